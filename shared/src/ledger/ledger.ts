@@ -1,0 +1,54 @@
+import { type LedgerStore, StoreError, type Versioned } from '../store/store.ts';
+import type { EpochKey } from '../store/table.ts';
+import { type Entry, LEDGER_FORMAT, type StreamRecord } from './records.ts';
+
+export interface EntryKey extends EpochKey {
+  readonly partition: number;
+}
+
+/** The ledger's records under their keys. A write returns `undefined` if someone else wrote first. */
+export class Ledger {
+  readonly #store: LedgerStore;
+
+  constructor(store: LedgerStore) {
+    this.#store = store;
+  }
+
+  async stream(stream: string): Promise<Versioned<StreamRecord> | undefined> {
+    const [record] = await this.#read<StreamRecord>([stream]);
+    return record;
+  }
+
+  entries(keys: readonly EntryKey[]): Promise<(Versioned<Entry> | undefined)[]> {
+    return this.#read<Entry>(keys.map(entryKey));
+  }
+
+  writeStream(stream: string, record: StreamRecord, version?: string): Promise<Versioned<StreamRecord> | undefined> {
+    return this.#write(stream, record, version);
+  }
+
+  writeEntry(key: EntryKey, entry: Entry, version?: string): Promise<Versioned<Entry> | undefined> {
+    return this.#write(entryKey(key), entry, version);
+  }
+
+  async #read<Value extends { format: number }>(keys: readonly string[]): Promise<(Versioned<Value> | undefined)[]> {
+    const found = (await this.#store.read(keys)) as (Versioned<Value> | undefined)[];
+    for (const [index, record] of found.entries()) {
+      if (record === undefined || record.value.format <= LEDGER_FORMAT) continue;
+      throw new StoreError(
+        'refused',
+        `The ledger's record "${keys[index]}" has format ${record.value.format}, and this Windrow reads up to ${LEDGER_FORMAT}. Upgrade Windrow.`,
+      );
+    }
+    return found;
+  }
+
+  async #write<Value>(key: string, value: Value, version?: string): Promise<Versioned<Value> | undefined> {
+    const written = await this.#store.write(key, value, version);
+    return written === undefined ? undefined : { value, version: written };
+  }
+}
+
+function entryKey({ stream, rollup, epoch, partition }: EntryKey): string {
+  return `${stream}/${rollup}/${epoch}/${partition}`;
+}

@@ -1,0 +1,36 @@
+import type { Grouping } from '../store/scan.ts';
+import type { EpochKey } from '../store/table.ts';
+import type { Summary } from '../summaries/summary.ts';
+import type { Entry, Span } from './records.ts';
+
+/** A worker answers a JSON `OpenWindowsRequest` that is posted here, below its `Entry.owner` address. */
+export const OPEN_WINDOWS_PATH = '/internal/open-windows';
+
+export interface OpenWindowsRequest extends EpochKey {
+  readonly partitions: readonly number[];
+  /** `null` asks only for the positions. */
+  readonly grouping: Grouping | null;
+}
+
+/** The state of the partitions at one instant: the cuts of each `entry` and the groups hold each event read once. */
+export interface OpenWindowsReply {
+  /** Those of the requested partitions that the worker owns, and has read at least as far as their last cut. */
+  readonly partitions: readonly OpenPartition[];
+  /** The unstored events of those partitions. */
+  readonly groups: readonly Summary[];
+}
+
+export interface OpenPartition {
+  readonly partition: number;
+  readonly entry: Entry;
+  /** Records that the log holds and the worker has not read yet. */
+  readonly lagRecords: number;
+  /** Unstored events, whatever the grouping, and their span. */
+  readonly events: number;
+  readonly span: Span | null;
+  /** Refusals that `entry.refused` does not have yet. */
+  readonly refused: Readonly<Record<string, number>>;
+}
+
+/** Asks the worker at an address. Rejects if it cannot be reached. */
+export type AskWorker = (owner: string, request: OpenWindowsRequest, signal: AbortSignal) => Promise<OpenWindowsReply>;

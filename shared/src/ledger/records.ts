@@ -1,0 +1,100 @@
+import type { Admission, RollupDefinition } from '../definition/definition.ts';
+
+/** What the ledger holds. docs/formats.md describes it for operators, and docs/exactly-once.md gives the reasoning. */
+export const LEDGER_FORMAT = 1;
+
+/** The definitions in force for a stream. Workers and gateways follow this record, not their own settings. */
+export interface StreamRecord {
+  readonly format: number;
+  /** The most partitions that any worker has seen the topic have. */
+  readonly partitions: number;
+  /** The number of the newest epoch of any rollup, so that none is ever used twice. */
+  readonly lastEpoch: number;
+  /** By partition, the offset before which the log's records were dropped and must not be summarised again. */
+  readonly floor: readonly number[];
+  /** In the order of the settings, followed by the retired ones. */
+  readonly rollups: readonly RollupRecord[];
+  /** Epochs that were dropped or rebuilt, until their tables are gone. */
+  readonly discarded: readonly { readonly rollup: string; readonly epoch: Epoch }[];
+}
+
+export interface RollupRecord {
+  readonly name: string;
+  /** No longer in the settings: its data is kept, but it is neither fed nor asked. */
+  readonly retired: boolean;
+  readonly admission: Admission;
+  readonly retentionMs: Readonly<Record<string, number>>;
+  /** Oldest first, and never empty. Each holds other events of the log, so an answer is the merge of them all. */
+  readonly epochs: readonly Epoch[];
+}
+
+export interface Epoch {
+  readonly number: number;
+  readonly definition: RollupDefinition;
+  readonly topicId: string | null;
+}
+
+/** How far one epoch of a rollup has stored one partition. */
+export interface Entry {
+  readonly format: number;
+  /** The address of the worker that holds the open windows; `null` after it has stored them all and let go. */
+  readonly owner: string | null;
+  /** Everything that this epoch will ever hold of the partition is stored, and the next epoch starts at `to`. */
+  readonly sealed: boolean;
+  /** In force for every event from `from` on. */
+  readonly admission: Admission;
+  /** The offset at which the epoch began to read. */
+  readonly start: number;
+  /** An event is stored exactly when its offset is below `from`, or below `tiers[0].to` in a window that has closed. */
+  readonly from: number;
+  /** Where a new owner starts to read, to know again which requests had been seen by `from`. */
+  readonly retries: RetryMark;
+  /** One for each tier of the definition, finest first. */
+  readonly tiers: readonly Position[];
+  /** Events refused below `tiers[0].to`, by reason. */
+  readonly refused: Readonly<Record<string, number>>;
+  /** The cut that has been recorded and not finished, of whichever tier. */
+  readonly pending: PendingCut | null;
+}
+
+export interface RetryMark {
+  readonly offset: number;
+  readonly clockMs: number;
+}
+
+/** A tier's finished cuts. */
+export interface Position {
+  /** The last finished cut; they count from 1. A read leaves out documents of later ones. */
+  readonly cut: number;
+  /**
+   * In the finest tier, the offset up to which the last cut read. In a coarser one, the last cut of the tier before it
+   * that was cascaded: this tier holds exactly those finer documents with `cut <= to` that start before `watermarkMs`.
+   */
+  readonly to: number;
+  /** Windows that end at or before it have closed. It lies on a window's edge, or on an end of `ALL_TIME`. */
+  readonly watermarkMs: number;
+  /** Retention may have removed windows that start before it. It lies on an edge of the next tier's windows. */
+  readonly horizonMs: number;
+  /** No later cut writes into an earlier period than this. */
+  readonly periodMs: number;
+  /** Totals over the finished cuts, whatever retention has removed since. */
+  readonly documents: number;
+  readonly events: number;
+  /** The times of the first and the last event of those cuts. */
+  readonly span: Span | null;
+}
+
+export interface Span {
+  readonly firstMs: number;
+  readonly lastMs: number;
+}
+
+export interface PendingCut {
+  /** An index into `Entry.tiers`. */
+  readonly tier: number;
+  readonly to: number;
+  readonly watermarkMs: number;
+  readonly periodMs: number;
+  /** Whether open windows are stored too. Only in the finest tier. */
+  readonly all: boolean;
+}

@@ -1,0 +1,123 @@
+/** The port to the log: Kafka, or files on local disk. */
+export interface Log {
+  /** Creates the topic if it is missing, and describes it as it is now. */
+  ensureTopic(topic: string, partitions?: number): Promise<Topic>;
+
+  /** The offsets that each partition holds now, indexed by partition. */
+  bounds(topic: string): Promise<readonly Bounds[]>;
+
+  /**
+   * Resolves once every record is durable. Concurrent calls are safe. After a rejection any of the records may or may
+   * not be in the log, and even on success an inner retry may have written a record twice: the request key in a
+   * record's headers is what makes it count once.
+   */
+  append(topic: string, partition: number, records: readonly LogRecord[]): Promise<void>;
+
+  /** Reads one partition by offset. Reading is independent of groups, and never moves an offset by itself. */
+  reader(topic: string, partition: number): PartitionReader;
+
+  /**
+   * Joins a group and stays in it, rejoining after any fault, however long the caller takes over a batch.
+   * `onAssignment` gets the whole new set of partitions each time that it may have changed, partitions added to the
+   * topic included. An assignment is only a hint of ownership: the ledger does the fencing.
+   */
+  join(group: string, topic: string, onAssignment: (partitions: readonly number[]) => void): Promise<Membership>;
+
+  /** The group's last committed `readOffset`s, indexed by partition; 0 where there is none. */
+  committed(group: string, topic: string): Promise<readonly number[]>;
+
+  /** Rejects if the log cannot be reached or cannot take records. */
+  ping(): Promise<void>;
+
+  close(): Promise<void>;
+}
+
+export interface Topic {
+  readonly partitions: number;
+  /** Differs once a topic has been deleted and made again. `null` if the broker does not say. */
+  readonly id: string | null;
+}
+
+export interface Bounds {
+  /** The first offset still held. */
+  readonly start: number;
+  /** The offset after the last record that a reader can see. */
+  readonly end: number;
+}
+
+/** Only headers whose names start with this reach a reader; other producers' headers are never decoded. */
+export const HEADER_PREFIX = 'windrow-';
+export type RecordHeaders = Readonly<Record<string, string>>;
+
+/** A value of this size, with its headers, fits Kafka's default limit on a record batch. */
+export const RECORD_BYTES_MAX = 1_000_000;
+
+export interface LogRecord {
+  readonly value: Buffer;
+  readonly timestampMs: number;
+  readonly headers?: RecordHeaders;
+}
+
+/**
+ * Records as columns over one buffer, so that reading costs no object per record. Record `i` has the value
+ * `bytes[starts[i], ends[i])`. Offsets rise but may have gaps; tombstones, control records and aborted records are left
+ * out. The arrays may be longer than `count`, and all of it is valid only until the reader's next `read`.
+ */
+export interface RecordBatch {
+  readonly count: number;
+  readonly bytes: Buffer;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+  readonly offsets: Float64Array;
+  /** Zero or negative if the producer gave none. */
+  readonly timestampsMs: Float64Array;
+  /** By record index, for the records that have any. */
+  readonly headers: ReadonlyMap<number, RecordHeaders>;
+  /** By record index, why a record's bytes could not be decoded (its value is then empty), such as a bad checksum. */
+  readonly unreadable: ReadonlyMap<number, string>;
+  /** Where to read next. It can move even when `count` is 0. */
+  readonly nextOffset: number;
+  /** The partition's `Bounds.end` at the time of the read. */
+  readonly endOffset: number;
+}
+
+export interface PartitionReader {
+  /**
+   * Returns a bounded number of bytes of records at or after `offset`, or an empty batch once `waitMs` have passed
+   * without any. One call at a time. Rejects with `offset_out_of_range` rather than skip or rewind.
+   */
+  read(offset: number, waitMs: number): Promise<RecordBatch>;
+  close(): Promise<void>;
+}
+
+export interface Progress {
+  readonly partition: number;
+  /** Everything before it is in answers. This is the offset that lag monitors see. */
+  readonly readOffset: number;
+  /** A new owner would read from here, so the embedded log keeps it whatever its limits say. */
+  readonly neededOffset: number;
+}
+
+export interface Membership {
+  /** Rejects unless the offsets were really committed. */
+  commit(progress: readonly Progress[]): Promise<void>;
+  leave(): Promise<void>;
+}
+
+/**
+ * - `busy`: too much is waiting to be written or to be stored. Worth a retry.
+ * - `unavailable`: the log cannot be reached or written. Worth a retry.
+ * - `too_large`: the log will never take this record.
+ * - `offset_out_of_range`: the partition does not hold that offset.
+ */
+export type LogFailure = 'busy' | 'unavailable' | 'too_large' | 'offset_out_of_range';
+
+export class LogError extends Error {
+  override readonly name = 'LogError';
+  readonly failure: LogFailure;
+
+  constructor(failure: LogFailure, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.failure = failure;
+  }
+}

@@ -1,0 +1,128 @@
+import type { DimensionType } from '../definition/definition.ts';
+import type { Summary } from '../summaries/summary.ts';
+import type { Scan, Selection } from './scan.ts';
+
+/** The port to the store: Elasticsearch, OpenSearch or DuckDB. Every method fails with a `StoreError`. */
+export interface Store {
+  readonly ledger: LedgerStore;
+
+  /**
+   * Creates documents and packs, and the period that holds them if it is new. One whose identity is already in that
+   * period is left as it is. After a rejection any of them may have been created, and the same call can be repeated.
+   */
+  create(target: Target, documents: readonly Document[], packs: readonly Pack[]): Promise<void>;
+
+  /** Makes everything that anyone has created in the period visible to reads. */
+  refresh(table: Table, periodMs: number): Promise<void>;
+
+  /**
+   * Pages of groups, with `values` in the order of `scan.by` and `measures` in the order of `scan.measures`.
+   * Each group comes once, and the same documents always give the same order. The pages are the whole answer or the
+   * iteration rejects: a failed shard or a time-out is never passed over. A table that was never written has no groups.
+   */
+  groups(table: Table, scan: Scan, signal?: AbortSignal): AsyncIterable<readonly Summary[]>;
+
+  /** Pages of the selected packs, in any order, holding only the named columns. Whole or rejected, like `groups`. */
+  packs(
+    table: Table,
+    selection: Selection,
+    columns: readonly string[],
+    signal?: AbortSignal,
+  ): AsyncIterable<readonly Pack[]>;
+
+  /** The periods that the table has, oldest first. */
+  periods(table: Table): Promise<readonly number[]>;
+
+  /** Whether the period has any document in the selection. */
+  holds(table: Table, periodMs: number, selection: Selection): Promise<boolean>;
+
+  /** Removes a period's documents and packs. Dropping a missing one is no error. */
+  drop(table: Table, periodMs: number): Promise<void>;
+
+  /** Rejects if the store cannot be reached. Otherwise says what it is, such as `Elasticsearch 8.19.21`. */
+  describe(): Promise<string>;
+
+  close(): Promise<void>;
+}
+
+/** JSON values under keys, written by compare-and-set. A read sees every write that has resolved. */
+export interface LedgerStore {
+  read(keys: readonly string[]): Promise<(Versioned<unknown> | undefined)[]>;
+
+  /**
+   * Writes if the key is still at `version` (`undefined`: if it is absent), and returns the new version. Returns
+   * `undefined` if it is not. After a rejection the write may or may not have happened.
+   */
+  write(key: string, value: unknown, version: string | undefined): Promise<string | undefined>;
+}
+
+export interface Versioned<Value> {
+  readonly value: Value;
+  readonly version: string;
+}
+
+export interface Column {
+  readonly name: string;
+  readonly type: DimensionType;
+}
+
+/**
+ * One tier of one epoch of a rollup; its columns never change. They bear the user's field names, except for those that
+ * Windrow adds, which start with `windrow.`.
+ */
+export interface Table {
+  readonly stream: string;
+  readonly rollup: string;
+  readonly epoch: number;
+  readonly tier: string;
+  readonly dimensions: readonly Column[];
+  readonly measures: readonly string[];
+}
+
+/** Where the documents of one cut go. */
+export interface Target {
+  readonly table: Table;
+  /** The start, in whole seconds on the clock, of the period in which the cut was recorded. */
+  readonly periodMs: number;
+  readonly partition: number;
+  readonly cut: number;
+}
+
+/** No count in a document passes this, the largest that Elasticsearch takes. */
+export const COUNT_MAX = 2 ** 31 - 1;
+
+/** Its identity within a period is its window, values, `overflow`, partition and `split`, and its cut unless it `closes`. */
+export interface Document extends Summary {
+  /** Whether this cut is the one that closes the window. */
+  readonly closes: boolean;
+  /** Numbers the pieces of a summary whose counts pass `COUNT_MAX`; otherwise 0. */
+  readonly split: number;
+}
+
+/**
+ * The sketches of many series of one window, as bytes that the store does not look into.
+ * Its identity within a period is its window, `chunk`, partition and cut.
+ */
+export interface Pack {
+  readonly timeMs: number;
+  readonly chunk: number;
+  /** Named by a lower-case letter followed by lower-case letters and digits. */
+  readonly columns: Readonly<Record<string, Uint8Array>>;
+}
+
+/**
+ * - `unavailable`: unreachable, overloaded, timed out or partly failed. Worth a retry.
+ * - `blocked`: it needs an operator: a write block, a missing privilege, the shard limit. Worth a slow retry.
+ * - `refused`: it will never take this request.
+ */
+export type StoreFailure = 'unavailable' | 'blocked' | 'refused';
+
+export class StoreError extends Error {
+  override readonly name = 'StoreError';
+  readonly failure: StoreFailure;
+
+  constructor(failure: StoreFailure, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.failure = failure;
+  }
+}
