@@ -1,0 +1,68 @@
+import type { RecordBatch, RecordHeaders } from './log.ts';
+
+const INITIAL_RECORDS = 1024;
+const NO_BYTES = Buffer.alloc(0);
+
+/** The columns of a reader's batches, reused from one read to the next. */
+export class BatchBuilder {
+  count = 0;
+  readonly headers = new Map<number, RecordHeaders>();
+  readonly unreadable = new Map<number, string>();
+  #starts = new Int32Array(INITIAL_RECORDS);
+  #ends = new Int32Array(INITIAL_RECORDS);
+  #offsets = new Float64Array(INITIAL_RECORDS);
+  #timestampsMs = new Float64Array(INITIAL_RECORDS);
+
+  /** Returns the record's index. */
+  add(start: number, end: number, offset: number, timestampMs: number): number {
+    const index = this.count++;
+    if (index === this.#starts.length) this.#grow();
+    this.#starts[index] = start;
+    this.#ends[index] = end;
+    this.#offsets[index] = offset;
+    this.#timestampsMs[index] = timestampMs;
+    return index;
+  }
+
+  /** Keeps only the first `count` records. */
+  truncate(count: number): void {
+    this.count = count;
+    for (const byIndex of [this.headers, this.unreadable]) {
+      if (count === 0) byIndex.clear();
+      for (const index of byIndex.keys()) if (index >= count) byIndex.delete(index);
+    }
+  }
+
+  build(bytes: Buffer, nextOffset: number, endOffset: number): RecordBatch {
+    return {
+      count: this.count,
+      bytes,
+      starts: this.#starts,
+      ends: this.#ends,
+      offsets: this.#offsets,
+      timestampsMs: this.#timestampsMs,
+      headers: this.headers,
+      unreadable: this.unreadable,
+      nextOffset,
+      endOffset,
+    };
+  }
+
+  empty(nextOffset: number, endOffset: number): RecordBatch {
+    this.truncate(0);
+    return this.build(NO_BYTES, nextOffset, endOffset);
+  }
+
+  #grow(): void {
+    const length = this.#starts.length * 2;
+    this.#starts = filled(new Int32Array(length), this.#starts);
+    this.#ends = filled(new Int32Array(length), this.#ends);
+    this.#offsets = filled(new Float64Array(length), this.#offsets);
+    this.#timestampsMs = filled(new Float64Array(length), this.#timestampsMs);
+  }
+}
+
+function filled<Column extends Int32Array | Float64Array>(larger: Column, values: Column): Column {
+  larger.set(values);
+  return larger;
+}
