@@ -1,0 +1,54 @@
+import { readFile } from 'node:fs/promises';
+import type { Settings } from './definition.ts';
+import { SettingsError } from './mistake.ts';
+import { resolveSettings } from './resolve.ts';
+import { checkShape } from './shape.ts';
+import { Source } from './source.ts';
+import type { Environment } from './variables.ts';
+
+export { SettingsError };
+
+const EXAMPLE = `
+streams:
+  requests:
+    time: "@timestamp"
+    rollups:
+      main:
+        dimensions: [service, status]
+        measures: [latency]`;
+
+/** Throws a `SettingsError` that lists every mistake. `fileName` is only for messages. */
+export function parseSettings(text: string, fileName: string, env: Environment): Settings {
+  const source = new Source(text, fileName);
+  const data = source.read(env);
+  if (data === null) throw new SettingsError(`${fileName}:1: the file has no settings. Start from this:\n${EXAMPLE}`);
+
+  const { written, mistakes } = checkShape(data);
+  for (const { path, message } of mistakes) source.report(path, message);
+  const settings = written && resolveSettings(written, source, mistakes);
+  source.throwMistakes();
+  return settings!;
+}
+
+export async function loadSettings(path: string, env: Environment): Promise<Settings> {
+  const bytes = await readFile(path).catch((error: NodeJS.ErrnoException) => {
+    throw new SettingsError(
+      error.code === 'ENOENT'
+        ? `${path}: there is no such file. Name another with --config, or create it, starting from this:\n${EXAMPLE}`
+        : `${path}: cannot be read (${error.message}). Name a readable file with --config.`,
+    );
+  });
+  return parseSettings(decode(bytes, path), path, env);
+}
+
+/** As YAML prescribes, UTF-16 shows by its byte-order mark or by a zero byte in the first character. */
+function decode(bytes: Buffer, path: string): string {
+  const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
+  const isLittleEndian = bytes[0] === 0xff || bytes[1] === 0;
+  const encoding = isBigEndian ? 'utf-16be' : isLittleEndian ? 'utf-16le' : 'utf-8';
+  const text = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
+  // A name in a legacy code page would match no event, and nothing else would show it.
+  const line = text.split('\n').findIndex((line) => !/^\s*#/.test(line) && line.includes('\ufffd')) + 1;
+  if (line > 0) throw new SettingsError(`${path}:${line}: this line is not valid Unicode. Save the file as UTF-8.`);
+  return text;
+}

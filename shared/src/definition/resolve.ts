@@ -1,0 +1,79 @@
+import { parseDuration } from '../time/duration.ts';
+import type { RollupDefinition, Settings, StreamSettings } from './definition.ts';
+import { distinctFields, resolveFields } from './fields.ts';
+import { type Mistake, type Path, quote } from './mistake.ts';
+import { NAME_PATTERN, NAME_RULE, type WrittenSettings, type WrittenStream } from './schema.ts';
+import type { Source } from './source.ts';
+import { resolveTiers } from './tiers.ts';
+
+/**
+ * Fills in what follows from other values, and reports breaches of the rules between values to `source`.
+ * `removed` are the mistakes whose keys `written` lacks.
+ */
+export function resolveSettings(written: WrittenSettings, source: Source, removed: readonly Mistake[]): Settings {
+  const streams = source.entries(['streams'], written.streams).map(([name, stream]) => {
+    const resolved = resolveStream(name, stream, written.prefix, source);
+    // A field's only use may have been in a list that was removed.
+    const isWhole = !removed.some(({ path }) => path[1] === name && path[2] === 'rollups');
+    if (isWhole) checkFieldsUsed(stream, resolved, source);
+    return resolved;
+  });
+  checkTopics(streams, written, source);
+  return {
+    prefix: written.prefix,
+    streams: new Map(streams.map((stream) => [stream.name, stream])),
+    log: { ageMsMax: parseDuration(written.log.max_age)!, bytesMax: written.log.max_size },
+    store: { shards: written.store.shards, replicas: written.store.replicas },
+  };
+}
+
+function resolveStream(name: string, stream: WrittenStream, prefix: string, source: Source): StreamSettings {
+  const rollupsPath = ['streams', name, 'rollups'];
+  checkName(name, ['streams', name], source);
+  const time = { field: stream.time.field, format: stream.time.format ?? null, zone: stream.time.zone };
+  const futureMsMax = parseDuration(stream.time.max_future)!;
+
+  const rollups = source.entries(rollupsPath, stream.rollups).map(([name, rollup]) => {
+    const path = [...rollupsPath, name];
+    checkName(name, path, source);
+    const { tiers, retentionMs } = resolveTiers(rollup.tiers, [...path, 'tiers'], source);
+    const definition: RollupDefinition = { time, ...resolveFields(stream, rollup, path, source), tiers };
+    return { name, definition, retentionMs, place: source.place(path), seriesMax: rollup.max_series };
+  });
+  const checks = distinctFields(
+    rollups.flatMap(({ definition }) => [...definition.dimensions, ...definition.measures]),
+  );
+
+  return {
+    name,
+    topic: stream.topic ?? `${prefix}.${name}`,
+    deadLetterTopic: stream.dead_letter_topic ?? `${prefix}.${name}.dead-letters`,
+    group: `${prefix}.${name}`,
+    partitions: stream.partitions,
+    graceMs: parseDuration(stream.grace)!,
+    rollups: rollups.map(({ seriesMax, ...rollup }) => ({ ...rollup, admission: { checks, futureMsMax, seriesMax } })),
+  };
+}
+
+function checkName(name: string, path: Path, source: Source): void {
+  if (!NAME_PATTERN.test(name)) source.report(path, `${quote(name)} is not a valid name. ${NAME_RULE}`);
+}
+
+function checkFieldsUsed(written: WrittenStream, stream: StreamSettings, source: Source): void {
+  const used = new Set(stream.rollups.flatMap(({ admission }) => admission.checks.map(({ name }) => name)));
+  for (const name of Object.keys(written.fields).filter((name) => !used.has(name))) {
+    const message = `no rollup uses ${quote(name)}. Add it to a rollup's dimensions or measures, or remove it.`;
+    source.report(['streams', stream.name, 'fields', name], message);
+  }
+}
+
+/** Dead letters that were read as events would be refused and written again, without end. */
+function checkTopics(streams: readonly StreamSettings[], written: WrittenSettings, source: Source): void {
+  for (const { name, topic } of streams) {
+    const other = streams.find(({ deadLetterTopic }) => deadLetterTopic === topic);
+    if (other === undefined) continue;
+    const path = written.streams[name]!.topic ? [name, 'topic'] : [other.name, 'dead_letter_topic'];
+    const what = `${quote(topic)} holds both the events of ${quote(name)} and the dead letters of ${quote(other.name)}`;
+    source.report(['streams', ...path], `${what}. Give each a topic of its own.`);
+  }
+}

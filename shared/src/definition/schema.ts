@@ -1,0 +1,141 @@
+import { IANAZone } from 'luxon';
+import { z } from 'zod';
+import { DURATION_PATTERN } from '../time/duration.ts';
+import { quote } from './mistake.ts';
+
+// The shape of windrow.yaml, and the rules that concern one value alone. Rules between values are in resolve.ts.
+
+const UNIT_BYTES = {
+  B: 1,
+  KB: 1e3,
+  MB: 1e6,
+  GB: 1e9,
+  TB: 1e12,
+  KiB: 2 ** 10,
+  MiB: 2 ** 20,
+  GiB: 2 ** 30,
+  TiB: 2 ** 40,
+};
+const SIZE_PATTERN = /^([1-9]\d*(?:\.\d+)?) ?(B|[KMGT]i?B)$/;
+export const NAME_PATTERN = /^[a-z0-9][a-z0-9_-]{0,59}$/;
+export const NAME_RULE = 'Use up to 60 lower-case letters, digits, "_" and "-", starting with a letter or a digit.';
+
+/** The message for a value that is not `what`. A missing or empty value gets the general message. */
+function not(what: string, remedy: string): { error: (issue: { input?: unknown }) => string | undefined } {
+  return { error: ({ input }) => (input == null ? undefined : `${quote(input)} is not ${what}. ${remedy}`) };
+}
+
+function matching(pattern: RegExp, what: string, remedy: string): z.ZodString {
+  return z.string(not(what, remedy)).regex(pattern);
+}
+
+/** Digits in quotes count too, since that is what a variable expands to. */
+function whole(least: number, most: number) {
+  const number = z
+    .int(not(`a whole number from ${least} to ${most}`, 'Write one in that range.'))
+    .min(least)
+    .max(most);
+  return z.preprocess((value) => (typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value), number);
+}
+
+const duration = matching(DURATION_PATTERN, 'a duration', 'Write a whole number and ms, s, m, h or d, such as 30d.');
+const size = matching(SIZE_PATTERN, 'a size', 'Write a number and a unit, such as 500MB or 2GiB.').transform((text) => {
+  const [, amount, unit] = SIZE_PATTERN.exec(text)!;
+  return Math.round(Number(amount) * UNIT_BYTES[unit as keyof typeof UNIT_BYTES]);
+});
+const topic = matching(/^(?!\.\.?$)[\w.-]{1,249}$/, 'a topic name', 'Use up to 249 letters, digits, ".", "_" and "-".');
+const fieldName = z.string().min(1, 'the name is empty. Name a field of the events.');
+
+const time = z.strictObject({
+  field: fieldName.default('@timestamp').describe('The name or dotted path of the time in an event.'),
+  format: z
+    .string()
+    .optional()
+    .describe('A pattern such as "MM-dd-yyyy HH:mm:ss", or an epoch unit. Without it: ISO 8601 and epochs.'),
+  zone: z
+    .string()
+    .refine(IANAZone.isValidZone, not('a known time zone', 'Use an IANA name, such as UTC or America/New_York.'))
+    .default('UTC')
+    .describe('The zone of times that name none.'),
+  max_future: duration.default('1d').describe('How far ahead of its arrival an event may be before it is refused.'),
+});
+
+const field = z.strictObject({
+  type: z
+    .enum(['keyword', 'integer', 'double', 'boolean', 'date', 'ip'])
+    .optional()
+    .describe('By default, keyword for a dimension and double for a measure.'),
+  from: fieldName.optional().describe("The name or dotted path in an event. By default, the field's own name."),
+});
+
+const retention = matching(
+  new RegExp(`^forever$|${DURATION_PATTERN.source}`),
+  'a retention',
+  'Write "forever", or a whole number and s, m, h or d, such as 365d.',
+);
+
+const rollup = z.strictObject({
+  dimensions: z.array(fieldName).default([]).describe('The fields to group and filter by.'),
+  measures: z.array(fieldName).default([]).describe('The numbers to summarise: min, max, sum and value_count.'),
+  tiers: z
+    .union([
+      z.array(z.string(not('a tier', 'Write a number and a unit, such as 1m.'))),
+      z.record(z.string(), retention),
+    ])
+    .refine((tiers) => Object.keys(tiers).length > 0, 'there is no tier. Add one, such as 1m.')
+    .default(['1m'])
+    .describe('Window lengths, finest first: [1m, 1h], or with retention, { 1m: 7d, 1h: forever }.'),
+  max_series: whole(1, 100_000_000)
+    .default(100_000)
+    .describe('Series per window and partition. Events beyond it fold into one overflow series.'),
+});
+
+/** A map from the user's own names. They are checked later, so that a bad name hides no mistake below it. */
+function named<Value extends z.ZodType>(value: Value, whenEmpty: string) {
+  return z
+    .record(z.string(), value)
+    .refine((map) => Object.keys(map).length > 0, whenEmpty)
+    .meta({ minProperties: 1, propertyNames: { pattern: NAME_PATTERN.source } });
+}
+
+const stream = z.strictObject({
+  time: z
+    .union([fieldName.transform((name) => time.parse({ field: name })), time])
+    .prefault('@timestamp')
+    .describe("The field that holds an event's time: its name, or { field, format, zone, max_future }."),
+  topic: topic.optional().describe('The topic of the events. By default, <prefix>.<stream>.'),
+  dead_letter_topic: topic.optional().describe('Takes unreadable records. By default, <prefix>.<stream>.dead-letters.'),
+  partitions: whole(1, 1024).optional().describe('The number of partitions, if Windrow has to create the topic.'),
+  grace: duration.default('5s').describe('How long a window stays open for stragglers. Later events still count.'),
+  fields: z.record(z.string(), field).default({}).describe('The fields that need more than their name.'),
+  rollups: named(rollup, 'there is no rollup. Add one, such as main: { dimensions: [service] }.').describe(
+    'The ways to summarise the stream, by name.',
+  ),
+});
+
+export const settingsSchema = z
+  .strictObject({
+    prefix: matching(NAME_PATTERN, 'a valid prefix', NAME_RULE)
+      .default('windrow')
+      .describe('Starts the name of every index, consumer group and default topic.'),
+    log: z
+      .strictObject({
+        max_age: duration.default('7d').describe('How long records are kept once they are summarised and stored.'),
+        max_size: size.prefault('10GB').describe('How much each partition keeps.'),
+      })
+      .prefault({})
+      .describe("Limits of the embedded log. Kafka's topics have their own."),
+    store: z
+      .strictObject({
+        shards: whole(1, 1024).default(1).describe('Primary shards per index.'),
+        replicas: whole(0, 16).optional().describe('Replicas per shard. By default, one if the cluster has room.'),
+      })
+      .prefault({})
+      .describe('For the indices that Windrow creates in Elasticsearch.'),
+    streams: named(stream, 'there is no stream. Add one, with its rollups.').describe('The flows of events, by name.'),
+  })
+  .meta({ title: 'Windrow settings' });
+
+export type WrittenSettings = z.output<typeof settingsSchema>;
+export type WrittenStream = z.output<typeof stream>;
+export type WrittenRollup = z.output<typeof rollup>;

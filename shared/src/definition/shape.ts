@@ -1,0 +1,81 @@
+import { closest, distance } from 'fastest-levenshtein';
+import type { z } from 'zod';
+import { type Mistake, type Path, quote } from './mistake.ts';
+import { settingsSchema, type WrittenSettings } from './schema.ts';
+
+type Issue = z.core.$ZodIssue;
+
+const KINDS: Readonly<Record<string, string>> = {
+  string: 'text, in quotes if it looks like something else',
+  array: 'a list, such as [a, b]',
+  object: 'a map of keys and values',
+  record: 'a map of names and values',
+};
+
+export interface Shape {
+  readonly mistakes: readonly Mistake[];
+  /** What is left without the keys that have mistakes, so that the rules between values can be checked on it too. */
+  readonly written: WrittenSettings | undefined;
+}
+
+/** Checks plain data against the schema. Keys with mistakes are removed from `data`. */
+export function checkShape(data: unknown): Shape {
+  let mistakes: Mistake[] | undefined;
+  // Removing a required key makes its parent the next mistake, so the rounds are bounded by the schema's depth.
+  for (;;) {
+    const result = settingsSchema.safeParse(data, { error: explain, reportInput: true });
+    if (result.success) return { mistakes: mistakes ?? [], written: result.data };
+    const found = result.error.issues.flatMap((issue) => mistakesOf(issue, []));
+    mistakes ??= found;
+    if (!found.map(({ path }) => remove(data, path)).includes(true)) return { mistakes, written: undefined };
+  }
+}
+
+function explain(issue: z.core.$ZodRawIssue): string | undefined {
+  switch (issue.code) {
+    case 'invalid_type':
+      return wrongKind(issue.input, [issue.expected]);
+    case 'invalid_value':
+      return `${quote(issue.input)} is not known. Use one of: ${issue.values.join(', ')}.`;
+    case 'unrecognized_keys':
+      // One issue covers several keys, so it only carries what they could have been.
+      return Object.keys((issue.inst as z.ZodObject).shape).join(', ');
+    default:
+      return undefined;
+  }
+}
+
+function wrongKind(input: unknown, expected: readonly string[]): string {
+  const kinds = expected.map((kind) => KINDS[kind] ?? `a ${kind}`).join(', or ');
+  if (input === undefined) return `this key is missing. Add it, as ${kinds}.`;
+  if (input === null) return 'there is no value. Give one, or remove it.';
+  const found = Array.isArray(input) ? 'a list' : typeof input === 'object' ? 'a map' : quote(input);
+  return `${found} does not fit here. Write ${kinds}.`;
+}
+
+function mistakesOf(issue: Issue, parent: Path): Mistake[] {
+  const path = [...parent, ...(issue.path as Path)];
+  if (issue.code === 'unrecognized_keys') {
+    return issue.keys.map((key) => ({ path: [...path, key], message: unknownKey(key, issue.message.split(', ')) }));
+  }
+  if (issue.code !== 'invalid_union') return [{ path, message: issue.message }];
+  // The forms of a key differ in kind, so the kind of the value says which one was meant.
+  const kinds = issue.errors.map(([first]) =>
+    first?.code === 'invalid_type' && first.path.length === 0 ? first.expected : '',
+  );
+  const meant = issue.errors[kinds.indexOf('')];
+  return meant?.flatMap((inner) => mistakesOf(inner, path)) ?? [{ path, message: wrongKind(issue.input, kinds) }];
+}
+
+function unknownKey(key: string, known: readonly string[]): string {
+  const nearest = closest(key.toLowerCase(), known);
+  const isNear = distance(key.toLowerCase(), nearest) <= Math.ceil(nearest.length / 3);
+  return `unknown key. ${isNear ? `Did you mean ${quote(nearest)}?` : `Use one of: ${known.join(', ')}.`}`;
+}
+
+/** Removes the deepest key on the path. A list goes whole, since removing an item would renumber the rest. */
+function remove(data: unknown, [key, ...rest]: Path): boolean {
+  if (typeof key !== 'string' || typeof data !== 'object' || data === null || !Object.hasOwn(data, key)) return false;
+  const map = data as Record<string, unknown>;
+  return remove(map[key], rest) || delete map[key];
+}
