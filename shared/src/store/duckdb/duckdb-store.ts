@@ -1,0 +1,106 @@
+import { type DuckDBConnection, version } from '@duckdb/node-api';
+import type { Summary } from '../../summaries/summary.ts';
+import type { Scan, Selection } from '../scan.ts';
+import { type CompactSelection, compactSelection } from '../selection.ts';
+import type { Document, LedgerStore, Pack, Store, Table, Target } from '../store.ts';
+import { selectionSql } from './conditions.ts';
+import { Database } from './database.ts';
+import { insertDocuments, selectGroups } from './documents.ts';
+import { DuckDbLedger } from './duckdb-ledger.ts';
+import { insertPacks, selectPacks } from './packs.ts';
+import { addPeriod, dropPeriod, periodsOf, prepareFile, tableId } from './schema.ts';
+
+export interface DuckDbStoreOptions {
+  /** The file, which is made along with its folder if need be; or `:memory:`. */
+  readonly path: string;
+}
+
+/** The embedded store. One process at a time can have a file open. */
+export async function openDuckDbStore({ path }: DuckDbStoreOptions): Promise<Store> {
+  const database = await Database.open(path);
+  try {
+    await database.write((connection) => prepareFile(connection, database.path));
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+  return new DuckDbStore(database);
+}
+
+class DuckDbStore implements Store {
+  readonly ledger: LedgerStore;
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+    this.ledger = new DuckDbLedger(database);
+  }
+
+  create(target: Target, documents: readonly Document[], packs: readonly Pack[]): Promise<void> {
+    return this.#database.write(async (connection) => {
+      await addPeriod(connection, target.table, target.periodMs);
+      await insertDocuments(connection, target, documents);
+      await insertPacks(connection, target, packs);
+    });
+  }
+
+  /** A commit is visible at once. */
+  async refresh(): Promise<void> {}
+
+  groups(table: Table, scan: Scan, signal?: AbortSignal): AsyncIterable<readonly Summary[]> {
+    return this.#select(table, scan, (connection, compact) => selectGroups(connection, table, scan, compact), signal);
+  }
+
+  packs(
+    table: Table,
+    selection: Selection,
+    columns: readonly string[],
+    signal?: AbortSignal,
+  ): AsyncIterable<readonly Pack[]> {
+    return this.#select(
+      table,
+      selection,
+      (connection, compact) => selectPacks(connection, table, compact, columns),
+      signal,
+    );
+  }
+
+  periods(table: Table): Promise<readonly number[]> {
+    return this.#database.read((connection) => periodsOf(connection, table));
+  }
+
+  holds(table: Table, periodMs: number, selection: Selection): Promise<boolean> {
+    const compact = compactSelection(selection);
+    return this.#database.read(async (connection) => {
+      if (compact === null || !(await periodsOf(connection, table)).includes(periodMs)) return false;
+      const result = await connection.run(
+        `SELECT 1 FROM documents_${tableId(table)} WHERE period_ms = ${periodMs} AND ${selectionSql(compact)} LIMIT 1`,
+      );
+      return result.rowCount > 0;
+    });
+  }
+
+  drop(table: Table, periodMs: number): Promise<void> {
+    return this.#database.write((connection) => dropPeriod(connection, table, periodMs));
+  }
+
+  describe(): Promise<string> {
+    return this.#database.read(async () => `DuckDB ${version().replace(/^v/, '')}`);
+  }
+
+  close(): Promise<void> {
+    return this.#database.close();
+  }
+
+  #select<Page>(
+    table: Table,
+    selection: Selection,
+    select: (connection: DuckDBConnection, compact: CompactSelection) => AsyncIterable<Page>,
+    signal: AbortSignal | undefined,
+  ): AsyncIterable<Page> {
+    const compact = compactSelection(selection);
+    return this.#database.pages(async function* (connection) {
+      if (compact !== null && (await periodsOf(connection, table)).length > 0) yield* select(connection, compact);
+    }, signal);
+  }
+}
