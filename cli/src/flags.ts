@@ -1,0 +1,43 @@
+import { parseDuration } from '@windrow/shared/time/duration';
+import { InvalidArgumentError, Option } from 'commander';
+
+export const DEFAULT_PORT = 9280;
+
+/** `--time-zone` is also `WINDROW_TIME_ZONE`. An empty variable counts as unset, as deployment templates expect. */
+export function flag(usage: string, description: string): Option {
+  const option = new Option(usage, description);
+  const variable = `WINDROW_${option.name().toUpperCase().replaceAll('-', '_')}`;
+  if (process.env[variable] === '') delete process.env[variable];
+  return option.env(variable);
+}
+
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Use a whole number from ${least} to ${most}.`);
+  };
+}
+
+export function durationMs(text: string): number {
+  const lengthMs = parseDuration(text);
+  // The longest that a timer can wait is a little over 24 days.
+  if (lengthMs && lengthMs < 2 ** 31) return lengthMs;
+  throw new InvalidArgumentError('Use a whole number and a unit, such as 500ms, 30s or 5m, up to 24d.');
+}
+
+/** Without its trailing slash, so that a path can be appended. */
+export function httpUrl(text: string): string {
+  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text.replace(/\/+$/, '');
+  throw new InvalidArgumentError('Use a URL that starts with http:// or https://.');
+}
+
+export function brokerList(text: string): string[] {
+  const brokers = commaList(text);
+  if (brokers.length > 0 && brokers.every((broker) => /^[^\s/]+:\d{1,5}$/.test(broker))) return brokers;
+  throw new InvalidArgumentError('Use HOST:PORT, with commas between brokers, such as 127.0.0.1:9092.');
+}
+
+/** Adds to the items of earlier uses of the flag. */
+export function commaList(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...text.split(',').map((item) => item.trim())].filter(Boolean);
+}

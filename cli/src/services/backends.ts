@@ -1,0 +1,37 @@
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Settings } from '@windrow/shared/definition/definition';
+import type { Log } from '@windrow/shared/log/log';
+import type { Store } from '@windrow/shared/store/store';
+import type { Logger } from 'pino';
+import { CommandError } from '../command-error.ts';
+import type { BackendFlags } from './service-flags.ts';
+
+export const logFolder = (data: string): string => join(data, 'log');
+export const storeFile = (data: string): string => join(data, 'store.duckdb');
+
+export async function openLog(flags: BackendFlags, settings: Settings, logger: Logger): Promise<Log> {
+  if (flags.kafka !== undefined) {
+    const { openKafkaLog } = await import('@windrow/shared/log/kafka/kafka-log');
+    return openKafkaLog({ brokers: [...flags.kafka], logger, sessionTimeoutMs: flags.sessionTimeout });
+  }
+  await makeDataFolder(flags.data);
+  const { openEmbeddedLog } = await import('@windrow/shared/log/embedded/embedded-log');
+  return openEmbeddedLog({ folder: logFolder(flags.data), ...settings.log, logger });
+}
+
+export async function openStore(flags: BackendFlags, settings: Settings, logger: Logger): Promise<Store> {
+  if (flags.elasticsearch !== undefined) {
+    const { openElasticsearchStore } = await import('@windrow/shared/store/elasticsearch/elasticsearch-store');
+    return openElasticsearchStore({ url: flags.elasticsearch, prefix: settings.prefix, ...settings.store, logger });
+  }
+  await makeDataFolder(flags.data);
+  const { openDuckDbStore } = await import('@windrow/shared/store/duckdb/duckdb-store');
+  return openDuckDbStore({ path: storeFile(flags.data) });
+}
+
+async function makeDataFolder(folder: string): Promise<void> {
+  await mkdir(folder, { recursive: true }).catch((error: Error) => {
+    throw new CommandError(`Cannot make the data folder ${folder} (${error.message}). Choose another with --data.`);
+  });
+}

@@ -1,0 +1,49 @@
+import { type AddressInfo, isIPv6 } from 'node:net';
+import { hostname, networkInterfaces } from 'node:os';
+import type { FastifyInstance } from 'fastify';
+import { CommandError } from '../command-error.ts';
+
+const IDLE_SWEEP_MS = 50;
+
+export interface Addresses {
+  /** For a client on this machine. */
+  readonly url: string;
+  /** For a client on another, if the server listens where one can reach it. */
+  readonly outsideUrl: string;
+}
+
+/** Listens on the first of `ports` that is free. */
+export async function listen(server: FastifyInstance, host: string, ports: readonly number[]): Promise<Addresses> {
+  const [port, ...fallbacks] = ports;
+  await server.ready();
+  try {
+    await server.listen({ host, port });
+  } catch (cause) {
+    const { code, message } = cause as NodeJS.ErrnoException;
+    if (code === 'EADDRINUSE' && fallbacks.length > 0) return listen(server, host, fallbacks);
+    throw new CommandError(
+      code === 'EADDRINUSE'
+        ? `Port ${port} on ${host} is in use. Stop what listens there, or choose another with --port.`
+        : `Cannot listen on port ${port} of ${host} (${message}). Check --host and --port.`,
+    );
+  }
+  const bound = server.server.address() as AddressInfo;
+  const urlOf = (name: string): string => `http://${isIPv6(name) ? `[${name}]` : name}:${bound.port}`;
+  const isEverywhere = bound.address === '0.0.0.0' || bound.address === '::';
+  return {
+    url: urlOf(isEverywhere ? '127.0.0.1' : host),
+    outsideUrl: urlOf(isEverywhere ? machineAddress() : host),
+  };
+}
+
+/** Takes no new requests, and resolves once those in flight are answered. */
+export async function drain(server: FastifyInstance): Promise<void> {
+  // A kept-alive connection that is busy now would otherwise stay open, idle, until its time-out.
+  const sweep = setInterval(() => server.server.closeIdleConnections(), IDLE_SWEEP_MS);
+  await server.close().finally(() => clearInterval(sweep));
+}
+
+function machineAddress(): string {
+  const addresses = Object.values(networkInterfaces()).flatMap((list) => list ?? []);
+  return addresses.find(({ family, internal }) => family === 'IPv4' && !internal)?.address ?? hostname();
+}

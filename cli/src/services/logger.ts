@@ -1,0 +1,18 @@
+import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { printable } from '../printable.ts';
+
+/** Logs to standard output: JSON lines for a collector, or plain lines for a person. */
+export function createLogger(level: string, style: 'json' | 'text'): Logger {
+  const formatters = { level: (label: string) => ({ level: label }) };
+  const options = { level, formatters, timestamp: stdTimeFunctions.isoTime };
+  if (style === 'json') return pino(options, destination({ sync: true }));
+  return pino({ ...options, base: null }, { write: (line) => void process.stdout.write(asText(line)) });
+}
+
+function asText(line: string): string {
+  const { time, level, msg, err, ...fields } = JSON.parse(line);
+  const details = Object.entries({ ...fields, ...(err && { error: err.message }) });
+  const words = [new Date(time).toTimeString().slice(0, 8), level.padEnd(5), msg];
+  const text = printable([...words, ...details.map(([key, value]) => `${key}=${JSON.stringify(value)}`)].join(' '));
+  return level === 'fatal' && err?.stack ? `${text}\n${err.stack}\n` : `${text}\n`;
+}

@@ -1,0 +1,47 @@
+import { loadSettings } from '@windrow/shared/definition/load';
+import { CommandError } from '../command-error.ts';
+import { DEFAULT_PORT } from '../flags.ts';
+import { createLogger } from './logger.ts';
+import type { ServiceFlags, ServiceName } from './service-flags.ts';
+import { type Running, startServices } from './start-services.ts';
+import { supervise } from './supervise.ts';
+
+const SERVERS_NEEDED: Readonly<Record<ServiceName, readonly ('kafka' | 'elasticsearch')[]>> = {
+  serve: [],
+  ingest: ['kafka'],
+  rollup: ['kafka', 'elasticsearch'],
+  gateway: ['elasticsearch'],
+};
+
+export async function runService(name: ServiceName, flags: ServiceFlags): Promise<void> {
+  const missing = SERVERS_NEEDED[name].filter((server) => flags[server] === undefined).map((server) => `--${server}`);
+  if (missing.length > 0) {
+    throw new CommandError(
+      `windrow ${name} needs ${missing.join(' and ')}, since the embedded log and store belong to one process. ` +
+        'To run without servers, use `windrow serve`.',
+    );
+  }
+  const settings = await loadSettings(flags.config, process.env);
+  const isForPerson = name === 'serve' && process.stdout.isTTY;
+  const logger = createLogger(flags.logLevel, isForPerson ? 'text' : 'json');
+
+  const start = async (): Promise<Running> => {
+    const running = await startServices(name, { settings, flags, ports: [flags.port ?? DEFAULT_PORT], logger });
+    const streams = [...settings.streams.keys()];
+    if (isForPerson) process.stdout.write(welcome(running.url, streams));
+    // Whatever the level, since with `--port 0` this line is the only way to find the service.
+    else logger.child({}, { level: 'info' }).info({ service: name, url: running.url, streams }, 'Listening.');
+    return running;
+  };
+  await supervise(start, logger, flags.stopTimeout);
+}
+
+function welcome(url: string, streams: readonly string[]): string {
+  return `
+Windrow is listening on ${url}. Streams: ${streams.join(', ')}. Ctrl-C stops it.
+
+  Send events:  npx windrow load ${streams[0]} FILE --url ${url}
+  Ask:          npx windrow query ${streams[0]} --url ${url}
+
+`;
+}

@@ -1,0 +1,72 @@
+import type { RollupService } from '@windrow/rollup/rollup';
+import type { Settings } from '@windrow/shared/definition/definition';
+import type { AskWorker } from '@windrow/shared/ledger/open-windows';
+import { createServer } from '@windrow/shared/service/server';
+import type { ServiceContext } from '@windrow/shared/service/service';
+import type { Logger } from 'pino';
+import { collectDefaultMetrics, Registry } from 'prom-client';
+import { openLog, openStore } from './backends.ts';
+import { drain, listen } from './listen.ts';
+import type { BackendFlags, ListenFlags, ServiceName } from './service-flags.ts';
+
+export interface Running {
+  readonly url: string;
+  /** Rejects on a broken invariant. */
+  readonly failure: Promise<never>;
+  /** Answers the requests in flight, stores what is open, and closes. */
+  stop(): Promise<void>;
+}
+
+export interface StartOptions {
+  readonly settings: Settings;
+  readonly flags: BackendFlags & ListenFlags;
+  /** In order of preference. */
+  readonly ports: readonly number[];
+  readonly logger: Logger;
+}
+
+/** Wires one service, or all three, to a log, a store and one HTTP server. */
+export async function startServices(name: ServiceName, options: StartOptions): Promise<Running> {
+  const { settings, flags, ports, logger } = options;
+  const log = name === 'gateway' ? undefined : await openLog(flags, settings, logger);
+  const store = name === 'ingest' ? undefined : await openStore(flags, settings, logger);
+  let rollup: RollupService | undefined;
+  let ownAddress: string | undefined;
+
+  const metrics = new Registry();
+  collectDefaultMetrics({ register: metrics });
+  const ready = (): Promise<unknown> => Promise.all([log?.ping(), store?.describe(), rollup?.ready()]);
+  const server = createServer({ metrics, logger, ready });
+  const context: ServiceContext = { settings, server, metrics, logger, nowMs: Date.now };
+
+  if (log && name !== 'rollup') {
+    const { startIngest } = await import('@windrow/ingest/ingest');
+    await startIngest(context, { log });
+  }
+  if (log && store) {
+    const { startRollup } = await import('@windrow/rollup/rollup');
+    rollup = startRollup(context, { log, store });
+  }
+  if (store && name !== 'rollup') {
+    const { startGateway } = await import('@windrow/gateway/gateway');
+    const { askWorkerOverHttp } = await import('@windrow/gateway/workers/ask-over-http');
+    const askWorker: AskWorker = (owner, request, signal) =>
+      rollup && owner === ownAddress ? rollup.openWindows(request) : askWorkerOverHttp(owner, request, signal);
+    await startGateway(context, { store, askWorker });
+  }
+
+  const { url, outsideUrl } = await listen(server, flags.host, ports);
+  ownAddress = flags.advertise ?? outsideUrl;
+  rollup?.run(ownAddress);
+
+  return {
+    url,
+    failure: rollup?.failure ?? new Promise(() => {}),
+    async stop() {
+      // Requests that wait for their events to be queryable need the worker, so they finish first.
+      await drain(server);
+      await rollup?.stop();
+      await Promise.all([log?.close(), store?.close()]);
+    },
+  };
+}
