@@ -1,0 +1,38 @@
+/** The plain twin of the scanner: `JSON.parse` and a walk along each path. It reads the lines that the scanner declines. */
+
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+const LONG_INTEGER = /^-?\d{16,}$/;
+
+/**
+ * `JSON.parse`, except that an integer too long for a double comes back as its text, so that no identifier or
+ * nanosecond time is rounded. Every field reads a number in a string as it reads the number.
+ */
+export function parseJson(text: string): unknown {
+  const value: unknown = JSON.parse(text);
+  if (!/\d{16}/.test(text)) return value;
+  return JSON.parse(text.replace(STRING_OR_NUMBER, (token) => (LONG_INTEGER.test(token) ? `"${token}"` : token)));
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/**
+ * The value at a dotted path, or `undefined`. Where an event spells the path in several ways, the longest literal key
+ * wins. A number picks an item of a list, and any other name is gathered from all the list's items.
+ */
+export function valueAt(value: unknown, path: string): unknown {
+  if (typeof value !== 'object' || value === null) return undefined;
+  if (Array.isArray(value) && !/^\d+(?:\.|$)/.test(path)) {
+    const gathered = value.filter(isObject).flatMap((item) => valueAt(item, path) ?? []);
+    return gathered.length === 0 ? undefined : gathered;
+  }
+  const members = value as Record<string, unknown>;
+  if (Object.hasOwn(members, path)) return members[path];
+  for (let dot = path.lastIndexOf('.'); dot > 0; dot = path.lastIndexOf('.', dot - 1)) {
+    const key = path.slice(0, dot);
+    const found = Object.hasOwn(members, key) ? valueAt(members[key], path.slice(dot + 1)) : undefined;
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}

@@ -1,0 +1,28 @@
+/** Why an event was not counted. These appear in replies, metrics, the ledger and dead letters. */
+export type RefusalCode =
+  | 'bad_json'
+  | 'not_an_object'
+  | 'missing_time'
+  | 'bad_time'
+  | 'future_time'
+  | 'bad_value'
+  | 'too_large'
+  | 'unreadable_record';
+
+export interface Refusal {
+  readonly code: RefusalCode;
+  readonly message: string;
+}
+
+const SHOWN_CHARACTERS_MAX = 80;
+
+/** A value from an event, short enough for a message. */
+export function shown(value: unknown): string {
+  let text: string;
+  try {
+    text = typeof value === 'number' ? String(value) : JSON.stringify(value);
+  } catch {
+    return 'a value that is nested too deeply';
+  }
+  return text.length <= SHOWN_CHARACTERS_MAX ? text : `${text.slice(0, SHOWN_CHARACTERS_MAX).toWellFormed()}…`;
+}

@@ -1,0 +1,39 @@
+import type { Refusal } from '../events/refusal.ts';
+import { HEADER_PREFIX } from './log.ts';
+
+/**
+ * The headers of the records that ingest writes. A record without them is another producer's, and holds events.
+ * docs/formats.md describes both.
+ */
+export const RECORD_FORMAT = 1;
+export const FORMAT_HEADER = `${HEADER_PREFIX}format`;
+/** The request's key and the chunk's number. A record whose pair was seen lately is a retry, and is skipped. */
+export const REQUEST_HEADER = `${HEADER_PREFIX}request`;
+export const CHUNK_HEADER = `${HEADER_PREFIX}chunk`;
+/** Present on a record whose lines are `RefusedEvent`s. Workers count those and move them to the dead letters. */
+export const REFUSED_HEADER = `${HEADER_PREFIX}refused`;
+
+/** Escaping can make the text six times as long, and it must still fit a record. */
+const KEPT_BYTES_MAX = 150_000;
+
+export interface RefusedEvent extends Refusal {
+  /** In the request or the record, from 1. */
+  readonly line: number;
+  /** The event's text. Bytes that are not UTF-8 are in `event_base64` instead. */
+  readonly event?: string;
+  readonly event_base64?: string;
+  /** Only the start of the event is here. */
+  readonly truncated?: true;
+}
+
+export function refusedEvent({ code, message }: Refusal, line: number, bytes: Buffer): RefusedEvent {
+  const kept = bytes.subarray(0, Math.min(KEPT_BYTES_MAX, bytes.at(-1) === 0x0a ? bytes.length - 1 : bytes.length));
+  const text = kept.toString();
+  return {
+    code,
+    message,
+    line,
+    ...(Buffer.from(text).equals(kept) ? { event: text } : { event_base64: kept.toString('base64') }),
+    ...(bytes.length > KEPT_BYTES_MAX + 1 && { truncated: true }),
+  };
+}
