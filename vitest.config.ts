@@ -17,6 +17,7 @@ export default defineConfig({
         test: {
           name: 'system',
           include: ['test/src/**/*.test.ts'],
+          globalSetup: ['test/src/servers/global-setup.ts'],
           // These start servers and processes, so they run one file at a time, after the unit tests.
           fileParallelism: false,
           sequence: { groupOrder: 1 },

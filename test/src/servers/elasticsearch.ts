@@ -1,0 +1,121 @@
+import { execFile } from 'node:child_process';
+import { appendFile, cp, mkdir, mkdtemp } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { JAVA_VERSION_MIN, OPENSEARCH_JAVA_VERSION_MIN, serverSource } from './available.ts';
+import { requireJavaHome } from './java.ts';
+import { type Artifact, fetchDistribution } from './maven.ts';
+import { startProcessServer } from './process-server.ts';
+import { freePort, type JvmOptions, jvmArguments, type Server } from './server.ts';
+
+export interface SearchServer extends Server {
+  url: string;
+}
+
+interface Product {
+  name: string;
+  artifact: Artifact;
+  image: string;
+  imageEnvironment: Record<string, string>;
+  javaVersionMin: number;
+  variablePrefix: string;
+  settings: Record<string, string>;
+}
+
+const COMMON_SETTINGS = {
+  'discovery.type': 'single-node',
+  'cluster.routing.allocation.disk.threshold_enabled': 'false',
+};
+
+const ELASTICSEARCH: Product = {
+  name: 'Elasticsearch',
+  artifact: { group: 'org.elasticsearch.distribution.integ-test-zip', name: 'elasticsearch', version: '8.19.21' },
+  image: 'elasticsearch',
+  imageEnvironment: {},
+  javaVersionMin: JAVA_VERSION_MIN,
+  variablePrefix: 'ES',
+  settings: { ...COMMON_SETTINGS, 'xpack.security.enabled': 'false' },
+};
+
+const OPENSEARCH: Product = {
+  name: 'OpenSearch',
+  artifact: { group: 'org.opensearch.distribution.integ-test-zip', name: 'opensearch', version: '3.6.0' },
+  image: 'opensearchproject/opensearch',
+  imageEnvironment: { DISABLE_SECURITY_PLUGIN: 'true', DISABLE_INSTALL_DEMO_CONFIG: 'true' },
+  javaVersionMin: OPENSEARCH_JAVA_VERSION_MIN,
+  variablePrefix: 'OPENSEARCH',
+  settings: COMMON_SETTINGS,
+};
+
+/** Both servers refuse to run as root. */
+const NOBODY = { uid: 65534, gid: 65534 };
+
+/** From Maven this is the core distribution, which lacks `aggregate_metric_double`; the Docker image has it. */
+export function startElasticsearch(options: JvmOptions = {}): Promise<SearchServer> {
+  return start(ELASTICSEARCH, options);
+}
+
+export function startOpenSearch(options: JvmOptions = {}): Promise<SearchServer> {
+  return start(OPENSEARCH, options);
+}
+
+async function start(product: Product, options: JvmOptions): Promise<SearchServer> {
+  const port = await freePort();
+  // The distributions ask for G1, and a JVM refuses to start with two collectors.
+  const jvm = ['-XX:-UseG1GC', ...jvmArguments(options)];
+  if (!jvm.some((flag) => /^-XX:\+Use\w+GC$/.test(flag))) jvm.shift();
+  const startFrom = (await serverSource()) === 'docker' ? startFromImage : startFromZip;
+  return { ...(await startFrom(product, port, jvm.join(' '))), url: `http://127.0.0.1:${port}` };
+}
+
+async function startFromZip(product: Product, port: number, jvm: string): Promise<Server> {
+  const { artifact, variablePrefix } = product;
+  const javaHome = requireJavaHome(product.javaVersionMin);
+  const distribution = await fetchDistribution(artifact);
+
+  // The server writes all over its home, so each one gets a copy.
+  const folder = await mkdtemp(join(tmpdir(), `windrow-${artifact.name}-`));
+  await cp(distribution, folder, { recursive: true });
+  await mkdir(join(folder, 'tmp'));
+  const settings = { ...product.settings, 'network.host': '127.0.0.1', 'http.port': port, 'transport.port': 0 };
+  const lines = Object.entries(settings).map(([key, value]) => `\n${key}: ${value}`);
+  await appendFile(join(folder, 'config', `${artifact.name}.yml`), lines.join(''));
+  const user = process.getuid?.() === 0 ? NOBODY : undefined;
+  if (user) await promisify(execFile)('chown', ['-R', `${user.uid}:${user.gid}`, folder]);
+
+  const env = {
+    PATH: process.env.PATH,
+    [`${variablePrefix}_JAVA_HOME`]: javaHome,
+    [`${variablePrefix}_JAVA_OPTS`]: jvm,
+    [`${variablePrefix}_TMPDIR`]: join(folder, 'tmp'),
+  };
+  return startProcessServer({
+    name: product.name,
+    folder,
+    command: 'bash',
+    args: [join(folder, 'bin', artifact.name)],
+    options: { ...user, env },
+    probe: () => probe(port),
+  });
+}
+
+async function startFromImage(product: Product, port: number, jvm: string): Promise<Server> {
+  const { startContainerServer } = await import('./container-server.ts');
+  return startContainerServer({
+    name: product.name,
+    image: `${product.image}:${product.artifact.version}`,
+    environment: { ...product.settings, ...product.imageEnvironment, [`${product.variablePrefix}_JAVA_OPTS`]: jvm },
+    containerPort: 9200,
+    hostPort: port,
+    probe: () => probe(port),
+  });
+}
+
+/** Yellow means that every primary shard is back, which matters after a restart. */
+async function probe(port: number): Promise<void> {
+  const url = `http://127.0.0.1:${port}/_cluster/health?wait_for_status=yellow&timeout=2s`;
+  const reply = await fetch(url, { signal: AbortSignal.timeout(5000) });
+  const body = await reply.text();
+  if (!reply.ok) throw new Error(`The cluster's health check gave ${reply.status}: ${body}`);
+}

@@ -1,0 +1,100 @@
+import { execFile } from 'node:child_process';
+import { mkdtemp, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import kafkajs from 'kafkajs';
+import { JAVA_VERSION_MIN, serverSource } from './available.ts';
+import { requireJavaHome } from './java.ts';
+import { fetchJars } from './maven.ts';
+import { startProcessServer } from './process-server.ts';
+import { freePort, type JvmOptions, jvmArguments, type Server } from './server.ts';
+
+export interface KafkaServer extends Server {
+  brokers: string[];
+}
+
+const VERSION = '4.4.0';
+const CLUSTER_ID = 'windrow-test-cluster-A';
+
+/** One process that is both broker and controller. */
+export async function startKafka(options: JvmOptions = {}): Promise<KafkaServer> {
+  const port = await freePort();
+  const start = (await serverSource()) === 'docker' ? startFromImage : startFromJars;
+  return { ...(await start(port, jvmArguments(options))), brokers: [`127.0.0.1:${port}`] };
+}
+
+async function startFromJars(port: number, jvm: string[]): Promise<Server> {
+  const java = join(requireJavaHome(JAVA_VERSION_MIN), 'bin', 'java');
+  const jars = await fetchJars(`kafka-${VERSION}`, [
+    { group: 'org.apache.kafka', name: 'kafka_2.13', version: VERSION },
+    { group: 'org.slf4j', name: 'slf4j-simple', version: '1.7.36' },
+  ]);
+  const folder = await mkdtemp(join(tmpdir(), 'windrow-kafka-'));
+  const file = join(folder, 'server.properties');
+  const properties = { ...settings(port, `127.0.0.1:${port}`, await freePort()), 'log.dirs': join(folder, 'data') };
+  await writeFile(
+    file,
+    Object.entries(properties).map(([key, value]) => `${key}=${value}\n`),
+  );
+
+  const common = [...jvm, '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn', '-cp', join(jars, '*')];
+  await promisify(execFile)(java, [...common, 'kafka.tools.StorageTool', 'format', '-t', CLUSTER_ID, '-c', file]);
+  const args = [...common, 'kafka.Kafka', file];
+  return startProcessServer({ name: 'Kafka', folder, command: java, args, probe: () => probe(port) });
+}
+
+async function startFromImage(port: number, jvm: string[]): Promise<Server> {
+  const { startContainerServer } = await import('./container-server.ts');
+  const variables = Object.entries(settings(port, '0.0.0.0:9092', 9093)).map(([key, value]) => [
+    `KAFKA_${key.toUpperCase().replaceAll('.', '_')}`,
+    String(value),
+  ]);
+  return startContainerServer({
+    name: 'Kafka',
+    image: `apache/kafka:${VERSION}`,
+    environment: {
+      ...Object.fromEntries(variables),
+      CLUSTER_ID,
+      KAFKA_HEAP_OPTS: jvm.join(' '),
+      // Left empty, the start script picks a garbage collector, which may clash with ours.
+      KAFKA_JVM_PERFORMANCE_OPTS: '-server',
+    },
+    containerPort: 9092,
+    hostPort: port,
+    probe: () => probe(port),
+  });
+}
+
+function settings(port: number, listenAddress: string, controllerPort: number): Record<string, string | number> {
+  return {
+    'node.id': 1,
+    'process.roles': 'broker,controller',
+    listeners: `PLAINTEXT://${listenAddress},CONTROLLER://127.0.0.1:${controllerPort}`,
+    'advertised.listeners': `PLAINTEXT://127.0.0.1:${port}`,
+    'listener.security.protocol.map': 'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT',
+    'controller.listener.names': 'CONTROLLER',
+    'controller.quorum.voters': `1@127.0.0.1:${controllerPort}`,
+    'offsets.topic.replication.factor': 1,
+    'offsets.topic.num.partitions': 1,
+    'transaction.state.log.replication.factor': 1,
+    'transaction.state.log.min.isr': 1,
+    'transaction.state.log.num.partitions': 1,
+    'group.initial.rebalance.delay.ms': 0,
+    'group.min.session.timeout.ms': 1000,
+    'log.cleaner.dedupe.buffer.size': 4 * 1024 * 1024,
+  };
+}
+
+/** Describing a group needs the group coordinator, the last part of a broker to come up. */
+async function probe(port: number): Promise<void> {
+  const brokers = [`127.0.0.1:${port}`];
+  const admin = new kafkajs.Kafka({ brokers, logLevel: kafkajs.logLevel.NOTHING, retry: { retries: 0 } }).admin();
+  try {
+    await admin.connect();
+    await admin.describeCluster(); // kafkajs looks for a coordinator only among brokers that it has listed.
+    await admin.describeGroups(['readiness']);
+  } finally {
+    await admin.disconnect();
+  }
+}
