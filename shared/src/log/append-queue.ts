@@ -9,8 +9,8 @@ const FRAMING_BYTES = 24;
 interface Append {
   readonly records: readonly LogRecord[];
   readonly sizes: readonly number[];
-  /** How many of the records have been handed to a write. */
-  taken: number;
+  /** How many of the records are in the log. */
+  written: number;
   resolve(): void;
   reject(error: unknown): void;
 }
@@ -45,7 +45,7 @@ export class AppendQueue {
     }
     for (const size of sizes) this.#queuedBytes += size;
     await new Promise<void>((resolve, reject) => {
-      this.#waiting.push({ records, sizes, taken: 0, resolve, reject });
+      this.#waiting.push({ records, sizes, written: 0, resolve, reject });
       this.#draining ??= this.#drain();
     });
   }
@@ -56,33 +56,52 @@ export class AppendQueue {
   }
 
   async #drain(): Promise<void> {
+    let bytesMax = this.#writeBytesMax;
     do {
-      const { records, bytes, completed } = this.#nextWrite();
+      const { records, bytes } = this.#nextWrite(bytesMax);
       try {
         await this.#write(records);
-        this.#queuedBytes -= bytes;
-        for (const append of this.#waiting.splice(0, completed)) append.resolve();
+        this.#acknowledge(records.length);
       } catch (error) {
-        // Those behind would meet the same fault, each after a deadline of its own, so they are told now.
-        this.#queuedBytes = 0;
-        for (const append of this.#waiting.splice(0)) append.reject(error);
+        const tooLarge = error instanceof LogError && error.failure === 'too_large';
+        // A topic can have a lower limit than ours. Only a record that exceeds it alone is at fault.
+        if (tooLarge && records.length > 1) bytesMax = bytes / 2;
+        // Any other fault would meet those behind too, each after a deadline of its own, so they are told now.
+        else this.#reject(tooLarge ? 1 : this.#waiting.length, error);
       }
     } while (this.#waiting.length > 0);
     this.#draining = undefined;
   }
 
-  #nextWrite(): { records: LogRecord[]; bytes: number; completed: number } {
-    const write = { records: [] as LogRecord[], bytes: 0, completed: 0 };
-    for (const append of this.#waiting) {
-      for (; append.taken < append.records.length; append.taken++) {
-        const size = append.sizes[append.taken]!;
-        if (write.bytes > 0 && write.bytes + size > this.#writeBytesMax) return write;
-        write.records.push(append.records[append.taken]!);
-        write.bytes += size;
+  #nextWrite(bytesMax: number): { records: LogRecord[]; bytes: number } {
+    const write = { records: [] as LogRecord[], bytes: 0 };
+    for (const { records, sizes, written } of this.#waiting) {
+      for (let index = written; index < records.length; index++) {
+        if (write.bytes > 0 && write.bytes + sizes[index]! > bytesMax) return write;
+        write.records.push(records[index]!);
+        write.bytes += sizes[index]!;
       }
-      write.completed++;
     }
     return write;
+  }
+
+  #acknowledge(recordCount: number): void {
+    let completed = 0;
+    for (let left = recordCount; left > 0; left--) {
+      const append = this.#waiting[completed]!;
+      if (++append.written === append.records.length) completed++;
+    }
+    for (const append of this.#remove(completed)) append.resolve();
+  }
+
+  #reject(appendCount: number, error: unknown): void {
+    for (const append of this.#remove(appendCount)) append.reject(error);
+  }
+
+  #remove(appendCount: number): Append[] {
+    const removed = this.#waiting.splice(0, appendCount);
+    for (const { sizes } of removed) for (const size of sizes) this.#queuedBytes -= size;
+    return removed;
   }
 }
 

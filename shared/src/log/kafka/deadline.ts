@@ -1,0 +1,62 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LogError } from '../log.ts';
+
+const FIRST_PAUSE_MS = 25;
+const PAUSE_MS_MAX = 1000;
+
+/** Rejects once `limitMs` have passed. The work goes on, so the caller must then cut its connections. */
+export async function within<Result>(limitMs: number, work: Promise<Result>): Promise<Result> {
+  let timer: NodeJS.Timeout | undefined;
+  const expiry = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new Error(`no answer within ${Math.round(limitMs)} ms`)), limitMs);
+  });
+  try {
+    return await Promise.race([work, expiry]);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/**
+ * Repeats `attempt` until it succeeds, fails for good, runs out of time or is stopped. Rejects only with `LogError`.
+ * `action` completes "Could not ...".
+ */
+export async function persist<Result>(
+  action: string,
+  deadlineMs: number,
+  stop: AbortSignal,
+  attempt: (remainingMs: number) => Promise<Result>,
+): Promise<Result> {
+  const endMs = performance.now() + deadlineMs;
+  for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(pauseMs * 2, PAUSE_MS_MAX)) {
+    if (stop.aborted) throw new LogError('unavailable', `Could not ${action}: the log is closed.`);
+    try {
+      const remainingMs = Math.max(1, endMs - performance.now());
+      return await within(remainingMs, attempt(remainingMs));
+    } catch (error) {
+      if (error instanceof LogError) throw error;
+      const { type, retriable } = rootCause(error);
+      const refused = type !== undefined && retriable === false;
+      if (refused || performance.now() + 2 * pauseMs >= endMs) throw unavailable(action, error);
+    }
+    await sleep(pauseMs);
+  }
+}
+
+export function unavailable(action: string, error: unknown): LogError {
+  return new LogError(
+    'unavailable',
+    `Could not ${action}: ${rootCause(error).message}. Check that the brokers are up and allow this.`,
+    { cause: error },
+  );
+}
+
+/** `type` is Kafka's name for an error that a broker sent. */
+type KafkaFault = Error & { readonly type?: string; readonly retriable?: boolean };
+
+/** kafkajs wraps what went wrong in layers that tell only of its retries. */
+export function rootCause(error: unknown): KafkaFault {
+  if (!(error instanceof Error)) return new Error(String(error));
+  const inner = error.cause ?? (error as Partial<AggregateError>).errors?.[0];
+  return inner instanceof Error ? rootCause(inner) : error;
+}

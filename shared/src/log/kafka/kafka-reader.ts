@@ -1,0 +1,87 @@
+import { BatchBuilder } from '../batch-builder.ts';
+import { LogError, type PartitionReader, type RecordBatch } from '../log.ts';
+import { BatchDecoder } from './batch-decoder.ts';
+import { BrokerConnection } from './broker-connection.ts';
+import type { KafkaSettings } from './client.ts';
+import type { Cluster } from './cluster.ts';
+import { persist, rootCause } from './deadline.ts';
+import { fetchBatches } from './fetch.ts';
+
+/** Has a connection of its own: a broker answers a connection's requests in order, so a long poll blocks the rest. */
+export class KafkaReader implements PartitionReader {
+  readonly #settings: KafkaSettings;
+  readonly #cluster: Cluster;
+  readonly #topic: string;
+  readonly #partition: number;
+  readonly #onClose: () => void;
+  readonly #decoder = new BatchDecoder();
+  readonly #stop = new AbortController();
+  #leader: BrokerConnection | undefined;
+  #endOffset = 0;
+
+  constructor(settings: KafkaSettings, cluster: Cluster, topic: string, partition: number, onClose: () => void) {
+    this.#settings = settings;
+    this.#cluster = cluster;
+    this.#topic = topic;
+    this.#partition = partition;
+    this.#onClose = onClose;
+  }
+
+  async read(offset: number, waitMs: number): Promise<RecordBatch> {
+    if (!Number.isSafeInteger(offset) || offset < 0) throw this.#outOfRange(offset);
+    const wasOpen = !this.#stop.signal.aborted;
+    try {
+      const batch = await this.#read(offset, waitMs);
+      // Damage in transit must not cost records that are sound on the broker, so it takes two readings.
+      return batch.unreadable.size === 0 ? batch : await this.#read(offset, 0);
+    } catch (error) {
+      if (wasOpen && this.#stop.signal.aborted)
+        return new BatchBuilder().empty(offset, Math.max(offset, this.#endOffset));
+      throw error;
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#stop.abort();
+    this.#leader?.close();
+    this.#onClose();
+  }
+
+  async #read(offset: number, waitMs: number): Promise<RecordBatch> {
+    const { deadlineMs } = this.#settings;
+    const action = `read partition ${this.#partition} of the Kafka topic "${this.#topic}"`;
+    const fetched = await persist(action, waitMs + deadlineMs, this.#stop.signal, async (remainingMs) => {
+      const pollMs = Math.max(0, remainingMs - deadlineMs);
+      const leader = await this.#connect();
+      try {
+        return await leader.call(remainingMs, (broker) =>
+          fetchBatches(broker, this.#topic, this.#partition, offset, pollMs),
+        );
+      } catch (error) {
+        // Whatever went wrong, the next attempt asks who leads now.
+        leader.close();
+        throw rootCause(error).type === 'OFFSET_OUT_OF_RANGE' ? this.#outOfRange(offset) : error;
+      }
+    });
+    this.#endOffset = fetched.endOffset;
+    // Outside the attempt, because one that outlived its deadline would overwrite the columns of a later read.
+    return this.#decoder.decode(fetched, offset);
+  }
+
+  async #connect(): Promise<BrokerConnection> {
+    if (this.#leader?.closed === false) return this.#leader;
+    const address = (await this.#cluster.leaders(this.#topic))[this.#partition];
+    if (!address) throw new Error(`the topic has no partition ${this.#partition}`);
+    this.#stop.signal.throwIfAborted();
+    this.#leader?.close();
+    this.#leader = new BrokerConnection(this.#settings, address);
+    return this.#leader;
+  }
+
+  #outOfRange(offset: number): LogError {
+    return new LogError(
+      'offset_out_of_range',
+      `Partition ${this.#partition} of the Kafka topic "${this.#topic}" does not hold offset ${offset}.`,
+    );
+  }
+}

@@ -1,0 +1,86 @@
+// Everything that depends on kafkajs's private modules is here, and is why its version is pinned.
+import { createRequire } from 'node:module';
+import type { Client } from './client.ts';
+
+const require = createRequire(import.meta.url);
+const Broker = require('kafkajs/src/broker');
+const ConnectionPool = require('kafkajs/src/network/connectionPool');
+const RequestQueue = require('kafkajs/src/network/requestQueue');
+const Encoder = require('kafkajs/src/protocol/encoder');
+const { createErrorFromCode } = require('kafkajs/src/protocol/error');
+
+// Left alone, every connection re-arms this timer for ever with a negative delay, whether or not a request waits.
+const scheduleCheck = RequestQueue.prototype.scheduleCheckPendingRequests;
+RequestQueue.prototype.scheduleCheckPendingRequests = function (this: { pending: unknown[] }): void {
+  if (this.pending.length > 0) scheduleCheck.call(this);
+};
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface Metadata {
+  readonly brokers: readonly (Address & { nodeId: number })[];
+  readonly controllerId: number;
+  readonly topicMetadata: readonly { partitionMetadata: readonly { partitionId: number; leader: number }[] }[];
+}
+
+interface OffsetsReply {
+  readonly responses: readonly { partitions: readonly { partition: number; offset: string }[] }[];
+}
+
+/** A request that kafkajs lacks, or decodes too slowly. */
+export interface RawRequest {
+  readonly apiName: string;
+  readonly apiKey: number;
+  readonly apiVersion: number;
+  readonly body: Buffer;
+}
+
+/** One connection to one broker. kafkajs negotiates versions, authenticates, and frames requests and replies. */
+export interface BrokerApi {
+  connect(): Promise<void>;
+  apiVersions(): Promise<unknown>;
+  metadata(topics: string[]): Promise<Metadata>;
+  createTopics(request: {
+    topics: { topic: string; numPartitions: number; replicationFactor: number }[];
+    timeout: number;
+  }): Promise<unknown>;
+  listOffsets(request: {
+    isolationLevel: number;
+    topics: { topic: string; partitions: { partition: number; timestamp: number }[] }[];
+  }): Promise<OffsetsReply>;
+  findGroupCoordinator(request: { groupId: string; coordinatorType: number }): Promise<{ coordinator: Address }>;
+  offsetFetch(request: {
+    groupId: string;
+    topics: { topic: string; partitions: { partition: number }[] }[];
+  }): Promise<OffsetsReply>;
+  offers(request: RawRequest): boolean;
+  /** Resolves with the reply after its correlation id. kafkajs has copied it once, to join the socket's chunks. */
+  sendRaw(request: RawRequest): Promise<Buffer>;
+}
+
+export function createBroker({ config, kafka }: Client, { host, port }: Address): BrokerApi {
+  const logger = kafka.logger();
+  const connectionPool = new ConnectionPool({ ...config, host, port, logger });
+  const broker = new Broker({ connectionPool, logger, allowAutoTopicCreation: false });
+  return Object.assign(broker, {
+    offers({ apiKey, apiVersion }: RawRequest): boolean {
+      const range = broker.versions[apiKey];
+      return range?.minVersion <= apiVersion && apiVersion <= range.maxVersion;
+    },
+    async sendRaw({ body, ...api }: RawRequest): Promise<Buffer> {
+      const connection = await connectionPool.getConnection();
+      return connection.send({
+        request: { ...api, encode: () => new Encoder().writeBuffer(body) },
+        response: { decode: (reply: Buffer) => reply, parse: (reply: Buffer) => reply },
+      });
+    },
+  });
+}
+
+/** Throws kafkajs's error for a code in a reply, unless the code is 0. */
+export function checkErrorCode(code: number): void {
+  if (code !== 0) throw createErrorFromCode(code);
+}
