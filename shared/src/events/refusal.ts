@@ -1,13 +1,20 @@
 /** Why an event was not counted. These appear in replies, metrics, the ledger and dead letters. */
-export type RefusalCode =
-  | 'bad_json'
-  | 'not_an_object'
-  | 'missing_time'
-  | 'bad_time'
-  | 'future_time'
-  | 'bad_value'
-  | 'too_large'
-  | 'unreadable_record';
+const REFUSAL_CODES = [
+  'bad_json',
+  'not_an_object',
+  'missing_time',
+  'bad_time',
+  'future_time',
+  'bad_value',
+  'too_large',
+  'unreadable_record',
+] as const;
+
+export type RefusalCode = (typeof REFUSAL_CODES)[number];
+
+export function isRefusalCode(code: unknown): code is RefusalCode {
+  return REFUSAL_CODES.includes(code as RefusalCode);
+}
 
 export interface Refusal {
   readonly code: RefusalCode;

@@ -1,6 +1,9 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type LedgerStore, StoreError, type Versioned } from '../store/store.ts';
 import type { EpochKey } from '../store/table.ts';
 import { type Entry, LEDGER_FORMAT, type StreamRecord } from './records.ts';
+
+const CHANGE_ATTEMPTS_MAX = 20;
 
 export interface EntryKey extends EpochKey {
   readonly partition: number;
@@ -25,6 +28,20 @@ export class Ledger {
 
   writeStream(stream: string, record: StreamRecord, version?: string): Promise<Versioned<StreamRecord> | undefined> {
     return this.#write(stream, record, version);
+  }
+
+  /** Applies a pure change to a stream's record, afresh if someone else writes first. Returns the record as it stands. */
+  async changeStream(
+    stream: string,
+    change: (record: StreamRecord | undefined) => StreamRecord,
+  ): Promise<StreamRecord> {
+    for (let attempt = 0; attempt < CHANGE_ATTEMPTS_MAX; attempt++) {
+      const found = await this.stream(stream);
+      const changed = change(found?.value);
+      if (isDeepStrictEqual(changed, found?.value) || (await this.writeStream(stream, changed, found?.version)))
+        return changed;
+    }
+    throw new StoreError('unavailable', `Others keep changing the ledger's record of "${stream}". Try again.`);
   }
 
   writeEntry(key: EntryKey, entry: Entry, version?: string): Promise<Versioned<Entry> | undefined> {

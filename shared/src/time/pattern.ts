@@ -28,7 +28,7 @@ function letterRun(letter: string, count: number): readonly [Part | undefined, s
 function translate(pattern: string): RegExp | string {
   const parts = new Set<Part>();
   let source = '';
-  for (const [token, quoted, letter] of pattern.matchAll(/'((?:[^']|'')*)'|([A-Za-z])\2*|[^]/g)) {
+  for (const [token, quoted, letter] of pattern.matchAll(/'((?:[^']|'')*)'|([A-Za-z])\2*|./gs)) {
     if (token === "'") return 'has a quote that is never closed. Write a literal quote as two';
     if (letter === undefined) {
       const literal = quoted === undefined ? token : quoted.replaceAll("''", "'") || "'";
