@@ -1,6 +1,7 @@
 import { IANAZone } from 'luxon';
 import { z } from 'zod';
 import { DURATION_PATTERN } from '../time/duration.ts';
+import { checkTimeFormat } from '../time/pattern.ts';
 import { quote } from './mistake.ts';
 
 // The shape of windrow.yaml, and the rules that concern one value alone. Rules between values are in resolve.ts.
@@ -50,6 +51,10 @@ const time = z.strictObject({
   field: fieldName.default('@timestamp').describe('The name or dotted path of the time in an event.'),
   format: z
     .string()
+    .superRefine((format, context) => {
+      const mistake = checkTimeFormat(format);
+      if (mistake !== undefined) context.addIssue(mistake);
+    })
     .optional()
     .describe('A pattern such as "MM-dd-yyyy HH:mm:ss", or an epoch unit. Without it: ISO 8601 and epochs.'),
   zone: z
