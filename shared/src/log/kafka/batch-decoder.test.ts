@@ -1,0 +1,136 @@
+import { createRequire } from 'node:module';
+import { gzipSync } from 'node:zlib';
+import { crc32c } from '@node-rs/crc32';
+import fc from 'fast-check';
+import { compressFrameSync } from 'lz4-napi';
+import { compressSync } from 'snappy';
+import { expect, test } from 'vitest';
+import { BatchDecoder } from './batch-decoder.ts';
+import { DECOMPRESSED_BYTES_MAX } from './codecs.ts';
+
+// kafkajs's encoder is the independent writer of batches that no broker would accept or make on request.
+const require = createRequire(import.meta.url);
+const encodeRecord = require('kafkajs/src/protocol/recordBatch/record/v0');
+const { RecordBatch: encodeBatch } = require('kafkajs/src/protocol/recordBatch/v0');
+
+async function batchOf(baseOffset, records, lastOffsetDelta = records.length - 1) {
+  const encoded = records.map((record, offsetDelta) => encodeRecord({ offsetDelta, key: null, ...record }));
+  return (await encodeBatch({ firstOffset: baseOffset, firstTimestamp: 0, lastOffsetDelta, records: encoded })).buffer;
+}
+
+const plain = (baseOffset, ...values) =>
+  batchOf(
+    baseOffset,
+    values.map((value) => ({ value })),
+  );
+
+/** The same batch with other bytes for its records, under a valid checksum. */
+function repacked(batch, codec, pack) {
+  const bytes = Buffer.concat([batch.subarray(0, 61), pack(batch.subarray(61))]);
+  bytes.writeInt32BE(bytes.length - 12, 8);
+  bytes[22] = codec;
+  bytes.writeUInt32BE(crc32c(bytes.subarray(21)), 17);
+  return bytes;
+}
+
+function decode(parts, from = 0) {
+  const batch = new BatchDecoder().decode({ batches: Buffer.concat(parts), aborted: [], endOffset: 0 }, from);
+  const rows = Array.from({ length: batch.count }, (_, index) => [
+    batch.offsets[index],
+    batch.unreadable.get(index) ?? batch.bytes.toString('utf8', batch.starts[index], batch.ends[index]),
+  ]);
+  return { rows, nextOffset: batch.nextOffset, timestampsMs: [...batch.timestampsMs.subarray(0, batch.count)] };
+}
+
+const PACKERS = [(bytes) => bytes, gzipSync, compressSync, compressFrameSync];
+
+test('reads any run of compacted, compressed and cut-off batches, from any offset', async () => {
+  const record = fc.record({
+    gap: fc.nat(3),
+    key: fc.option(fc.string()),
+    value: fc.option(fc.string({ unit: 'grapheme', maxLength: 80, size: 'max' })),
+    timestampDelta: fc.integer({ min: -2e12, max: 2e12 }),
+  });
+  const shape = fc.record({ records: fc.array(record), tailGap: fc.nat(2), codec: fc.nat(3) });
+  const start = fc.constantFrom(0, 2 ** 31 - 5, 2 ** 40);
+  const shapes = fc.array(shape, { minLength: 1 });
+  const property = fc.asyncProperty(start, shapes, fc.nat(), fc.nat(60), async (first, shapes, skip, cutBytes) => {
+    const parts = [];
+    const all = [];
+    let base = first;
+    for (const { records, tailGap, codec } of shapes) {
+      let delta = -1;
+      const placed = records.map((each) => {
+        delta += each.gap + 1;
+        return { ...each, offsetDelta: delta };
+      });
+      const lastDelta = Math.max(0, delta + tailGap);
+      parts.push(repacked(await batchOf(base, placed, lastDelta), codec, PACKERS[codec]));
+      all.push(...placed.map((each) => ({ ...each, offset: base + each.offsetDelta })));
+      base += lastDelta + 1;
+    }
+    parts.push((await plain(base, 'cut off')).subarray(0, cutBytes));
+    const from = first + (skip % (base - first));
+    const kept = all.filter(({ offset, value }) => offset >= from && value !== null);
+    expect(decode(parts, from)).toEqual({
+      rows: kept.map(({ offset, value }) => [offset, value]),
+      timestampsMs: kept.map(({ timestampDelta }) => timestampDelta),
+      nextOffset: base,
+    });
+  });
+  await fc.assert(property, { seed: 1, numRuns: 200 });
+});
+
+test('reports a batch with any damaged byte once, and keeps its neighbours', async () => {
+  const [before, batch, after] = [await plain(0, 'a'), await plain(1, 'b', 'c'), await plain(3, 'd')];
+  for (let at = 16; at < batch.length; at++) {
+    const damaged = batch.map((byte, index) => (index === at ? byte ^ 0x10 : byte));
+    const reason = expect.stringMatching(at === 16 ? /message format 18/ : /offsets 1 to . .*fails its checksum/);
+    expect(decode([before, damaged, after]).rows).toEqual([
+      [0, 'a'],
+      [1, reason],
+      [3, 'd'],
+    ]);
+    expect(decode([damaged], 2)).toMatchObject({ rows: [], nextOffset: 3 });
+  }
+});
+
+test('takes nothing from a batch whose records do not add up', async () => {
+  const batch = await plain(0, 'a', 'b');
+  for (const pack of [(bytes) => bytes.subarray(0, -1), (bytes) => Buffer.concat([bytes, bytes])]) {
+    expect(decode([repacked(batch, 0, pack)]).rows).toEqual([[0, expect.stringMatching(/records are malformed/)]]);
+  }
+});
+
+test.each([
+  [1, /gzip failed/],
+  [2, /Snappy failed/],
+  [3, /LZ4 failed/],
+  [4, /ZSTD failed/],
+  [5, /compression type 5 is unknown/],
+])('reports bytes that are not of compression type %i', async (codec, reason) => {
+  const batch = repacked(await plain(0, 'a', 'b'), codec, (bytes) => bytes);
+  expect(decode([batch, await plain(2, 'c')]).rows).toEqual([
+    [0, expect.stringMatching(reason)],
+    [2, 'c'],
+  ]);
+});
+
+/** A ZSTD frame of blocks that each repeat one byte 128 Ki times. */
+function zstdZeros({ length }) {
+  const blocks = Array.from({ length: Math.ceil(length / 2 ** 17) }, () => Buffer.of(2, 0, 0x10, 0));
+  blocks.at(-1)[0] |= 1;
+  return Buffer.concat([Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0, 0x58), ...blocks]);
+}
+
+test.each([1, 2, 3, 4])('bounds what compression type %i may expand to', async (codec) => {
+  const pack = (bytes) => () => [...PACKERS, zstdZeros][codec](Buffer.alloc(bytes));
+  const batch = await plain(0, 'a');
+  expect(decode([repacked(batch, codec, pack(2 ** 20))]).rows[0][1]).toMatch(/malformed/);
+  expect(decode([repacked(batch, codec, pack(DECOMPRESSED_BYTES_MAX + 1))]).rows[0][1]).toMatch(/67108864 bytes/);
+});
+
+test('stops early when batches expand a lot', async () => {
+  const batches = await Promise.all([0, 1, 2].map((offset) => plain(offset, 'x'.repeat(9_000_000))));
+  expect(decode(batches.map((batch) => repacked(batch, 1, gzipSync))).nextOffset).toBe(2);
+});
