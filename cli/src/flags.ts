@@ -2,6 +2,7 @@ import { parseDuration } from '@windrow/shared/time/duration';
 import { InvalidArgumentError, Option } from 'commander';
 
 export const DEFAULT_PORT = 9280;
+export const DEFAULT_URL = `http://127.0.0.1:${DEFAULT_PORT}`;
 
 /** `--time-zone` is also `WINDROW_TIME_ZONE`. An empty variable counts as unset, as deployment templates expect. */
 export function flag(usage: string, description: string): Option {

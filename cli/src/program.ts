@@ -1,14 +1,18 @@
 import { createRequire } from 'node:module';
 import { Command, type Option } from 'commander';
-import { brokerList, DEFAULT_PORT, durationMs, flag, httpUrl, wholeNumber } from './flags.ts';
-import type { ServiceFlags, ServiceName } from './services/service-flags.ts';
+import type { CheckFlags } from './check.ts';
+import { brokerList, commaList, DEFAULT_PORT, DEFAULT_URL, durationMs, flag, httpUrl, wholeNumber } from './flags.ts';
+import type { LoadFlags } from './load/load.ts';
+import type { QueryFlags } from './query/query.ts';
+import type { ListenFlags, ServiceFlags, ServiceName } from './services/service-flags.ts';
 
 /** Each action imports its own code, so that a command loads only what it runs. */
 export function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
   const program = new Command('windrow')
     .description('Summarises streams of events into rollups, and answers questions from them.')
-    .version(version);
+    .version(version)
+    .showHelpAfterError('Add --help to see the usage.');
 
   const command = (usage: string, description: string, flags: readonly Option[]): Command =>
     flags.reduce((parent, option) => parent.addOption(option), program.command(usage).description(description));
@@ -22,6 +26,23 @@ export function createProgram(): Command {
   service('rollup', 'summarise events from Kafka into Elasticsearch');
   service('gateway', 'answer queries from Elasticsearch');
 
+  command('demo', 'serve generated traffic from a temporary folder', listenFlags()).action(async (flags: ListenFlags) =>
+    (await import('./demo/demo.ts')).demo(flags),
+  );
+  command('load', 'send files of events, and wait until they are queryable', loadFlags())
+    .argument('<stream>')
+    .argument('<file...>', 'NDJSON or JSON, gzipped or not; - is standard input')
+    .action(async (stream: string, paths: string[], flags: LoadFlags) =>
+      (await import('./load/load.ts')).load(stream, paths, flags),
+    );
+  command('query', 'ask a question of a stream', queryFlags())
+    .argument('[stream]', 'without it, the streams are listed')
+    .action(async (stream: string | undefined, flags: QueryFlags) =>
+      (await import('./query/query.ts')).query(stream, flags),
+    );
+  command('check', 'validate the settings, and reach the log and the store', backendFlags()).action(
+    async (flags: CheckFlags) => (await import('./check.ts')).check(flags),
+  );
   return program;
 }
 
@@ -49,4 +70,30 @@ const workerFlags = (): Option[] => [
     '--session-timeout <duration>',
     "how long Kafka waits before it reassigns a silent worker's partitions",
   ).argParser(durationMs),
+];
+
+const urlFlag = (): Option => flag('--url <url>', 'where Windrow listens').argParser(httpUrl).default(DEFAULT_URL);
+
+const loadFlags = (): Option[] => [
+  urlFlag(),
+  flag('--retry-for <duration>', 'how long a failing request is repeated').argParser(durationMs).default(120_000, '2m'),
+  flag('--wait-for <duration>', 'how long the events may take to be queryable')
+    .argParser(durationMs)
+    .default(600_000, '10m'),
+];
+
+const queryFlags = (): Option[] => [
+  flag('--select <items>', 'such as count,avg:latency,max:latency (default: count)').argParser<string[]>(commaList),
+  flag('--by <dimensions>', 'the dimensions to group by, such as service,region').argParser<string[]>(commaList),
+  flag('--where <filter>', 'in Lucene syntax, such as "region:eu-west AND NOT status:200"'),
+  flag('--from <time>', 'the start, inclusive, such as now-6h or 2026-01-01'),
+  flag('--to <time>', 'the end, exclusive'),
+  flag('--interval <length>', 'one row for each span of time, such as 5m, 1d or 1M'),
+  flag('--time-zone <zone>', 'the zone of intervals, and of times that name none'),
+  flag('--order <keys>', 'the columns to sort by; -count is largest first').argParser<string[]>(commaList),
+  flag('--limit <rows>', 'the most rows to return').argParser(wholeNumber(1, 1_000_000_000)),
+  flag('--tier <tier>', 'answer from this tier'),
+  flag('--rollup <name>', 'answer from this rollup'),
+  flag('--format <format>', 'how to print the answer').choices(['table', 'json', 'csv']).default('table'),
+  urlFlag(),
 ];

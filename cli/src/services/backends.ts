@@ -17,7 +17,7 @@ export async function openLog(flags: BackendFlags, settings: Settings, logger: L
   }
   await makeDataFolder(flags.data);
   const { openEmbeddedLog } = await import('@windrow/shared/log/embedded/embedded-log');
-  return openEmbeddedLog({ folder: logFolder(flags.data), ...settings.log, logger });
+  return openEmbeddedLog({ folder: logFolder(flags.data), ...settings.log, logger }).catch(withoutStack);
 }
 
 export async function openStore(flags: BackendFlags, settings: Settings, logger: Logger): Promise<Store> {
@@ -27,11 +27,16 @@ export async function openStore(flags: BackendFlags, settings: Settings, logger:
   }
   await makeDataFolder(flags.data);
   const { openDuckDbStore } = await import('@windrow/shared/store/duckdb/duckdb-store');
-  return openDuckDbStore({ path: storeFile(flags.data) });
+  return openDuckDbStore({ path: storeFile(flags.data) }).catch(withoutStack);
 }
 
 async function makeDataFolder(folder: string): Promise<void> {
   await mkdir(folder, { recursive: true }).catch((error: Error) => {
     throw new CommandError(`Cannot make the data folder ${folder} (${error.message}). Choose another with --data.`);
   });
+}
+
+/** What stops a file from opening, such as a lock or a permission, is no fault of the code. */
+function withoutStack(error: Error): never {
+  throw new CommandError(error.message);
 }

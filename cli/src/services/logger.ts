@@ -1,3 +1,4 @@
+import type { Settings } from '@windrow/shared/definition/definition';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { printable } from '../printable.ts';
 
@@ -7,6 +8,11 @@ export function createLogger(level: string, style: 'json' | 'text'): Logger {
   const options = { level, formatters, timestamp: stdTimeFunctions.isoTime };
   if (style === 'json') return pino(options, destination({ sync: true }));
   return pino({ ...options, base: null }, { write: (line) => void process.stdout.write(asText(line)) });
+}
+
+/** Logged whatever the level, since with `--port 0` this line is the only way to find the service. */
+export function logListening(logger: Logger, service: string, url: string, settings: Settings): void {
+  logger.child({}, { level: 'info' }).info({ service, url, streams: [...settings.streams.keys()] }, 'Listening.');
 }
 
 function asText(line: string): string {

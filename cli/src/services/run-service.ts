@@ -1,7 +1,7 @@
 import { loadSettings } from '@windrow/shared/definition/load';
 import { CommandError } from '../command-error.ts';
 import { DEFAULT_PORT } from '../flags.ts';
-import { createLogger } from './logger.ts';
+import { createLogger, logListening } from './logger.ts';
 import type { ServiceFlags, ServiceName } from './service-flags.ts';
 import { type Running, startServices } from './start-services.ts';
 import { supervise } from './supervise.ts';
@@ -27,10 +27,8 @@ export async function runService(name: ServiceName, flags: ServiceFlags): Promis
 
   const start = async (): Promise<Running> => {
     const running = await startServices(name, { settings, flags, ports: [flags.port ?? DEFAULT_PORT], logger });
-    const streams = [...settings.streams.keys()];
-    if (isForPerson) process.stdout.write(welcome(running.url, streams));
-    // Whatever the level, since with `--port 0` this line is the only way to find the service.
-    else logger.child({}, { level: 'info' }).info({ service: name, url: running.url, streams }, 'Listening.');
+    if (isForPerson) process.stdout.write(welcome(running.url, [...settings.streams.keys()]));
+    else logListening(logger, name, running.url, settings);
     return running;
   };
   await supervise(start, logger, flags.stopTimeout);

@@ -1,0 +1,110 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { formatDuration } from '@windrow/shared/time/duration';
+import { CommandError } from '../command-error.ts';
+import { printable } from '../printable.ts';
+
+const BACK_OFF_MS_FIRST = 100;
+const BACK_OFF_MS_MAX = 5000;
+/** With the answers of a proxy that has lost the service behind it. */
+const PASSING_STATUSES = new Set([429, 502, 503, 504]);
+
+export interface Request {
+  readonly method: 'GET' | 'POST';
+  readonly path: string;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly body?: string | Uint8Array;
+}
+
+export interface Retries {
+  /** How long one request is tried for. */
+  readonly forMs: number;
+  /** Told once for each request that has to be repeated. */
+  readonly onRetry: (reason: string) => void;
+}
+
+interface Failure {
+  readonly reason: string;
+  readonly isPassing: boolean;
+  readonly retryAfterMs?: number;
+}
+
+/** Speaks to Windrow's HTTP interface. With `retries`, every request must be safe to repeat. */
+export class Client {
+  readonly #url: string;
+  readonly #retries: Retries | undefined;
+  /** A server that has never answered is more likely a wrong address than a restart, and is not waited for. */
+  #hasAnswered = false;
+
+  constructor(url: string, retries?: Retries) {
+    const { username, password } = new URL(url);
+    if (username || password) throw new CommandError('--url cannot hold a user name or password. Leave them out.');
+    this.#url = url;
+    this.#retries = retries;
+  }
+
+  /** Resolves with the JSON of a successful reply, or rejects with a `CommandError`. */
+  async send<Reply>(request: Request): Promise<Reply> {
+    let deadlineMs: number | undefined;
+    for (let backOffMs = BACK_OFF_MS_FIRST; ; backOffMs = Math.min(2 * backOffMs, BACK_OFF_MS_MAX)) {
+      const outcome = await this.#attempt<Reply>(request);
+      if ('reply' in outcome) return outcome.reply;
+
+      const reason = printable(outcome.reason);
+      if (this.#retries === undefined || !outcome.isPassing) throw new CommandError(reason);
+      if (deadlineMs === undefined) this.#retries.onRetry(reason);
+      deadlineMs ??= performance.now() + this.#retries.forMs;
+      const leftMs = deadlineMs - performance.now();
+      if (leftMs <= 0) {
+        throw new CommandError(`Gave up after ${formatDuration(this.#retries.forMs)} (--retry-for): ${reason}`);
+      }
+      await sleep(Math.min(leftMs, Math.max(outcome.retryAfterMs ?? 0, backOffMs * (0.5 + Math.random() / 2))));
+    }
+  }
+
+  async #attempt<Reply>({ path, ...init }: Request): Promise<{ reply: Reply } | Failure> {
+    let response: Response;
+    let text: string;
+    try {
+      response = await fetch(this.#url + path, { ...init, redirect: 'manual' });
+      text = await response.text();
+    } catch (error) {
+      return this.#connectionFailure(error as Error);
+    }
+    this.#hasAnswered = true;
+
+    const reply = parseObject(text);
+    if (response.ok && reply !== undefined) return { reply: reply as Reply };
+    const { code, message } = reply?.error ?? {};
+    const isPassing = PASSING_STATUSES.has(response.status);
+    const advice = isPassing ? 'Try again later.' : 'Check that --url names the right Windrow service.';
+    const strange = `${this.#url} answered with HTTP ${response.status}, and not as Windrow does. ${advice}`;
+    return {
+      reason: code === 'unknown_route' ? `${message} ${advice}` : typeof message === 'string' ? message : strange,
+      isPassing,
+      retryAfterMs: 1000 * Number(response.headers.get('retry-after')) || 0,
+    };
+  }
+
+  #connectionFailure(error: Error): Failure {
+    const { code = '', message } = (error.cause ?? error) as NodeJS.ErrnoException;
+    const wasConnected = /ECONNRESET|EPIPE|UND_ERR_(SOCKET|HEADERS_TIMEOUT|BODY_TIMEOUT)/.test(code);
+    if (wasConnected) this.#hasAnswered = true;
+    return {
+      reason: wasConnected
+        ? `The connection to ${this.#url} was lost (${message}). Check that Windrow is still running.`
+        : `Cannot reach Windrow at ${this.#url} (${message || code}). Start it with \`windrow serve\`, or correct --url.`,
+      isPassing: this.#hasAnswered,
+    };
+  }
+}
+
+export const streamPath = (stream: string): string => `/v1/streams/${encodeURIComponent(stream)}`;
+
+function parseObject(text: string): { error?: { code?: unknown; message?: unknown } } | undefined {
+  try {
+    const value = JSON.parse(text);
+    return typeof value === 'object' && value !== null ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}

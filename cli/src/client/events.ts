@@ -1,0 +1,44 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { formatDuration } from '@windrow/shared/time/duration';
+import { CommandError } from '../command-error.ts';
+import { type Client, streamPath } from './client.ts';
+
+const HEADERS = { 'content-type': 'application/x-ndjson' };
+/** In case a reply comes back at once, though the service should hold it for its own time limit. */
+const WAIT_PAUSE_MS = 100;
+
+export interface Receipt {
+  readonly accepted: number;
+  readonly rejected: number;
+  /** Only the first of them. */
+  readonly errors: readonly { readonly line: number; readonly code: string; readonly message: string }[];
+}
+
+/** The key is the same on every retry, so the events count once however often they arrive. */
+export async function sendEvents(client: Client, stream: string, body: string | Uint8Array): Promise<Receipt> {
+  const headers = { ...HEADERS, 'idempotency-key': crypto.randomUUID() };
+  const receipt = await client.send<Receipt>({ method: 'POST', path: `${streamPath(stream)}/events`, headers, body });
+  if (typeof receipt.accepted === 'number') return receipt;
+  throw new CommandError('The reply does not say what was accepted. Check that --url names Windrow.');
+}
+
+/** Resolves once everything that the stream has acknowledged is in answers. `onDelay` is told each time it is not yet. */
+export async function waitUntilQueryable(
+  client: Client,
+  stream: string,
+  limitMs: number,
+  onDelay: () => void,
+): Promise<void> {
+  const deadlineMs = performance.now() + limitMs;
+  const request = { method: 'POST', path: `${streamPath(stream)}/events?wait=true`, headers: HEADERS } as const;
+  while ((await client.send<{ queryable?: boolean }>(request)).queryable === false) {
+    if (performance.now() >= deadlineMs) {
+      throw new CommandError(
+        `The events are safe in the log, but not queryable after ${formatDuration(limitMs)}. ` +
+          'Do not send them again. Check that a rollup worker is running, and what its /readyz says.',
+      );
+    }
+    onDelay();
+    await sleep(WAIT_PAUSE_MS);
+  }
+}

@@ -1,0 +1,72 @@
+export const DEMO_STREAM = 'requests';
+
+export const DEMO_SETTINGS = `
+streams:
+  ${DEMO_STREAM}:
+    fields:
+      status: { type: integer }
+    rollups:
+      main:
+        dimensions: [service, region, method, status]
+        measures: [latency, bytes]
+`;
+
+/** Each list has its commonest value first. */
+const SERVICES = [
+  { service: 'catalog', typicalMs: 35, typicalBytes: 24_000 },
+  { service: 'search', typicalMs: 120, typicalBytes: 41_000 },
+  { service: 'cart', typicalMs: 48, typicalBytes: 3200 },
+  { service: 'accounts', typicalMs: 22, typicalBytes: 1400 },
+  { service: 'checkout', typicalMs: 310, typicalBytes: 2100 },
+];
+const REGIONS = ['us-east', 'eu-west', 'us-west', 'ap-south'];
+const METHODS = ['GET', 'POST'];
+const FAILURES = [404, 500, 429, 503];
+const FAILURE_SHARE = 0.04;
+const EVENTS_PER_SECOND = 20;
+
+/** Requests to an imagined shop. The same seed gives the same requests. */
+export class Traffic {
+  #state: number;
+
+  constructor(seed: number) {
+    this.#state = seed;
+  }
+
+  /** NDJSON with times from `fromMs` up to `toMs`. */
+  between(fromMs: number, toMs: number): string {
+    let lines = '';
+    for (let timeMs = fromMs + this.#gapMs(); timeMs < toMs; timeMs += this.#gapMs()) {
+      const { service, typicalMs, typicalBytes } = this.#pick(SERVICES);
+      lines += `${JSON.stringify({
+        '@timestamp': new Date(timeMs),
+        service,
+        region: this.#pick(REGIONS),
+        method: this.#pick(METHODS),
+        status: this.#random() < FAILURE_SHARE ? this.#pick(FAILURES) : 200,
+        latency: Math.round(10 * typicalMs * this.#spread()) / 10,
+        bytes: Math.round(typicalBytes * this.#spread()),
+      })}\n`;
+    }
+    return lines;
+  }
+
+  #gapMs(): number {
+    return (-Math.log(this.#random()) * 1000) / EVENTS_PER_SECOND;
+  }
+
+  #pick<Value>(values: readonly Value[]): Value {
+    return values[Math.floor(values.length * this.#random() ** 2)]!;
+  }
+
+  /** Around 1, with a long tail. */
+  #spread(): number {
+    return (1 / this.#random() - 1) ** 0.3;
+  }
+
+  /** Strictly between 0 and 1, from a Lehmer generator. */
+  #random(): number {
+    this.#state = (this.#state * 48_271) % 2_147_483_647;
+    return this.#state / 2_147_483_647;
+  }
+}
