@@ -1,5 +1,6 @@
 import { parseDuration } from '@windrow/shared/time/duration';
 import { InvalidArgumentError, Option } from 'commander';
+import { CommandError } from './command-error.ts';
 
 export const DEFAULT_PORT = 9280;
 export const DEFAULT_URL = `http://127.0.0.1:${DEFAULT_PORT}`;
@@ -26,10 +27,13 @@ export function durationMs(text: string): number {
   throw new InvalidArgumentError('Use a whole number and a unit, such as 500ms, 30s or 5m, up to 24d.');
 }
 
-/** Without its trailing slash, so that a path can be appended. */
-export function httpUrl(text: string): string {
-  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text.replace(/\/+$/, '');
-  throw new InvalidArgumentError('Use a URL that starts with http:// or https://.');
+/** The value loses its trailing slash, so that a path can be appended. */
+export function urlFlag(name: string, description: string): Option {
+  return flag(`${name} <url>`, description).argParser((text) => {
+    if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text.replace(/\/+$/, '');
+    // Commander's own message would repeat the value, with any password in it.
+    throw new CommandError(`${name} is not a URL. Use one that starts with http:// or https://.`);
+  });
 }
 
 export function brokerList(text: string): string[] {

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, type Option } from 'commander';
 import type { CheckFlags } from './check.ts';
-import { brokerList, commaList, DEFAULT_PORT, DEFAULT_URL, durationMs, flag, httpUrl, wholeNumber } from './flags.ts';
+import { brokerList, commaList, DEFAULT_PORT, DEFAULT_URL, durationMs, flag, urlFlag, wholeNumber } from './flags.ts';
 import type { LoadFlags } from './load/load.ts';
 import type { QueryFlags } from './query/query.ts';
 import type { ListenFlags, ServiceFlags, ServiceName } from './services/service-flags.ts';
@@ -49,8 +49,8 @@ export function createProgram(): Command {
 const backendFlags = (): Option[] => [
   flag('--config <file>', 'the settings').default('windrow.yaml'),
   flag('--data <folder>', 'where the embedded log and store keep their files').default('windrow-data'),
-  flag('--kafka <host:port,...>', 'use Kafka as the log').argParser((text) => brokerList(text)),
-  flag('--elasticsearch <url>', 'use Elasticsearch or OpenSearch as the store').argParser(httpUrl),
+  flag('--kafka <host:port,...>', 'use Kafka as the log').argParser(brokerList),
+  urlFlag('--elasticsearch', 'use Elasticsearch or OpenSearch as the store'),
 ];
 
 const listenFlags = (): Option[] => [
@@ -65,17 +65,17 @@ const listenFlags = (): Option[] => [
 ];
 
 const workerFlags = (): Option[] => [
-  flag('--advertise <url>', 'where gateways reach this worker (default: where it listens)').argParser(httpUrl),
+  urlFlag('--advertise', 'where gateways reach this worker (default: where it listens)'),
   flag(
     '--session-timeout <duration>',
     "how long Kafka waits before it reassigns a silent worker's partitions",
   ).argParser(durationMs),
 ];
 
-const urlFlag = (): Option => flag('--url <url>', 'where Windrow listens').argParser(httpUrl).default(DEFAULT_URL);
+const serverFlag = (): Option => urlFlag('--url', 'where Windrow listens').default(DEFAULT_URL);
 
 const loadFlags = (): Option[] => [
-  urlFlag(),
+  serverFlag(),
   flag('--retry-for <duration>', 'how long a failing request is repeated').argParser(durationMs).default(120_000, '2m'),
   flag('--wait-for <duration>', 'how long the events may take to be queryable')
     .argParser(durationMs)
@@ -91,9 +91,9 @@ const queryFlags = (): Option[] => [
   flag('--interval <length>', 'one row for each span of time, such as 5m, 1d or 1M'),
   flag('--time-zone <zone>', 'the zone of intervals, and of times that name none'),
   flag('--order <keys>', 'the columns to sort by; -count is largest first').argParser<string[]>(commaList),
-  flag('--limit <rows>', 'the most rows to return').argParser(wholeNumber(1, 1_000_000_000)),
+  flag('--limit <rows>', 'the most rows to return').argParser(wholeNumber(0, 1_000_000_000)),
   flag('--tier <tier>', 'answer from this tier'),
   flag('--rollup <name>', 'answer from this rollup'),
   flag('--format <format>', 'how to print the answer').choices(['table', 'json', 'csv']).default('table'),
-  urlFlag(),
+  serverFlag(),
 ];

@@ -1,3 +1,5 @@
+import type { StreamDescription } from '@windrow/gateway/catalog/describe-stream';
+import type { PlainReply } from '@windrow/gateway/plain/print-plain';
 import { Client, streamPath } from '../client/client.ts';
 import { CommandError } from '../command-error.ts';
 import { printable } from '../printable.ts';
@@ -19,13 +21,8 @@ export interface QueryFlags {
   readonly rollup?: string;
 }
 
-interface Answer {
-  readonly rows: readonly Row[];
-  readonly plan: { readonly notes?: readonly string[] };
-}
-
 interface Listing {
-  readonly streams: readonly { readonly name: string }[];
+  readonly streams: readonly StreamDescription[];
 }
 
 export async function query(stream: string | undefined, flags: QueryFlags): Promise<void> {
@@ -43,19 +40,31 @@ export async function query(stream: string | undefined, flags: QueryFlags): Prom
     return print(listing, rowsOf(listing), format);
   }
 
-  const answer = await client.send<Answer>({
+  const answer = await client.send<PlainReply>({
     method: 'POST',
     path: `${streamPath(stream)}/query`,
     headers: { 'content-type': 'application/json' },
     body: JSON.stringify(question),
   });
   print(answer, answer.rows, format);
-  if (answer.rows.length === 0) process.stderr.write('No events match.\n');
-  for (const note of answer.plan.notes ?? []) process.stderr.write(`Note: ${printable(note)}\n`);
+  if (answer.rows.length === 0) process.stderr.write('The answer has no rows.\n');
+  for (const note of answer.plan.notes) process.stderr.write(`Note: ${printable(note)}\n`);
 }
 
 function rowsOf({ streams }: Listing): Row[] {
-  return streams.map(({ name }) => ({ stream: name }));
+  const names = (items: readonly { name: string }[]): string => items.map(({ name }) => name).join(',') || '-';
+  return streams.flatMap((stream) =>
+    stream.rollups.map(({ name, dimensions, measures, tiers, events, span }) => ({
+      stream: stream.name,
+      rollup: name,
+      dimensions: names(dimensions),
+      measures: names(measures),
+      tiers: names(tiers),
+      events,
+      first: span?.first,
+      last: span?.last,
+    })),
+  );
 }
 
 function print(reply: unknown, rows: readonly Row[], format: QueryFlags['format']): void {
