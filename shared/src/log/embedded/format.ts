@@ -16,7 +16,7 @@ export class DamagedLogError extends Error {
   constructor(path: string, finding: string) {
     super(
       `The log file ${path} is damaged: ${finding}. Restore it from a backup, ` +
-        `or move the topic's folder away to start that topic again without its records.`,
+        `or move the topic's folder out of the log to start that topic again without its records.`,
     );
   }
 }

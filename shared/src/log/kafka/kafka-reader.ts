@@ -60,7 +60,8 @@ export class KafkaReader implements PartitionReader {
       } catch (error) {
         // Whatever went wrong, the next attempt asks who leads now.
         leader.close();
-        throw rootCause(error).type === 'OFFSET_OUT_OF_RANGE' ? this.#outOfRange(offset) : error;
+        if (rootCause(error).type === 'OFFSET_OUT_OF_RANGE') await this.#checkHeld(offset);
+        throw error;
       }
     });
     this.#endOffset = fetched.endOffset;
@@ -76,6 +77,12 @@ export class KafkaReader implements PartitionReader {
     this.#leader?.close();
     this.#leader = new BrokerConnection(this.#settings, address);
     return this.#leader;
+  }
+
+  /** A broker can call an offset out of range while the partition moves away from it, so the leader is asked again. */
+  async #checkHeld(offset: number): Promise<void> {
+    const bounds = (await this.#cluster.bounds(this.#topic))[this.#partition];
+    if (bounds && (offset < bounds.start || offset > bounds.end)) throw this.#outOfRange(offset);
   }
 
   #outOfRange(offset: number): LogError {
