@@ -62,9 +62,9 @@ export function startOpenSearch(options: JvmOptions = {}): Promise<SearchServer>
 
 async function start(product: Product, options: JvmOptions): Promise<SearchServer> {
   const port = await freePort();
+  const jvm = jvmArguments(options);
   // The distributions ask for G1, and a JVM refuses to start with two collectors.
-  const jvm = ['-XX:-UseG1GC', ...jvmArguments(options)];
-  if (!jvm.some((flag) => /^-XX:\+Use\w+GC$/.test(flag))) jvm.shift();
+  if (jvm.some((flag) => /^-XX:\+Use\w+GC$/.test(flag))) jvm.unshift('-XX:-UseG1GC');
   const startFrom = (await serverSource()) === 'docker' ? startFromImage : startFromZip;
   return { ...(await startFrom(product, port, jvm.join(' '))), url: `http://127.0.0.1:${port}` };
 }

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { mkdtemp, writeFile } from 'node:fs/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -39,7 +39,12 @@ async function startFromJars(port: number, jvm: string[]): Promise<Server> {
   );
 
   const common = [...jvm, '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn', '-cp', join(jars, '*')];
-  await promisify(execFile)(java, [...common, 'kafka.tools.StorageTool', 'format', '-t', CLUSTER_ID, '-c', file]);
+  try {
+    await promisify(execFile)(java, [...common, 'kafka.tools.StorageTool', 'format', '-t', CLUSTER_ID, '-c', file]);
+  } catch (error) {
+    await rm(folder, { recursive: true });
+    throw error;
+  }
   const args = [...common, 'kafka.Kafka', file];
   return startProcessServer({ name: 'Kafka', folder, command: java, args, probe: () => probe(port) });
 }
