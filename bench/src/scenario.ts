@@ -1,0 +1,52 @@
+import type { Usage } from './measured-process.ts';
+import type { Rig } from './rig.ts';
+import { checkTotals, type Totals } from './totals.ts';
+import type { Workload } from './workload/workload.ts';
+
+/** One comparison. To add one, write a file in scenarios/ and list it in scenarios/all.ts. */
+export interface Scenario {
+  name: string;
+  /** Nothing done here is measured. */
+  prepare(rig: Rig): Promise<{ workload: Workload; subject: Side; peer: Side }>;
+}
+
+export interface Side {
+  name: string;
+  /** Does the whole job afresh, reusing nothing from an earlier run. */
+  run(): Promise<{ usage: Usage; totals: Totals }>;
+}
+
+export interface Outcome {
+  scenario: string;
+  events: number;
+  subject: SideRuns;
+  peer: SideRuns;
+}
+
+export interface SideRuns {
+  name: string;
+  runs: Usage[];
+}
+
+/** The sides take turns, so that a machine whose speed drifts slows both. A wrong total ends the benchmark. */
+export async function measure(scenario: Scenario, rig: Rig, runs: number): Promise<Outcome> {
+  console.error(`${scenario.name}: preparing`);
+  const { workload, subject, peer } = await scenario.prepare(rig);
+  const outcome: Outcome = {
+    scenario: scenario.name,
+    events: workload.totals.events,
+    subject: { name: subject.name, runs: [] },
+    peer: { name: peer.name, runs: [] },
+  };
+  const runChecked = async (side: Side): Promise<Usage> => {
+    const { usage, totals } = await side.run();
+    checkTotals(side.name, totals, workload.totals);
+    console.error(`${scenario.name}: ${side.name} took ${usage.cpuSeconds.toFixed(2)} CPU seconds`);
+    return usage;
+  };
+  for (let run = 0; run < runs; run++) {
+    outcome.subject.runs.push(await runChecked(subject));
+    outcome.peer.runs.push(await runChecked(peer));
+  }
+  return outcome;
+}

@@ -1,0 +1,11 @@
+import type { Scenario } from '../scenario.ts';
+import { engineScenario } from './engine.ts';
+import { workerScenario } from './worker.ts';
+
+/** Those without servers come first, while no server competes for the cores. */
+export const SCENARIOS: readonly Scenario[] = [
+  engineScenario('basic'),
+  engineScenario('ragged'),
+  workerScenario('single'),
+  workerScenario('packed'),
+];

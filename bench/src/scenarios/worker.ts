@@ -1,0 +1,21 @@
+import type { Scenario } from '../scenario.ts';
+import { kafkaStreamsSide } from '../sides/kafka-streams.ts';
+import { workerSide } from '../sides/worker.ts';
+import { fillTopic, type Packing } from '../topic.ts';
+import { referenceWorkload } from '../workload/workload.ts';
+
+/** From a full Kafka topic to durable summaries, exactly once. */
+export function workerScenario(packing: Packing): Scenario {
+  return {
+    name: `worker-${packing}`,
+    async prepare(rig) {
+      const workload = await referenceWorkload('basic', rig.events);
+      const topic = await fillTopic(await rig.brokers(), workload.file, packing);
+      return {
+        workload,
+        subject: workerSide(topic, await rig.elasticsearchUrl(), rig.events),
+        peer: await kafkaStreamsSide(topic, rig.events),
+      };
+    },
+  };
+}

@@ -1,0 +1,52 @@
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Stats } from '@windrow/shared/summaries/summary';
+import { JAVA_VERSION_MIN } from '@windrow/test/servers/available';
+import { requireJavaHome } from '@windrow/test/servers/java';
+import { runMaven } from '@windrow/test/servers/maven';
+import { MeasuredProcess } from '../measured-process.ts';
+import type { Side } from '../scenario.ts';
+import { createTopic, freshName, kafkaClient, type Topic } from '../topic.ts';
+import { Tally } from '../totals.ts';
+
+const NAME = 'Kafka Streams';
+const PROJECT = fileURLToPath(new URL('../../kafka-streams', import.meta.url));
+const CLASS_PATH = `${join(PROJECT, 'target', 'classes')}:${join(PROJECT, 'target', 'dependency', '*')}`;
+const JVM_FLAGS = ['-Xmx512m', '-XX:+UseSerialGC', '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn'];
+
+/** The job is done when committed records in its output topic account for every event. */
+export async function kafkaStreamsSide({ brokers, name: input }: Topic, events: number): Promise<Side> {
+  const java = join(requireJavaHome(JAVA_VERSION_MIN), 'bin', 'java');
+  await runMaven(PROJECT, ['compile']);
+  return {
+    name: NAME,
+    async run() {
+      const output = await createTopic(brokers);
+      const tally = new Tally();
+      const consumer = kafkaClient(brokers).consumer({ groupId: freshName(), maxWaitTimeInMs: 100 });
+      try {
+        await consumer.connect();
+        await consumer.subscribe({ topic: output, fromBeginning: true });
+        await consumer.run({
+          async eachBatch({ batch }) {
+            for (const { key, value } of batch.messages) {
+              tally.add(key!.toString('latin1'), value!.readDoubleBE(0), statsAt(value!, 8), statsAt(value!, 40));
+            }
+          },
+        });
+        const job = ['windrow.bench.RollupJob', brokers.join(','), freshName(), input, output, join(PROJECT, 'target')];
+        await using streams = new MeasuredProcess(NAME, java, [...JVM_FLAGS, '-cp', CLASS_PATH, ...job]);
+        await streams.until('written every window', () => tally.events >= events);
+        return { usage: await streams.terminate(), totals: tally.totals() };
+      } finally {
+        await consumer.disconnect();
+      }
+    },
+  };
+}
+
+/** The layout is that of Summary.java. */
+function statsAt(value: Buffer, start: number): Stats {
+  const part = (index: number): number => value.readDoubleBE(start + 8 * index);
+  return { min: part(0), max: part(1), sum: part(2), count: part(3) };
+}

@@ -1,0 +1,59 @@
+import { randomUUID } from 'node:crypto';
+import kafkajs, { type Admin, type Kafka } from 'kafkajs';
+import { chunksOf } from './workload/workload.ts';
+
+export type Packing = 'single' | 'packed';
+
+/** One partition that holds a whole workload. */
+export interface Topic {
+  brokers: string[];
+  name: string;
+  endOffset: number;
+}
+
+const RECORD_BYTES_MAX = 256 * 1024;
+
+/** Valid as the name of a topic, a group or an index. */
+export function freshName(): string {
+  return `bench-${randomUUID().slice(0, 8)}`;
+}
+
+export function kafkaClient(brokers: string[]): Kafka {
+  return new kafkajs.Kafka({ brokers, logLevel: kafkajs.logLevel.NOTHING });
+}
+
+export async function withAdmin<Result>(brokers: string[], use: (admin: Admin) => Promise<Result>): Promise<Result> {
+  const admin = kafkaClient(brokers).admin();
+  await admin.connect();
+  try {
+    return await use(admin);
+  } finally {
+    await admin.disconnect();
+  }
+}
+
+export async function createTopic(brokers: string[]): Promise<string> {
+  const topic = freshName();
+  // kafkajs's own wait for leaders gives up when the broker has not yet heard of the topic; its clients retry.
+  await withAdmin(brokers, (admin) =>
+    admin.createTopics({ topics: [{ topic, numPartitions: 1 }], waitForLeaders: false }),
+  );
+  return topic;
+}
+
+export async function fillTopic(brokers: string[], file: string, packing: Packing): Promise<Topic> {
+  const name = await createTopic(brokers);
+  const producer = kafkaClient(brokers).producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
+  await producer.connect();
+  let endOffset = 0;
+  try {
+    for (const chunk of chunksOf(file, RECORD_BYTES_MAX)) {
+      const values = packing === 'packed' ? [chunk] : chunk.toString().trimEnd().split('\n');
+      await producer.send({ topic: name, messages: values.map((value) => ({ value, partition: 0 })) });
+      endOffset += values.length;
+    }
+  } finally {
+    await producer.disconnect();
+  }
+  return { brokers, name, endOffset };
+}

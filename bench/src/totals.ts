@@ -1,0 +1,59 @@
+import type { Stats } from '@windrow/shared/summaries/summary';
+
+/** What every side must agree on, whatever the form of its output. */
+export interface Totals {
+  events: number;
+  seriesWindows: number;
+  latency: Stats;
+  bytes: Stats;
+}
+
+/** Sides add the same fractions in different orders. A tenth lost among five million events still shows. */
+const SUM_ERROR_RELATIVE_MAX = 1e-11;
+
+/** Adds up a side's output, in which one series and window may come in several parts. */
+export class Tally {
+  events = 0;
+  readonly #seriesWindows = new Set<string>();
+  readonly #latency = emptyStats();
+  readonly #bytes = emptyStats();
+
+  add(seriesWindow: string, events: number, latency: Stats, bytes: Stats): void {
+    this.events += events;
+    this.#seriesWindows.add(seriesWindow);
+    merge(this.#latency, latency);
+    merge(this.#bytes, bytes);
+  }
+
+  totals(): Totals {
+    return { events: this.events, seriesWindows: this.#seriesWindows.size, latency: this.#latency, bytes: this.#bytes };
+  }
+}
+
+export function emptyStats(): Stats {
+  return { min: Infinity, max: -Infinity, sum: 0, count: 0 };
+}
+
+export function checkTotals(side: string, actual: Totals, expected: Totals): void {
+  const differences: string[] = [];
+  const compare = (name: string, got: number, wanted: number, errorMax = 0): void => {
+    if (!(Math.abs(got - wanted) <= errorMax)) differences.push(`${name} is ${got}, not ${wanted}`);
+  };
+  compare('events', actual.events, expected.events);
+  compare('series-windows', actual.seriesWindows, expected.seriesWindows);
+  for (const measure of ['latency', 'bytes'] as const) {
+    for (const part of ['min', 'max', 'sum', 'count'] as const) {
+      const wanted = expected[measure][part];
+      const errorMax = measure === 'latency' && part === 'sum' ? wanted * SUM_ERROR_RELATIVE_MAX : 0;
+      compare(`${part} of ${measure}`, actual[measure][part], wanted, errorMax);
+    }
+  }
+  if (differences.length > 0) throw new Error(`${side} disagrees with the workload: ${differences.join('; ')}.`);
+}
+
+function merge(into: Stats, other: Stats): void {
+  into.min = Math.min(into.min, other.min);
+  into.max = Math.max(into.max, other.max);
+  into.sum += other.sum;
+  into.count += other.count;
+}

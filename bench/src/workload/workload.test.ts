@@ -1,0 +1,35 @@
+import { describe, expect, test } from 'vitest';
+import { checkTotals, Tally } from '../totals.ts';
+import { lines } from './lines.ts';
+import { expectedTotals } from './requests.ts';
+
+const EVENTS = 20_000;
+
+function totalsOf(texts) {
+  const tally = new Tally();
+  const one = (value) => ({ min: value, max: value, sum: value, count: 1 });
+  for (const text of texts) {
+    const { service, region, method, status, latency, bytes, ...event } = JSON.parse(text);
+    const minute = event['@timestamp'].slice(0, 16);
+    tally.add(`${minute} ${service} ${region} ${method} ${status}`, 1, one(latency), one(bytes));
+  }
+  return tally.totals();
+}
+
+describe('the reference workload', () => {
+  test.each(['basic', 'ragged'])('has the expected totals in its %s shape', (shape) => {
+    expect(() => checkTotals('JSON.parse', totalsOf(lines(shape, EVENTS)), expectedTotals(EVENTS))).not.toThrow();
+  });
+
+  test('has 1,000 series', () => {
+    expect(expectedTotals(EVENTS).seriesWindows).toBe(1000);
+  });
+
+  test('fails a side that loses one event and counts another twice', () => {
+    const texts = [...lines('basic', EVENTS)];
+    texts[0] = texts[1];
+    expect(() => checkTotals('The side', totalsOf(texts), expectedTotals(EVENTS))).toThrow(
+      /^The side disagrees with the workload: sum of latency is .+, not .+; sum of bytes is \d+, not \d+\.$/,
+    );
+  });
+});
