@@ -59,9 +59,7 @@ export class OpenWindows {
   }
 
   *summaries(): Generator<Summary> {
-    for (const window of this.#windows.values()) {
-      for (let row = 0; row < window.size; row++) yield window.summary(row);
-    }
+    for (const window of this.#windows.values()) yield* window.summaries();
   }
 
   /** Adds the events of the record `bytes[start, end)`: lines of JSON, or else a list or an object spread over lines. */

@@ -111,6 +111,10 @@ export class Window {
     cells[at + COUNT]! += count;
   }
 
+  *summaries(): Generator<Summary> {
+    for (let row = 0; row < this.size; row++) yield this.summary(row);
+  }
+
   summary(row: number): Summary {
     const cells = this.#cells;
     const cell = row * this.#width;

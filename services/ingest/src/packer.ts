@@ -1,0 +1,71 @@
+import {
+  CHUNK_HEADER,
+  FORMAT_HEADER,
+  RECORD_FORMAT,
+  REFUSED_HEADER,
+  REQUEST_HEADER,
+} from '@windrow/shared/log/envelope';
+import type { LogRecord } from '@windrow/shared/log/log';
+
+/** Large enough that a record's own cost vanishes, small enough that several fit one batch of a default broker. */
+const CHUNK_BYTES = 256 * 1024;
+const NEWLINE = 0x0a;
+
+/** Packs the lines of one request that go to one partition into records. The same lines always give the same records. */
+export class Packer {
+  readonly #records: LogRecord[] = [];
+  readonly #headers: Readonly<Record<string, string>>;
+  readonly #chunkPrefix: string;
+  readonly #timestampMs: number;
+  readonly #source: Buffer;
+  /** Pairs of start and end in the source. Neighbouring lines share a pair. */
+  #ranges: number[] = [];
+  #bytes = 0;
+
+  constructor(source: Buffer, request: string, timestampMs: number, refused = false) {
+    this.#source = source;
+    this.#timestampMs = timestampMs;
+    this.#chunkPrefix = refused ? 'r' : '';
+    this.#headers = {
+      [FORMAT_HEADER]: String(RECORD_FORMAT),
+      [REQUEST_HEADER]: request,
+      ...(refused && { [REFUSED_HEADER]: 'true' }),
+    };
+  }
+
+  /** Adds a line of the source, with its newline if it has one. */
+  add(start: number, end: number): void {
+    if (this.#bytes > 0 && this.#bytes + end - start > CHUNK_BYTES) this.#close();
+    const ranges = this.#ranges;
+    if (ranges.at(-1) === start) ranges[ranges.length - 1] = end;
+    else ranges.push(start, end);
+    this.#bytes += end - start;
+  }
+
+  /** Adds every line of the source. */
+  addAll(): this {
+    const source = this.#source;
+    for (let start = 0, end = 0; start < source.length; start = end) {
+      end = source.indexOf(NEWLINE, start) + 1 || source.length;
+      this.add(start, end);
+    }
+    return this;
+  }
+
+  records(): LogRecord[] {
+    if (this.#bytes > 0) this.#close();
+    return this.#records;
+  }
+
+  #close(): void {
+    const ranges = this.#ranges;
+    const value = Buffer.allocUnsafe(this.#bytes);
+    for (let index = 0, filled = 0; index < ranges.length; index += 2) {
+      filled += this.#source.copy(value, filled, ranges[index], ranges[index + 1]);
+    }
+    const headers = { ...this.#headers, [CHUNK_HEADER]: `${this.#chunkPrefix}${this.#records.length}` };
+    this.#records.push({ value, timestampMs: this.#timestampMs, headers });
+    this.#ranges = [];
+    this.#bytes = 0;
+  }
+}

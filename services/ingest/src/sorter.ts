@@ -1,0 +1,113 @@
+import type { StreamSettings } from '@windrow/shared/definition/definition';
+import { EventReader } from '@windrow/shared/events/event-reader';
+import { asLines } from '@windrow/shared/events/json-splitter';
+import type { Refusal, RefusalCode } from '@windrow/shared/events/refusal';
+import { type DimensionSlot, SeriesIndex } from '@windrow/shared/events/series-index';
+import { refusedEvent } from '@windrow/shared/log/envelope';
+import { type LogRecord, RECORD_BYTES_MAX } from '@windrow/shared/log/log';
+import { RequestError } from '@windrow/shared/service/service';
+import { Packer } from './packer.ts';
+
+const REPORTED_ERRORS_MAX = 100;
+/** Each refusal is written to the log with its reason, which for a body of short, bad lines is many times its size. */
+const REFUSED_BYTES_MAX = 32 * 2 ** 20;
+const SERIES_BYTES_MAX = 32 * 2 ** 20;
+
+export interface EventError extends Refusal {
+  readonly line: number;
+  /** The event's place in the body, from 1. Given where that is not its line. */
+  readonly item?: number;
+}
+
+export interface Sorted {
+  readonly accepted: number;
+  readonly rejected: ReadonlyMap<RefusalCode, number>;
+  /** The first few. */
+  readonly errors: readonly EventError[];
+  /** By partition. Refused events are among them, marked as such. */
+  readonly records: readonly (readonly LogRecord[])[];
+}
+
+/** Checks the events of a stream's requests, and packs them so that each series stays on one partition. */
+export class Sorter {
+  readonly #reader: EventReader;
+  readonly #dimensions: readonly DimensionSlot[];
+  #series: SeriesIndex;
+  /** By series. */
+  #hashes: number[] = [];
+
+  constructor(stream: StreamSettings) {
+    const { definition, admission } = stream.rollups[0]!;
+    this.#reader = new EventReader(definition.time, admission);
+    this.#dimensions = definition.dimensions.map((field) => ({ slot: this.#reader.slotOf(field), type: field.type }));
+    this.#series = new SeriesIndex(this.#dimensions);
+  }
+
+  sort(body: Buffer, request: string, partitions: number, nowMs: number): Sorted {
+    const { bytes, lines } = asLines(body);
+    const reader = this.#reader;
+    const packers = Array.from({ length: partitions }, () => new Packer(bytes, request, nowMs));
+    const refusals = new Refusals();
+    let accepted = 0;
+    for (let start = 0, item = 1; start < bytes.length; start = reader.next, item++) {
+      const counts = reader.read(bytes, start, bytes.length, nowMs);
+      const size = reader.next - start;
+      if (counts && size <= RECORD_BYTES_MAX) {
+        packers[partitions === 1 ? 0 : this.#hash() % partitions]!.add(start, reader.next);
+        accepted++;
+        continue;
+      }
+      const refusal = counts ? tooLarge(size) : reader.refusal;
+      const place = lines === undefined ? { line: item } : { line: lines[item - 1]!, item };
+      if (refusal !== null) refusals.add({ ...place, ...refusal }, bytes.subarray(start, reader.next));
+    }
+    const records = packers.map((packer) => packer.records());
+    records[0]!.push(...new Packer(Buffer.from(refusals.lines), request, nowMs, true).addAll().records());
+    return { accepted, rejected: refusals.counts, errors: refusals.errors, records };
+  }
+
+  /** Of the series of the event just read. It is the same in every process, whatever the series' spelling. */
+  #hash(): number {
+    if (this.#series.bytes > SERIES_BYTES_MAX) {
+      this.#series = new SeriesIndex(this.#dimensions);
+      this.#hashes = [];
+    }
+    const series = this.#series.find(this.#reader.tokens, true);
+    if (series === this.#hashes.length) this.#hashes.push(hashOf(this.#series.key(series)));
+    return this.#hashes[series]!;
+  }
+}
+
+class Refusals {
+  readonly counts = new Map<RefusalCode, number>();
+  readonly errors: EventError[] = [];
+  /** A `RefusedEvent` on each. */
+  lines = '';
+
+  add(error: EventError, bytes: Buffer): void {
+    this.counts.set(error.code, (this.counts.get(error.code) ?? 0) + 1);
+    if (this.errors.length < REPORTED_ERRORS_MAX) this.errors.push(error);
+    this.lines += `${JSON.stringify(refusedEvent(error, error.line, bytes))}\n`;
+    if (this.lines.length <= REFUSED_BYTES_MAX) return;
+    const { line, message } = this.errors[0]!;
+    throw new RequestError(
+      400,
+      'too_many_refused',
+      `So much of this request is refused that none of it was taken. The first fault is on line ${line}: ${message}`,
+    );
+  }
+}
+
+function tooLarge(bytes: number): Refusal {
+  return {
+    code: 'too_large',
+    message: `The event has ${bytes} bytes, and the limit is ${RECORD_BYTES_MAX}. Leave out the large fields that no rollup reads.`,
+  };
+}
+
+/** FNV-1a, folded so that its low bits depend on all of it. */
+function hashOf(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
+  return (hash ^ (hash >>> 16)) & 0x3fffffff;
+}

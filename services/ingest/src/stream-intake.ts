@@ -1,0 +1,83 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { StreamSettings } from '@windrow/shared/definition/definition';
+import { type Log, LogError, type Topic } from '@windrow/shared/log/log';
+import { type Sorted, Sorter } from './sorter.ts';
+
+/** How soon added partitions are used. */
+const TOPIC_AGE_MS_MAX = 30_000;
+const WAIT_POLL_MS_MIN = 20;
+const WAIT_POLL_MS_MAX = 250;
+
+/** Takes one stream's events into the log. */
+export class StreamIntake {
+  readonly #stream: StreamSettings;
+  readonly #log: Log;
+  readonly #nowMs: () => number;
+  readonly #sorter: Sorter;
+  #topic: { readonly value: Promise<Topic>; readonly atMs: number } | null = null;
+
+  constructor(stream: StreamSettings, log: Log, nowMs: () => number) {
+    this.#stream = stream;
+    this.#log = log;
+    this.#nowMs = nowMs;
+    this.#sorter = new Sorter(stream);
+  }
+
+  /** Resolves once the body's events, and its refusals, are durable. */
+  async take(body: Buffer, idempotencyKey: string | undefined): Promise<Sorted> {
+    try {
+      const { partitions } = await this.#describeTopic();
+      const sorted = this.#sorter.sort(body, requestKey(body, idempotencyKey), partitions, this.#nowMs());
+      // Every append is waited for, so that none is still on its way when the caller hears of a failure.
+      const appends = await Promise.allSettled(
+        sorted.records.map((records, partition) =>
+          records.length === 0 ? undefined : this.#log.append(this.#stream.topic, partition, records),
+        ),
+      );
+      const failed = appends.find((append) => append.status === 'rejected');
+      if (failed !== undefined) throw failed.reason;
+      return sorted;
+    } catch (error) {
+      if (error instanceof LogError) this.#topic = null;
+      throw error;
+    }
+  }
+
+  /** Whether the workers read everything that is in the log now, before `signal` ends the wait. Never rejects on an outage. */
+  async untilQueryable(signal: AbortSignal): Promise<boolean> {
+    const { topic, group } = this.#stream;
+    let ends: readonly number[] | undefined;
+    for (let pollMs = WAIT_POLL_MS_MIN; !signal.aborted; pollMs = Math.min(pollMs * 1.2, WAIT_POLL_MS_MAX)) {
+      try {
+        ends ??= (await this.#log.bounds(topic)).map(({ start, end }) => (end > start ? end : 0));
+        const committed = await this.#log.committed(group, topic);
+        if (ends.every((end, partition) => (committed[partition] ?? 0) >= end)) return true;
+      } catch (error) {
+        // The events are durable, and an error here would make the caller send them again.
+        if (!(error instanceof LogError)) throw error;
+      }
+      await sleep(pollMs);
+    }
+    return false;
+  }
+
+  #describeTopic(): Promise<Topic> {
+    const nowMs = this.#nowMs();
+    if (this.#topic === null || nowMs - this.#topic.atMs > TOPIC_AGE_MS_MAX) {
+      this.#topic = { value: this.#log.ensureTopic(this.#stream.topic, this.#stream.partitions), atMs: nowMs };
+    }
+    return this.#topic.value;
+  }
+}
+
+/**
+ * Every request gets a key, since the log's own retries can write a record twice. A caller's key is bound to the body,
+ * so that using it again for other events can never make those vanish as a retry.
+ */
+function requestKey(body: Buffer, idempotencyKey: string | undefined): string {
+  const key = idempotencyKey
+    ? createHash('sha256').update(`${idempotencyKey}\n`).update(body).digest().subarray(0, 16)
+    : randomBytes(16);
+  return key.toString('base64url');
+}

@@ -1,0 +1,59 @@
+import type { PendingCut } from '@windrow/shared/ledger/records';
+
+/** A cut costs two ledger writes and a refresh, so a worker that is catching up closes many windows in each. */
+const CUT_GAP_MS = 2000;
+/** With no record for this long, time moves on by the clock. */
+export const IDLE_MS = 3000;
+/** How long late events and refusals gather before a cut is made for them alone. */
+const GATHER_MS = 30_000;
+const QUIET_MS_MIN = 15_000;
+/** Well below any sensible retention of the log, which must hold every unstored event. */
+const HOLD_MS_MAX = 3_600_000;
+
+export interface CutFacts {
+  readonly nowMs: number;
+  readonly lengthMs: number;
+  readonly graceMs: number;
+  readonly watermarkMs: number;
+  /** The starts of the open windows. */
+  readonly windowsMs: readonly number[];
+  /** The time of the newest event in the newest of them that has begun by the clock. */
+  readonly latestEventMs: number;
+  readonly hasRefusals: boolean;
+  /** Whether anything was read since the last cut. */
+  readonly hasRead: boolean;
+  readonly sinceCutMs: number;
+  /** Since the last record, or 0 if the log has more. */
+  readonly idleMs: number;
+  /** Since the first unstored event was read. */
+  readonly heldMs: number;
+  /** The open windows, or the records that a new owner would read again, are past their limit. */
+  readonly overLimit: boolean;
+}
+
+export type CutChoice = Pick<PendingCut, 'watermarkMs' | 'all'>;
+
+/**
+ * When to cut the finest tier, and how far. A cut is recorded before it is made, so no choice here can change an
+ * answer: it trades the number of documents against memory, replay, and how soon the store has an event.
+ */
+export function chooseCut(facts: CutFacts): CutChoice | null {
+  const { nowMs, lengthMs, graceMs, windowsMs, sinceCutMs, idleMs } = facts;
+  const idle = idleMs >= IDLE_MS;
+  // Event time never runs ahead of the clock, so that one event from the future cannot make all others late.
+  const closesByMs = (idle ? nowMs : Math.min(facts.latestEventMs, nowMs)) - graceMs;
+  const watermarkMs = windowsMs.reduce(
+    (reachedMs, startMs) => (startMs + lengthMs <= closesByMs ? Math.max(reachedMs, startMs + lengthMs) : reachedMs),
+    facts.watermarkMs,
+  );
+
+  const quiet = idleMs >= Math.max(QUIET_MS_MIN, lengthMs / 4);
+  const heldTooLong = facts.heldMs >= Math.min(2 * lengthMs + graceMs + 60_000, HOLD_MS_MAX);
+  if (facts.overLimit || (windowsMs.length > 0 && (quiet || heldTooLong))) return { watermarkMs, all: true };
+  if (sinceCutMs < CUT_GAP_MS) return null;
+
+  const hasLate = windowsMs.some((startMs) => startMs < facts.watermarkMs);
+  const hasLeftovers = hasLate || facts.hasRefusals || (facts.hasRead && windowsMs.length === 0);
+  const due = watermarkMs > facts.watermarkMs || (hasLeftovers && (idle || sinceCutMs >= GATHER_MS));
+  return due ? { watermarkMs, all: false } : null;
+}

@@ -1,0 +1,17 @@
+import { OVERFLOW_SERIES, type Window } from './window.ts';
+
+const SAMPLED_ROWS_MAX = 10_000;
+
+/** How many of a window's events were folded, and the index of the dimension to blame; `null` if none were. */
+export function overflowOf(window: Window): { readonly events: number; readonly dimension: number } | null {
+  const overflowRow = window.find(OVERFLOW_SERIES);
+  if (overflowRow < 0) return null;
+  const { count, values } = window.summary(overflowRow);
+  const seen = values.map(() => new Set<string>());
+  const stride = Math.ceil(overflowRow / SAMPLED_ROWS_MAX);
+  for (let row = 0; row < overflowRow; row += stride) {
+    for (const [index, value] of window.series.values(window.seriesOf(row)).entries()) seen[index]!.add(String(value));
+  }
+  const sizes = seen.map((set) => set.size);
+  return { events: count, dimension: sizes.indexOf(Math.max(...sizes)) };
+}

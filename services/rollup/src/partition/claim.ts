@@ -1,0 +1,98 @@
+import type { EntryKey, Ledger } from '@windrow/shared/ledger/ledger';
+import {
+  type Entry,
+  type Epoch,
+  LEDGER_FORMAT,
+  type RollupRecord,
+  type StreamRecord,
+} from '@windrow/shared/ledger/records';
+import { ALL_TIME } from '@windrow/shared/store/scan';
+import type { Versioned } from '@windrow/shared/store/store';
+import { Fenced } from './faults.ts';
+
+export type PartitionKey = Omit<EntryKey, 'epoch'>;
+
+export interface ClaimRequest {
+  readonly key: PartitionKey;
+  readonly owner: string;
+  readonly stream: StreamRecord;
+  readonly rollup: RollupRecord;
+  /** The first offset that the log holds. */
+  readonly logStart: number;
+}
+
+/** The right to move one ledger entry on. It lasts until someone else writes that entry. */
+export class Claim {
+  readonly key: EntryKey;
+  readonly epoch: Epoch;
+  readonly #ledger: Ledger;
+  #current: Versioned<Entry>;
+
+  private constructor(ledger: Ledger, key: EntryKey, epoch: Epoch, current: Versioned<Entry>) {
+    this.#ledger = ledger;
+    this.key = key;
+    this.epoch = epoch;
+    this.#current = current;
+  }
+
+  /** Takes the partition's oldest epoch that is not sealed, which fences whoever had it. */
+  static async take(ledger: Ledger, { key, owner, stream, rollup, logStart }: ClaimRequest): Promise<Claim> {
+    const keys = rollup.epochs.map((epoch) => ({ ...key, epoch: epoch.number }));
+    const entries = await ledger.entries(keys);
+    const index = entries.findIndex((entry) => !entry?.value.sealed);
+    const epoch = rollup.epochs[index];
+    if (epoch === undefined) throw new Fenced('The rollup has a newer epoch than the one that was read.');
+
+    const found = entries[index];
+    const before = rollup.epochs[index - 1]?.topicId === epoch.topicId ? entries[index - 1]?.value : undefined;
+    const entry =
+      found?.value ?? firstEntry(epoch, rollup, before, Math.max(logStart, stream.floor[key.partition] ?? 0));
+    const written = await ledger.writeEntry(keys[index]!, { ...entry, owner }, found?.version);
+    if (written === undefined) throw new Fenced('Another worker claimed the partition at the same time.');
+    return new Claim(ledger, keys[index]!, epoch, written);
+  }
+
+  get entry(): Entry {
+    return this.#current.value;
+  }
+
+  /** `applied` runs in the same instant as the change of `entry`, so that no query sees one without the other. */
+  async update(change: Partial<Entry>, applied?: () => void): Promise<void> {
+    const written = await this.#ledger.writeEntry(this.key, { ...this.entry, ...change }, this.#current.version);
+    if (written === undefined) throw new Fenced('Another worker has written the ledger entry.');
+    this.#current = written;
+    applied?.();
+  }
+
+  /** An owner with nothing to write would otherwise never learn that the entry names someone else. */
+  async confirm(): Promise<void> {
+    const [found] = await this.#ledger.entries([this.key]);
+    if (found?.version !== this.#current.version) throw new Fenced('Another worker has written the ledger entry.');
+  }
+}
+
+/** An epoch goes on from where the one before it was sealed. The first of a topic starts at `firstOffset`. */
+function firstEntry(epoch: Epoch, rollup: RollupRecord, before: Entry | undefined, firstOffset: number): Entry {
+  const start = before?.from ?? firstOffset;
+  return {
+    format: LEDGER_FORMAT,
+    owner: null,
+    sealed: false,
+    admission: rollup.admission,
+    start,
+    from: start,
+    retries: before?.retries ?? { offset: start, clockMs: 0 },
+    tiers: epoch.definition.tiers.map((_, tier) => ({
+      cut: 0,
+      to: tier === 0 ? start : 0,
+      watermarkMs: ALL_TIME.fromMs,
+      horizonMs: ALL_TIME.fromMs,
+      periodMs: 0,
+      documents: 0,
+      events: 0,
+      span: null,
+    })),
+    refused: {},
+    pending: null,
+  };
+}

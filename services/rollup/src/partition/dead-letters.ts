@@ -1,0 +1,55 @@
+import type { RefusedEvent } from '@windrow/shared/log/envelope';
+import { type Log, LogError, type LogRecord, RECORD_BYTES_MAX } from '@windrow/shared/log/log';
+import type { Surroundings } from './surroundings.ts';
+
+const WAITING_BYTES_MAX = 32 * 2 ** 20;
+const RECORD_OVERHEAD_BYTES = 100;
+const REST_AFTER_FAILURE_MS = 30_000;
+
+/**
+ * Sends a partition's refused events to the dead-letter topic, at least once each: after a crash some may be sent
+ * again, with the same position. While that topic cannot be written they wait here, and the partition goes on.
+ */
+export class DeadLetters {
+  readonly #around: Surroundings;
+  readonly #partition: number;
+  #waiting: LogRecord[] = [];
+  #waitingBytes = 0;
+  #restUntilMs = 0;
+  #topic: ReturnType<Log['ensureTopic']> | undefined;
+
+  constructor(around: Surroundings, partition: number) {
+    this.#around = around;
+    this.#partition = partition;
+  }
+
+  add(event: RefusedEvent, offset: number): void {
+    const { stream, observer, nowMs } = this.#around;
+    observer.refused(event.code);
+    const letter = { ...event, stream: stream.name, topic: stream.topic, partition: this.#partition, offset };
+    const value = Buffer.from(JSON.stringify(letter));
+    if (this.#waitingBytes > WAITING_BYTES_MAX || value.length > RECORD_BYTES_MAX) {
+      observer.deadLetterDropped(this.#partition, offset);
+      return;
+    }
+    this.#waiting.push({ value, timestampMs: nowMs() });
+    this.#waitingBytes += value.length + RECORD_OVERHEAD_BYTES;
+  }
+
+  async flush(): Promise<void> {
+    const { log, stream, observer, nowMs } = this.#around;
+    if (this.#waiting.length === 0 || nowMs() < this.#restUntilMs) return;
+    try {
+      this.#topic ??= log.ensureTopic(stream.deadLetterTopic, 1);
+      await this.#topic;
+      await log.append(stream.deadLetterTopic, 0, this.#waiting);
+      this.#waiting = [];
+      this.#waitingBytes = 0;
+    } catch (error) {
+      if (!(error instanceof LogError)) throw error;
+      this.#topic = undefined;
+      this.#restUntilMs = nowMs() + REST_AFTER_FAILURE_MS;
+      observer.deadLettersDelayed(error);
+    }
+  }
+}

@@ -1,0 +1,174 @@
+import type { OpenPartition } from '@windrow/shared/ledger/open-windows';
+import type { PendingCut, Span } from '@windrow/shared/ledger/records';
+import { LogError, type PartitionReader } from '@windrow/shared/log/log';
+import type { Summary } from '@windrow/shared/summaries/summary';
+import { type CutChoice, chooseCut, IDLE_MS } from '../cut/policy.ts';
+import { type CutWriter, mergeSpans } from '../cut/writer.ts';
+import { overflowOf } from '../engine/overflow.ts';
+import type { Window } from '../engine/window.ts';
+import type { Claim } from './claim.ts';
+import { DeadLetters } from './dead-letters.ts';
+import { Halt } from './faults.ts';
+import { Feed } from './feed.ts';
+import type { Surroundings } from './surroundings.ts';
+
+/** Looking at every open window is too dear to do after each batch. */
+const CHOICE_GAP_MS = 200;
+
+/** The tier that is fed from the log: reads a partition into open windows, and moves those to the store. */
+export class FinestTier {
+  readonly #around: Surroundings;
+  readonly #claim: Claim;
+  readonly #feed: Feed;
+  readonly #deadLetters: DeadLetters;
+  readonly #reader: PartitionReader;
+  #endOffset: number;
+  #recordAtMs: number;
+  #cutAtMs: number;
+  #chosenAtMs = Number.NEGATIVE_INFINITY;
+  /** For each open window, the clock and `bytesRead` when it was first seen. */
+  readonly #opened = new WeakMap<Window, { readonly atMs: number; readonly bytesRead: number }>();
+
+  constructor(around: Surroundings, claim: Claim, bounds: { readonly start: number; readonly end: number }) {
+    const { partition, rollup } = claim.key;
+    this.#around = around;
+    this.#claim = claim;
+    this.#deadLetters = new DeadLetters(around, partition);
+    // All rollups of a stream refuse the same events, so the first one speaks for them.
+    this.#feed = new Feed(claim.epoch.definition, claim.entry, bounds.start, (event, offset) => {
+      if (around.record().rollups[0]?.name === rollup) this.#deadLetters.add(event, offset);
+    });
+    this.#reader = around.log.reader(around.stream.topic, partition);
+    this.#endOffset = bounds.end;
+    this.#recordAtMs = this.#cutAtMs = around.nowMs();
+  }
+
+  /** The offset to read next. */
+  get next(): number {
+    return this.#feed.next;
+  }
+
+  /** Whether the log has had nothing new for a while. */
+  get isIdle(): boolean {
+    return this.#idleMs() >= IDLE_MS;
+  }
+
+  /** Reads one batch. With a `limit` it is replaying, and must end exactly there whatever the memory. */
+  async read(waitMs: number, limit = Number.POSITIVE_INFINITY): Promise<void> {
+    const feed = this.#feed;
+    const { observer, nowMs, windowBytesMax } = this.#around;
+    const batch = await this.#reader.read(feed.next, waitMs).catch((error: unknown) => {
+      throw error instanceof LogError && error.failure === 'offset_out_of_range' ? this.#lost(error.message) : error;
+    });
+    const replays = Number.isFinite(limit);
+    if (replays && batch.endOffset < limit) throw this.#lost(`The log ends at ${batch.endOffset}, before ${limit}.`);
+    const [events, duplicates] = [feed.windows.events, feed.duplicates];
+    feed.take(batch, limit, replays ? Number.POSITIVE_INFINITY : windowBytesMax());
+    this.#endOffset = batch.endOffset;
+    if (batch.count > 0) {
+      this.#recordAtMs = nowMs();
+      observer.read(this.#claim.key.rollup, feed.windows.events - events, feed.duplicates - duplicates);
+    }
+    await this.#deadLetters.flush();
+  }
+
+  /** The cut that is due now, if any. */
+  choose(): CutChoice | null {
+    const { stream, windowBytesMax, replayBytesMax } = this.#around;
+    const feed = this.#feed;
+    const nowMs = this.#around.nowMs();
+    const hasRead = feed.next > this.#claim.entry.from;
+    const overMemory = hasRead && feed.windows.bytes > windowBytesMax();
+    if (!overMemory && Math.abs(nowMs - this.#chosenAtMs) < CHOICE_GAP_MS) return null;
+    this.#chosenAtMs = nowMs;
+
+    const windows = [...feed.windows.windows()];
+    let newest: Window | undefined;
+    for (const window of windows) {
+      if (!this.#opened.has(window)) this.#opened.set(window, { atMs: nowMs, bytesRead: feed.bytesRead });
+      if (window.startMs <= nowMs && (newest === undefined || window.startMs > newest.startMs)) newest = window;
+    }
+    const oldest = windows[0] && this.#opened.get(windows[0]);
+    return chooseCut({
+      nowMs,
+      lengthMs: this.#claim.epoch.definition.tiers[0]!.lengthMs,
+      graceMs: stream.graceMs,
+      watermarkMs: this.#claim.entry.tiers[0]!.watermarkMs,
+      windowsMs: windows.map((window) => window.startMs),
+      latestEventMs: newest?.totals().lastMs ?? Number.NEGATIVE_INFINITY,
+      hasRefusals: Object.keys(feed.refused).length > 0,
+      hasRead,
+      sinceCutMs: Math.abs(nowMs - this.#cutAtMs),
+      idleMs: this.#idleMs(),
+      heldMs: nowMs - (oldest?.atMs ?? nowMs),
+      overLimit: overMemory || (oldest !== undefined && feed.bytesRead - oldest.bytesRead > replayBytesMax),
+    });
+  }
+
+  /** Stores the pending cut, and records it as done. The feed stands at its `to`. Safe to repeat after a failure. */
+  async finish(pending: PendingCut, writer: CutWriter): Promise<void> {
+    const feed = this.#feed;
+    const stored = [...feed.windows.windows()].filter((window) => pending.all || window.startMs < pending.watermarkMs);
+    for (const window of stored) await writer.write(window.summaries());
+    const position = await writer.finish();
+
+    const { entry } = this.#claim;
+    const refused = { ...entry.refused };
+    for (const [code, count] of Object.entries(feed.refused)) refused[code] = (refused[code] ?? 0) + count;
+    const { offset, retries } = feed.originWithout(new Set(stored), this.isIdle ? this.#around.nowMs() : null);
+    const tiers = entry.tiers.with(0, position);
+    await this.#claim.update({ from: offset, retries, tiers, refused, pending: null }, () => {
+      feed.windows.remove(stored);
+      feed.refused = {};
+    });
+    this.#cutAtMs = this.#around.nowMs();
+    for (const window of stored) this.#reportOverflow(window);
+  }
+
+  summaries(): Iterable<Summary> {
+    return this.#feed.windows.summaries();
+  }
+
+  /** `logEnd` is the partition's end as someone else last saw it, which still moves while a slow store holds this up. */
+  describe(logEnd: number): OpenPartition {
+    let events = 0;
+    let span: Span | null = null;
+    for (const window of this.#feed.windows.windows()) {
+      const totals = window.totals();
+      events += totals.count;
+      span = mergeSpans(span, totals);
+    }
+    const { key, entry } = this.#claim;
+    const lagRecords = Math.max(0, this.#endOffset - this.next, logEnd - this.next);
+    return { partition: key.partition, entry, lagRecords, events, span, refused: { ...this.#feed.refused } };
+  }
+
+  /** Open series, counted once for each window. */
+  get series(): number {
+    return [...this.#feed.windows.windows()].reduce((series, window) => series + window.size, 0);
+  }
+
+  close(): Promise<void> {
+    return this.#reader.close();
+  }
+
+  #idleMs(): number {
+    return this.next >= this.#endOffset ? this.#around.nowMs() - this.#recordAtMs : 0;
+  }
+
+  #reportOverflow(window: Window): void {
+    const overflow = overflowOf(window);
+    if (overflow === null) return;
+    const { key, epoch, entry } = this.#claim;
+    const dimension = epoch.definition.dimensions[overflow.dimension]?.name ?? '';
+    this.#around.observer.overflowed(key.rollup, dimension, overflow.events, entry.admission.seriesMax);
+  }
+
+  #lost(detail: string): Halt {
+    const { stream, rollup, partition } = this.#claim.key;
+    return new Halt(
+      'lost_offsets',
+      `Rollup "${rollup}" of "${stream}" needs partition ${partition} from offset ${this.next}, which the log no longer holds. ${detail} It has stopped there, so that the gap is not passed over in silence.`,
+    );
+  }
+}

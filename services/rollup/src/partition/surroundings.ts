@@ -1,0 +1,35 @@
+import type { StreamSettings } from '@windrow/shared/definition/definition';
+import type { RefusalCode } from '@windrow/shared/events/refusal';
+import type { StreamRecord } from '@windrow/shared/ledger/records';
+import type { Log } from '@windrow/shared/log/log';
+import type { Store } from '@windrow/shared/store/store';
+
+/** All that a partition knows of the world. It has no timer and no clock of its own, so tests can run it step by step. */
+export interface Surroundings {
+  readonly stream: StreamSettings;
+  readonly log: Log;
+  readonly store: Store;
+  /** The address at which gateways reach this worker. */
+  readonly owner: string;
+  readonly nowMs: () => number;
+  /** The stream's record in the ledger, as last read. */
+  readonly record: () => StreamRecord;
+  /** The memory that one partition's open windows may take. */
+  readonly windowBytesMax: () => number;
+  /** The most bytes of records that a new owner should have to read again. */
+  readonly replayBytesMax: number;
+  readonly observer: Observer;
+}
+
+/** Hears what happens to one stream, for metrics and logs. */
+export interface Observer {
+  read(rollup: string, events: number, duplicates: number): void;
+  refused(code: RefusalCode): void;
+  cut(rollup: string, tier: string, documents: number, durationMs: number): void;
+  /** A window had more series than its limit. `dimension` is the one with the most values among those admitted. */
+  overflowed(rollup: string, dimension: string, events: number, seriesMax: number): void;
+  /** The topic was made again, and the old one's records from `offset` on may never have been stored. */
+  topicRecreated(rollup: string, partition: number, offset: number): void;
+  deadLettersDelayed(error: Error): void;
+  deadLetterDropped(partition: number, offset: number): void;
+}

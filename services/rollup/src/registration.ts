@@ -1,0 +1,51 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { RollupSettings } from '@windrow/shared/definition/definition';
+import { LEDGER_FORMAT, type RollupRecord, type StreamRecord } from '@windrow/shared/ledger/records';
+import type { Topic } from '@windrow/shared/log/log';
+
+const NO_RECORD: StreamRecord = {
+  format: LEDGER_FORMAT,
+  partitions: 0,
+  lastEpoch: 0,
+  floor: [],
+  rollups: [],
+  discarded: [],
+};
+
+/** The record with these settings in force: a changed rollup gets a new epoch, and one that is left out is retired. */
+export function withSettings(
+  recorded: StreamRecord | undefined,
+  settings: readonly RollupSettings[],
+  topic: Topic,
+): StreamRecord {
+  const record = withTopic(recorded ?? NO_RECORD, topic);
+  let { lastEpoch } = record;
+  const rollups = settings.map(({ name, definition, admission, retentionMs }): RollupRecord => {
+    const epochs = [...(record.rollups.find((rollup) => rollup.name === name)?.epochs ?? [])];
+    if (!isDeepStrictEqual(epochs.at(-1)?.definition, definition)) {
+      epochs.push({ number: ++lastEpoch, definition, topicId: epochs.at(-1)?.topicId ?? topic.id });
+    }
+    return { name, retired: false, admission, retentionMs, epochs };
+  });
+  const retired = record.rollups
+    .filter((rollup) => !settings.some(({ name }) => name === rollup.name))
+    .map((rollup) => ({ ...rollup, retired: true }));
+  return { ...record, lastEpoch, rollups: [...rollups, ...retired] };
+}
+
+/** The record for the topic as it is now. Offsets start again in a recreated topic, so every rollup needs a new epoch. */
+export function withTopic(record: StreamRecord, topic: Topic): StreamRecord {
+  let { lastEpoch } = record;
+  const rollups = record.rollups.map((rollup) => {
+    const last = rollup.epochs.at(-1)!;
+    if (isSameTopic(last.topicId, topic.id)) return rollup;
+    return { ...rollup, epochs: [...rollup.epochs, { ...last, number: ++lastEpoch, topicId: topic.id }] };
+  });
+  const floor = lastEpoch === record.lastEpoch ? record.floor : [];
+  return { ...record, partitions: Math.max(record.partitions, topic.partitions), lastEpoch, floor, rollups };
+}
+
+/** A broker that gives no ids is trusted. */
+export function isSameTopic(recorded: string | null, current: string | null): boolean {
+  return recorded === null || current === null || recorded === current;
+}

@@ -1,0 +1,140 @@
+import type { RefusalCode } from '@windrow/shared/events/refusal';
+import { StoreError } from '@windrow/shared/store/store';
+import type { Logger } from 'pino';
+import { Counter, Gauge, Histogram, type Registry } from 'prom-client';
+import { Fenced, Halt } from '../partition/faults.ts';
+import type { Observer } from '../partition/surroundings.ts';
+
+/** A fault that lasts is logged once in this time, and counted each time. */
+const LOG_GAP_MS = 30_000;
+
+export interface PartitionGauges {
+  readonly stream: string;
+  readonly rollup: string;
+  readonly partition: number;
+  readonly lagRecords: number;
+  readonly series: number;
+}
+
+/** The rollup service's metrics. `partitions` is asked at each scrape. */
+export class RollupMetrics {
+  readonly events: Counter<string>;
+  readonly duplicates: Counter<string>;
+  readonly refused: Counter<string>;
+  readonly documents: Counter<string>;
+  readonly overflow: Counter<string>;
+  readonly faults: Counter<string>;
+  readonly cutSeconds: Histogram<string>;
+
+  constructor(registry: Registry, partitions: () => PartitionGauges[]) {
+    const options = (name: string, help: string, ...labels: string[]) => ({
+      name: `windrow_rollup_${name}`,
+      help,
+      labelNames: ['stream', ...labels],
+      registers: [registry],
+    });
+    this.events = new Counter(options('events_total', 'Events summarised, those of a replay included.', 'rollup'));
+    this.duplicates = new Counter(options('duplicate_records_total', 'Records skipped as retries.', 'rollup'));
+    this.refused = new Counter(options('refused_events_total', 'Events refused, by ingest or here.', 'reason'));
+    this.documents = new Counter(options('documents_total', 'Documents stored.', 'rollup', 'tier'));
+    this.overflow = new Counter(options('overflow_events_total', 'Events beyond max_series.', 'rollup', 'dimension'));
+    this.faults = new Counter(options('faults_total', 'Retries, lost claims, halts and dropped dead letters.', 'kind'));
+    this.cutSeconds = new Histogram(options('cut_duration_seconds', 'Time to store a cut.', 'rollup', 'tier'));
+    for (const [name, help, key] of [
+      ['lag_records', 'Records in the log that have not been read.', 'lagRecords'],
+      ['open_series', 'Series in open windows, counted once for each window.', 'series'],
+    ] as const) {
+      new Gauge({
+        ...options(name, help, 'rollup', 'partition'),
+        collect() {
+          this.reset();
+          for (const gauges of partitions()) {
+            this.set({ stream: gauges.stream, rollup: gauges.rollup, partition: gauges.partition }, gauges[key]);
+          }
+        },
+      });
+    }
+  }
+}
+
+/** Turns what happens to a stream into metrics and log lines. */
+export class Reporter implements Observer {
+  readonly #stream: string;
+  readonly #metrics: RollupMetrics;
+  readonly #logger: Logger;
+  readonly #nowMs: () => number;
+  readonly #loggedAtMs = new Map<string, number>();
+
+  constructor(stream: string, metrics: RollupMetrics, logger: Logger, nowMs: () => number) {
+    this.#stream = stream;
+    this.#metrics = metrics;
+    this.#logger = logger.child({ stream });
+    this.#nowMs = nowMs;
+  }
+
+  read(rollup: string, events: number, duplicates: number): void {
+    this.#metrics.events.inc({ stream: this.#stream, rollup }, events);
+    this.#metrics.duplicates.inc({ stream: this.#stream, rollup }, duplicates);
+  }
+
+  refused(reason: RefusalCode): void {
+    this.#metrics.refused.inc({ stream: this.#stream, reason });
+  }
+
+  cut(rollup: string, tier: string, documents: number, durationMs: number): void {
+    this.#metrics.documents.inc({ stream: this.#stream, rollup, tier }, documents);
+    this.#metrics.cutSeconds.observe({ stream: this.#stream, rollup, tier }, durationMs / 1000);
+  }
+
+  overflowed(rollup: string, dimension: string, events: number, seriesMax: number): void {
+    this.#metrics.overflow.inc({ stream: this.#stream, rollup, dimension }, events);
+    if (!this.#isDue(`overflow ${rollup}`)) return;
+    this.#logger.warn(
+      { rollup, dimension, events },
+      `A window of rollup "${rollup}" passed ${seriesMax} series, mostly through ${JSON.stringify(dimension)}. ${events} events count in totals only. Take that field out of dimensions, or raise max_series.`,
+    );
+  }
+
+  topicRecreated(rollup: string, partition: number, offset: number): void {
+    this.#count('topic_recreated');
+    this.#logger.error(
+      { rollup, partition, offset },
+      `The topic was deleted and made again. Records of the old partition ${partition} from offset ${offset} on may not have been stored. Rollup "${rollup}" goes on with the new topic.`,
+    );
+  }
+
+  deadLettersDelayed(error: Error): void {
+    this.#fault('dead_letters_delayed', 'warn', `Dead letters cannot be written, and wait in memory. ${error.message}`);
+  }
+
+  deadLetterDropped(partition: number, offset: number): void {
+    const message = `Too many dead letters are waiting, so some are dropped, from partition ${partition}, offset ${offset}. Their events are still in the stream's topic.`;
+    this.#fault('dead_letters_dropped', 'error', message);
+  }
+
+  fault(error: Error): void {
+    if (error instanceof Halt) this.#fault(error.reason, 'error', error.message);
+    else if (error instanceof Fenced)
+      this.#fault('fenced', 'info', `A partition's state was dropped. ${error.message}`);
+    else {
+      const kind = error instanceof StoreError ? `store_${error.failure}` : 'log_unavailable';
+      this.#fault(kind, kind.endsWith('unavailable') ? 'warn' : 'error', `${error.message} Trying again.`);
+    }
+  }
+
+  #fault(kind: string, level: 'info' | 'warn' | 'error', message: string): void {
+    this.#count(kind);
+    if (this.#isDue(kind)) this.#logger[level]({ kind }, message);
+  }
+
+  #count(kind: string): void {
+    this.#metrics.faults.inc({ stream: this.#stream, kind });
+  }
+
+  #isDue(topic: string): boolean {
+    const nowMs = this.#nowMs();
+    if (nowMs - (this.#loggedAtMs.get(topic) ?? Number.NEGATIVE_INFINITY) < LOG_GAP_MS) return false;
+    this.#loggedAtMs.set(topic, nowMs);
+    return true;
+  }
+}
