@@ -1,0 +1,141 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Client, errors, Transport, type TransportOptions, type TransportRequestParams } from '@elastic/elasticsearch';
+import { StoreError, type StoreFailure } from '../store.ts';
+
+/** Longer than the minute for which the server itself waits for a shard, so that its explanation arrives. */
+const REQUEST_TIMEOUT_MS = 70_000;
+/** Enough to outlast the start of a new index's shards. Longer troubles are for the caller to wait out. */
+const RETRY_DELAYS_MS = [25, 50, 100, 200, 400, 800, 1600];
+const REASON_LENGTH_MAX = 600;
+
+/** How the server explains a failure, of a whole request or of a part. */
+export interface Cause {
+  readonly type?: string;
+  readonly reason?: string | null;
+  readonly root_cause?: readonly Cause[];
+  readonly caused_by?: Cause;
+}
+
+/** A failure that the server reported. */
+export class ReplyError extends StoreError {
+  readonly status: number;
+  readonly type: string | undefined;
+
+  constructor(failure: StoreFailure, message: string, status: number, type: string | undefined) {
+    super(failure, message);
+    this.status = status;
+    this.type = type;
+  }
+}
+
+/** The client's own media types name its major version, which Elasticsearch 8 and OpenSearch refuse. */
+class PlainTransport extends Transport {
+  constructor(options: TransportOptions) {
+    const json = 'application/json';
+    const vendoredHeaders = { jsonContentType: json, ndjsonContentType: 'application/x-ndjson', accept: json };
+    super({ ...options, productCheck: undefined, vendoredHeaders });
+  }
+}
+
+/** Requests to the server. An `action` completes "could not ..." in the message of a failure. */
+export class Cluster {
+  /** Without credentials. */
+  readonly address: string;
+  readonly #client: Client;
+  #closed = false;
+
+  constructor(url: string) {
+    const { address, auth } = parseUrl(url);
+    this.address = address;
+    this.#client = new Client({
+      node: address,
+      auth,
+      Transport: PlainTransport,
+      maxRetries: 0,
+      requestTimeout: REQUEST_TIMEOUT_MS,
+    });
+  }
+
+  /** One attempt. The client's errors are not kept as causes, since they hold the connection and so its credentials. */
+  async send<Reply>(action: string, request: TransportRequestParams, signal?: AbortSignal): Promise<Reply> {
+    try {
+      return await this.#client.transport.request<Reply>(request, { signal });
+    } catch (error) {
+      if (signal?.aborted) {
+        throw new StoreError('unavailable', 'The read of the store was aborted.', { cause: signal.reason });
+      }
+      if (this.#closed) throw new StoreError('unavailable', `The store at ${this.address} has been closed.`);
+      if (error instanceof errors.ResponseError) throw this.failure(action, error.statusCode ?? 500, error.body?.error);
+      throw new StoreError(
+        'unavailable',
+        `Could not ${action}: no answer from ${this.address} (${(error as Error).message}). Check that the server is up and that --elasticsearch names it.`,
+      );
+    }
+  }
+
+  /** Repeats `attempt` a few times while the store is unavailable, unless the attempts themselves take long. */
+  async retrying<Result>(attempt: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    const deadlineMs = performance.now() + REQUEST_TIMEOUT_MS / 2;
+    for (const delayMs of RETRY_DELAYS_MS) {
+      try {
+        return await attempt();
+      } catch (error) {
+        const passing = error instanceof StoreError && error.failure === 'unavailable';
+        if (!passing || this.#closed || signal?.aborted || performance.now() > deadlineMs) throw error;
+      }
+      // An abort cuts the wait short, and the next attempt reports it.
+      await sleep(delayMs, undefined, { signal }).catch(() => {});
+    }
+    return attempt();
+  }
+
+  failure(action: string, status: number, cause: Cause | string | undefined): ReplyError {
+    const reason = reasonOf(cause);
+    const [failure, remedy] = classify(status, reason);
+    const message = `Could not ${action}: ${this.address} answered ${status}, ${reason}.${remedy && ` ${remedy}`}`;
+    return new ReplyError(failure, message, status, typeof cause === 'object' ? cause.type : undefined);
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.#client.close();
+  }
+}
+
+function parseUrl(text: string): { address: string; auth?: { username: string; password: string } } {
+  try {
+    const { protocol, origin, pathname, username, password } = new URL(text);
+    if (protocol === 'http:' || protocol === 'https:') {
+      const address = origin + pathname.replace(/\/$/, '');
+      if (username === '') return { address };
+      return { address, auth: { username: decodeURIComponent(username), password: decodeURIComponent(password) } };
+    }
+  } catch {
+    // The parser's error would show the password.
+  }
+  throw new StoreError(
+    'refused',
+    'The address of Elasticsearch is not an http or https URL. Write it like https://user:password@host:9200, with special characters percent-encoded.',
+  );
+}
+
+function reasonOf(cause: Cause | string | undefined): string {
+  if (typeof cause !== 'object') return cause?.slice(0, REASON_LENGTH_MAX) ?? 'without a reason';
+  const causes = [cause, cause.root_cause?.[0], cause.caused_by].filter((each) => each !== undefined);
+  const texts = new Set(causes.map(({ type, reason }) => [type, reason].filter(Boolean).join(': ')));
+  return [...texts].join('; ').slice(0, REASON_LENGTH_MAX);
+}
+
+function classify(status: number, reason: string): [StoreFailure, remedy: string] {
+  if (status === 401) return ['blocked', 'Put a valid user and password into the URL.'];
+  if (status === 403) return ['blocked', 'Lift the block, or grant the privilege.'];
+  if (status === 408 || status === 429 || status >= 500)
+    return ['unavailable', "If it lasts, check the cluster's health."];
+  if (/maximum (\w+ )?shards open/.test(reason)) {
+    return ['blocked', 'Add nodes, delete indices or raise cluster.max_shards_per_node.'];
+  }
+  if (reason.includes('index_closed_exception')) return ['blocked', 'Open the index.'];
+  // A period can be dropped between the resolving of its name and its use.
+  if (reason.includes('index_not_found_exception')) return ['unavailable', ''];
+  return ['refused', ''];
+}

@@ -1,0 +1,140 @@
+import type { Logger } from 'pino';
+import type { Summary } from '../../summaries/summary.ts';
+import type { Scan, Selection } from '../scan.ts';
+import type { Document, LedgerStore, Pack, Store, Table, Target } from '../store.ts';
+import { createAll } from './bulk.ts';
+import { Cluster, ReplyError } from './cluster.ts';
+import { documentOperations } from './documents.ts';
+import { ElasticsearchLedger } from './elasticsearch-ledger.ts';
+import { GroupReader } from './groups.ts';
+import { type Content, type IndexDefinition, Indices } from './indices.ts';
+import { learnLayout } from './layout.ts';
+import { documentIndex, type Layout } from './mapping.ts';
+import { PACK_INDEX, packOperations, readPacks } from './packs.ts';
+import { selectionQueries } from './queries.ts';
+import { refresh, search } from './search.ts';
+
+export interface ElasticsearchStoreOptions {
+  /** May hold a user and a password, which are never shown. */
+  readonly url: string;
+  readonly prefix: string;
+  readonly shards: number;
+  /** `undefined` means one where the cluster has room for it. */
+  readonly replicas?: number | undefined;
+  readonly logger: Logger;
+}
+
+/** A store on Elasticsearch or OpenSearch. Opening sends nothing, so it works while the server is away. */
+export async function openElasticsearchStore(options: ElasticsearchStoreOptions): Promise<Store> {
+  return new ElasticsearchStore(options);
+}
+
+class ElasticsearchStore implements Store {
+  readonly ledger: LedgerStore;
+  readonly #cluster: Cluster;
+  readonly #indices: Indices;
+  readonly #logger: Logger;
+  #learning: Promise<Layout> | undefined;
+
+  constructor({ url, prefix, shards, replicas, logger }: ElasticsearchStoreOptions) {
+    this.#cluster = new Cluster(url);
+    this.#indices = new Indices(this.#cluster, { prefix, shards, replicas });
+    this.#logger = logger;
+    this.ledger = new ElasticsearchLedger(this.#cluster, this.#indices);
+  }
+
+  async create(target: Target, documents: readonly Document[], packs: readonly Pack[]): Promise<void> {
+    const layout = await this.#layout();
+    const write = (content: Content, definition: () => IndexDefinition, operations: Iterable<string>) => {
+      const name = this.#indices.period(target.table, content, target.periodMs);
+      return createAll(this.#cluster, { ...name, create: () => this.#indices.create(name, definition()) }, operations);
+    };
+    await write('documents', () => documentIndex(target.table, layout), documentOperations(target, documents, layout));
+    await write('packs', () => PACK_INDEX, packOperations(target, packs));
+  }
+
+  refresh(table: Table, periodMs: number): Promise<void> {
+    return refresh(this.#cluster, this.#indicesOf(table, periodMs));
+  }
+
+  async *groups(table: Table, scan: Scan, signal?: AbortSignal): AsyncGenerator<readonly Summary[]> {
+    const parts = selectionQueries(scan);
+    if (parts.length === 0) return;
+    const pattern = this.#indices.pattern(table, 'documents');
+    const source = { cluster: this.#cluster, pattern, table, layout: await this.#layout() };
+    yield* new GroupReader(source, scan, signal).pages(parts);
+  }
+
+  async *packs(
+    table: Table,
+    selection: Selection,
+    columns: readonly string[],
+    signal?: AbortSignal,
+  ): AsyncGenerator<readonly Pack[]> {
+    const pattern = this.#indices.pattern(table, 'packs');
+    for (const query of selectionQueries(selection)) yield* readPacks(this.#cluster, pattern, query, columns, signal);
+  }
+
+  periods(table: Table): Promise<readonly number[]> {
+    return this.#cluster.retrying(() => this.#indices.periods(table));
+  }
+
+  async holds(table: Table, periodMs: number, selection: Selection): Promise<boolean> {
+    // As a pattern, the name may match nothing, while a closed index is still an error.
+    const pattern = `${this.#indices.period(table, 'documents', periodMs).index}*`;
+    for (const query of selectionQueries(selection)) {
+      const { hits } = await search(this.#cluster, pattern, { query, size: 1, stored_fields: '_none_' });
+      if (hits.hits.length > 0) return true;
+    }
+    return false;
+  }
+
+  drop(table: Table, periodMs: number): Promise<void> {
+    return this.#cluster.retrying(() => this.#indices.delete(this.#indicesOf(table, periodMs)));
+  }
+
+  async describe(): Promise<string> {
+    const get = <Reply>(path: string, filter_path: string) =>
+      this.#cluster.send<Reply>('reach the store', { method: 'GET', path, querystring: { filter_path } });
+    try {
+      const { version } = await get<{ version?: { number: string; distribution?: string } }>('/', 'version');
+      if (version === undefined) throw this.#cluster.failure('reach the store', 200, 'but not as Elasticsearch does');
+      return `${version.distribution === 'opensearch' ? 'OpenSearch' : 'Elasticsearch'} ${version.number}`;
+    } catch (error) {
+      if (!(error instanceof ReplyError && error.failure === 'refused' && error.status >= 400)) throw error;
+    }
+    // The core distribution has no root route.
+    const { nodes = {} } = await get<{ nodes?: Record<string, { version: string }> }>(
+      '/_nodes/_local',
+      'nodes.*.version',
+    );
+    return `Elasticsearch ${Object.values(nodes)[0]?.version ?? 'of unknown version'}`;
+  }
+
+  close(): Promise<void> {
+    return this.#cluster.close();
+  }
+
+  #indicesOf(table: Table, periodMs: number): string[] {
+    return (['documents', 'packs'] as const).map((content) => this.#indices.period(table, content, periodMs).index);
+  }
+
+  #layout(): Promise<Layout> {
+    this.#learning ??= learnLayout(this.ledger, this.#indices).then(
+      (layout) => {
+        const indices = layout.timeSeries ? 'time_series indices' : 'ordinary indices';
+        const measures = layout.aggregateMetric ? 'aggregate_metric_double' : 'four numbers';
+        this.#logger.info(
+          { store: this.#cluster.address, ...layout },
+          `The store has ${indices}, with measures as ${measures}.`,
+        );
+        return layout;
+      },
+      (error) => {
+        this.#learning = undefined;
+        throw error;
+      },
+    );
+    return this.#learning;
+  }
+}

@@ -1,0 +1,112 @@
+import type { Table } from '../store.ts';
+import { type Cluster, ReplyError } from './cluster.ts';
+
+export type Content = 'documents' | 'packs';
+
+export interface IndexDefinition {
+  readonly settings: Readonly<Record<string, unknown>>;
+  readonly mappings: Readonly<Record<string, unknown>>;
+}
+
+/**
+ * Writes name the alias and require it to be one. The server never makes up an alias, so a write to an index that is
+ * gone fails, where it would otherwise bring the index back with a guessed mapping.
+ */
+export interface IndexName {
+  readonly index: string;
+  readonly alias: string;
+}
+
+export interface IndexOptions {
+  readonly prefix: string;
+  readonly shards: number;
+  /** `undefined` means one where the cluster has room for it. */
+  readonly replicas: number | undefined;
+}
+
+/** A wildcard passes over closed and hidden indices by default, which would leave their events out unnoticed. */
+export const EVERY_INDEX = { expand_wildcards: 'all' } as const;
+
+/** Names, makes and removes indices. No part of a name has a dot, so a pattern never reaches into another table. */
+export class Indices {
+  readonly #cluster: Cluster;
+  readonly #options: IndexOptions;
+
+  constructor(cluster: Cluster, options: IndexOptions) {
+    this.#cluster = cluster;
+    this.#options = options;
+  }
+
+  get ledger(): IndexName {
+    const index = `${this.#options.prefix}-ledger`;
+    return { index, alias: `${index}-write` };
+  }
+
+  period(table: Table, content: Content, periodMs: number): IndexName {
+    const stem = this.#stem(table, content);
+    const suffix = `${table.epoch}-${new Date(periodMs)
+      .toISOString()
+      .replace(/[-:]|\.\d+Z/g, '')
+      .toLowerCase()}`;
+    return { index: `${stem}.${suffix}`, alias: `${stem}-write.${suffix}` };
+  }
+
+  /** Matches all the table's periods. */
+  pattern(table: Table, content: Content): string {
+    return `${this.#stem(table, content)}.${table.epoch}-*`;
+  }
+
+  async periods(table: Table): Promise<number[]> {
+    const patterns = `${this.pattern(table, 'documents')},${this.pattern(table, 'packs')}`;
+    const found = await this.#cluster.send<object>(`list ${patterns}`, {
+      method: 'GET',
+      path: `/${patterns}/_settings/index.uuid`,
+      querystring: EVERY_INDEX,
+    });
+    const periods = Object.keys(found).flatMap((index) => {
+      const time = /-(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)$/.exec(index);
+      return time === null ? [] : [Date.parse(`${time.slice(1, 4).join('-')}T${time.slice(4).join(':')}Z`)];
+    });
+    return [...new Set(periods)].sort((a, b) => a - b);
+  }
+
+  /** It is no error if someone else was first. */
+  async create({ index, alias }: IndexName, { settings, mappings }: IndexDefinition): Promise<void> {
+    const { shards, replicas } = this.#options;
+    const copies = replicas === undefined ? { auto_expand_replicas: '0-1' } : { number_of_replicas: replicas };
+    const body = { settings: { number_of_shards: shards, ...copies, ...settings }, mappings, aliases: { [alias]: {} } };
+    try {
+      await this.#cluster.send(`create the index ${index}`, { method: 'PUT', path: `/${index}`, body });
+    } catch (error) {
+      if (!(error instanceof ReplyError && error.type === 'resource_already_exists_exception')) throw error;
+    }
+  }
+
+  async delete(indices: readonly string[]): Promise<void> {
+    const querystring = { ignore_unavailable: true };
+    await this.#cluster.send(`delete ${indices.join(' and ')}`, { method: 'DELETE', path: `/${indices}`, querystring });
+  }
+
+  /**
+   * Whether the server takes such an index. Trying is the one test that needs no cluster privilege and that is right for
+   * every product, version and distribution.
+   */
+  async accepts(feature: string, { settings, mappings }: IndexDefinition): Promise<boolean> {
+    const index = `${this.#options.prefix}-${feature}-probe`;
+    try {
+      await this.create(
+        { index, alias: `${index}-write` },
+        { settings: { ...settings, number_of_shards: 1 }, mappings },
+      );
+    } catch (error) {
+      if (error instanceof ReplyError && error.status === 400 && error.failure === 'refused') return false;
+      throw error;
+    }
+    await this.delete([index]);
+    return true;
+  }
+
+  #stem({ stream, rollup, tier }: Table, content: Content): string {
+    return `${this.#options.prefix}.${stream}.${rollup}.${tier}${content === 'packs' ? '-packs' : ''}`;
+  }
+}

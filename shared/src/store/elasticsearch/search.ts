@@ -1,0 +1,56 @@
+import type { Cause, Cluster } from './cluster.ts';
+import { EVERY_INDEX } from './indices.ts';
+
+export interface Shards {
+  readonly total: number;
+  readonly successful: number;
+  readonly failed: number;
+  readonly failures?: readonly { readonly reason?: Cause }[];
+}
+
+export interface Hit {
+  readonly fields?: Readonly<Record<string, readonly string[]>>;
+  readonly sort?: readonly (number | string)[];
+}
+
+export interface SearchReply<Aggregations> {
+  readonly timed_out: boolean;
+  readonly _shards: Shards;
+  readonly hits: { readonly hits: readonly Hit[] };
+  /** Absent if no index matched. */
+  readonly aggregations?: Aggregations;
+}
+
+/** Searches the indices of a pattern, which may be none. Every shard has answered in full, or this rejects. */
+export function search<Aggregations>(
+  cluster: Cluster,
+  pattern: string,
+  body: object,
+  signal?: AbortSignal,
+): Promise<SearchReply<Aggregations>> {
+  const action = `search ${pattern}`;
+  const request = {
+    method: 'POST',
+    path: `/${pattern}/_search`,
+    querystring: { ...EVERY_INDEX, allow_partial_search_results: false },
+    body: { track_total_hits: false, ...body },
+  };
+  return cluster.retrying(async () => {
+    const reply = await cluster.send<SearchReply<Aggregations>>(action, request, signal);
+    if (reply.timed_out) throw cluster.failure(action, 504, 'the search timed out');
+    const shards: Shards | undefined = reply._shards;
+    if (shards?.failed === 0 && shards.successful === shards.total) return reply;
+    throw cluster.failure(action, 503, shards?.failures?.[0]?.reason ?? 'not every shard took part');
+  }, signal);
+}
+
+export function refresh(cluster: Cluster, indices: readonly string[]): Promise<void> {
+  const action = `refresh ${indices.join(' and ')}`;
+  const request = { method: 'POST', path: `/${indices}/_refresh`, querystring: { ignore_unavailable: true } };
+  return cluster.retrying(async () => {
+    const { _shards: shards } = await cluster.send<{ _shards: Shards }>(action, request);
+    // The total includes unassigned replicas, which are no obstacle: a copy that recovers starts out refreshed.
+    if (shards.failed === 0 && (shards.successful > 0 || shards.total === 0)) return;
+    throw cluster.failure(action, 503, shards.failures?.[0]?.reason ?? 'no shard took part');
+  });
+}
