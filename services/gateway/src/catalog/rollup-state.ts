@@ -1,0 +1,85 @@
+import type { RollupDefinition, StreamSettings } from '@windrow/shared/definition/definition';
+import type { Ledger } from '@windrow/shared/ledger/ledger';
+import type { OpenPartition } from '@windrow/shared/ledger/open-windows';
+import type { Entry, Epoch, Span } from '@windrow/shared/ledger/records';
+import { ALL_TIME } from '@windrow/shared/store/scan';
+import type { EpochKey } from '@windrow/shared/store/table';
+import { joinSpans } from '../time/ranges.ts';
+
+/** What the ledger says of a rollup at one moment. */
+export interface RollupState {
+  readonly stream: string;
+  readonly name: string;
+  /** Where it stands in the settings, for messages. */
+  readonly place: string;
+  readonly retentionMs: Readonly<Record<string, number>>;
+  /** Oldest first, and never empty. */
+  readonly epochs: readonly EpochState[];
+}
+
+export interface EpochState {
+  readonly key: EpochKey;
+  readonly definition: RollupDefinition;
+  /** By partition. Empty until a worker has recorded the rollup. */
+  readonly partitions: readonly PartitionState[];
+  /** By tier, the time below which it cannot answer on its own. */
+  readonly horizonsMs: readonly number[];
+}
+
+export interface PartitionState {
+  readonly partition: number;
+  /** The owner's own entry once it has answered, so that the store is read up to where its open windows begin. */
+  readonly entry: Entry | undefined;
+  readonly open?: OpenPartition;
+  /** Why the owner gave no answer. */
+  readonly silence?: string;
+}
+
+/** The rollups in force, followed by those of the settings that no worker has recorded yet. */
+export async function readRollups(ledger: Ledger, stream: StreamSettings): Promise<RollupState[]> {
+  const record = (await ledger.stream(stream.name))?.value;
+  const recorded = record?.rollups.filter((rollup) => !rollup.retired) ?? [];
+  const awaited = stream.rollups
+    .filter(({ name }) => !recorded.some((rollup) => rollup.name === name))
+    .map(({ name, retentionMs, definition }) => ({ name, retentionMs, epochs: [{ number: 0, definition }], count: 0 }));
+  const rollups = [...recorded.map((rollup) => ({ ...rollup, count: record!.partitions })), ...awaited];
+  return Promise.all(
+    rollups.map(async ({ name, retentionMs, epochs, count }) => ({
+      stream: stream.name,
+      name,
+      place: stream.rollups.find((rollup) => rollup.name === name)?.place ?? "the workers' settings",
+      retentionMs,
+      epochs: await Promise.all(epochs.map((epoch) => readEpoch(ledger, stream.name, name, epoch, count))),
+    })),
+  );
+}
+
+async function readEpoch(
+  ledger: Ledger,
+  stream: string,
+  rollup: string,
+  { number, definition }: Pick<Epoch, 'number' | 'definition'>,
+  partitionCount: number,
+): Promise<EpochState> {
+  const key = { stream, rollup, epoch: number };
+  const keys = Array.from({ length: partitionCount }, (_, partition) => ({ ...key, partition }));
+  const found = keys.length === 0 ? [] : await ledger.entries(keys);
+  const partitions = found.map((entry, partition) => ({ partition, entry: entry?.value }));
+  const horizonsMs = definition.tiers.map((_, tier) =>
+    Math.max(ALL_TIME.fromMs, ...found.flatMap((entry) => entry?.value.tiers[tier]?.horizonMs ?? [])),
+  );
+  return { key, definition, partitions, horizonsMs };
+}
+
+export function currentEpoch(rollup: RollupState): EpochState {
+  return rollup.epochs.at(-1)!;
+}
+
+/** The times of an epoch's first and last known event, stored or open. */
+export function spanOf(epoch: EpochState): Span | null {
+  return joinSpans(epoch.partitions.flatMap(({ entry, open }) => [entry?.tiers[0]?.span, open?.span]));
+}
+
+export function documentsIn(epoch: EpochState, tier: number): number {
+  return epoch.partitions.reduce((total, { entry }) => total + (entry?.tiers[tier]?.documents ?? 0), 0);
+}

@@ -1,0 +1,74 @@
+import { ALL_TIME } from '@windrow/shared/store/scan';
+import type { Plan } from '../plan/planner.ts';
+import { leavesOf } from '../query/condition.ts';
+import type { Query } from '../query/query.ts';
+
+/** How an answer came about, and every way in which it may differ from what the raw events would give. */
+export interface Explanation {
+  readonly rollup: string;
+  /** Coarsest first. */
+  readonly tiers: readonly string[];
+  /** The time that was answered for; `null` at an open end. */
+  readonly fromMs: number | null;
+  readonly toMs: number | null;
+  /** Indices of the metrics that may be inexact. */
+  readonly approximate: readonly number[];
+  readonly complete: boolean;
+  readonly completeUntilMs: number | null;
+  readonly lagRecords: number;
+  readonly notes: readonly string[];
+}
+
+export function explain(query: Query, plan: Plan, overflowEvents: number): Explanation {
+  const { rollup, frame, freshness } = plan;
+  const { zone } = query.clock;
+  const notes = frame.moves.map(
+    ({ askedMs, usedMs, tier }) =>
+      `The bound ${zone.format(askedMs)} lies inside a window of ${tier}, the finest ${query.tier === null ? 'kept there' : 'allowed'}, so the range was widened to ${zone.format(usedMs)}.`,
+  );
+  if (plan.expired.length > 0) {
+    const horizonMs = Math.max(...plan.expired.map((range) => range.toMs));
+    notes.push(
+      `Events before ${zone.format(horizonMs)} have expired. To keep them longer, change tiers at ${rollup.place}.`,
+    );
+  }
+  if (leavesOf(query.where).some((leaf) => leaf.kind === 'field' && leaf.field === null)) {
+    notes.push(`A value without a field was looked for in: ${plan.searched.join(', ')}.`);
+  }
+  if (plan.startedLate) {
+    notes.push(
+      `Rollup "${rollup.name}" began after the log had lost its oldest records, so it lacks events that another rollup has.`,
+    );
+  }
+  const overflow = overflowEvents === 0 ? undefined : overflowEffect(query, plan);
+  if (overflow !== undefined) {
+    notes.push(
+      `${overflowEvents} events were beyond max_series, so their dimensions are unknown and ${overflow.treatment}. Raise max_series at ${rollup.place}.`,
+    );
+  }
+
+  const rungs = plan.epochs.flatMap((epoch) => epoch.pieces.map((piece) => piece.rung!));
+  const fromMs = frame.times[0]?.fromMs ?? query.range.fromMs;
+  const toMs = frame.times.at(-1)?.toMs ?? query.range.toMs;
+  return {
+    rollup: rollup.name,
+    tiers: [...new Set(rungs.sort((a, b) => b.lengthMs - a.lengthMs).map((rung) => rung.name))],
+    fromMs: fromMs > ALL_TIME.fromMs ? fromMs : null,
+    toMs: toMs < ALL_TIME.toMs ? toMs : null,
+    approximate: overflow?.metrics ?? [],
+    complete: freshness.complete && !plan.startedLate,
+    completeUntilMs: plan.startedLate ? null : freshness.completeUntilMs,
+    lagRecords: freshness.lagRecords,
+    notes: [...new Set(notes), ...freshness.notes],
+  };
+}
+
+function overflowEffect(query: Query, plan: Plan): { metrics: number[]; treatment: string } | undefined {
+  const all = [...query.metrics.keys()];
+  if (leavesOf(plan.frame.where).length > 0) return { metrics: all, treatment: 'the filter left them out' };
+  if (query.by.length > 0) return { metrics: all, treatment: 'they are in the rows marked "overflow"' };
+  const metrics = all.filter((index) =>
+    plan.epochs.some(({ binding }) => binding.sources[index]!.from === 'dimension'),
+  );
+  return metrics.length === 0 ? undefined : { metrics, treatment: 'aggregates of dimensions leave them out' };
+}

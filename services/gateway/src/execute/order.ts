@@ -1,0 +1,36 @@
+import type { DimensionType } from '@windrow/shared/definition/definition';
+import { compareValues } from '../query/compare.ts';
+import type { Ordering } from '../query/query.ts';
+import type { Row } from './evaluator.ts';
+
+type Comparer = (a: Row, b: Row) => number;
+
+/** A total order, so that a limit always cuts at the same row. `types` are those of the rows' values. */
+export function rowOrder(order: readonly Ordering[], types: readonly DimensionType[]): Comparer {
+  const comparers: Comparer[] = [
+    ...order.map((ordering) => comparerOf(ordering, types)),
+    (a, b) => a.timeMs - b.timeMs,
+    (a, b) => Number(a.overflow) - Number(b.overflow),
+    ...types.map((_, index) => comparerOf({ of: 'by', index, descending: false }, types)),
+  ];
+  return (a, b) => {
+    for (const compare of comparers) {
+      const difference = compare(a, b);
+      if (difference !== 0) return difference;
+    }
+    return 0;
+  };
+}
+
+function comparerOf({ of, index, descending }: Ordering, types: readonly DimensionType[]): Comparer {
+  const sign = descending ? -1 : 1;
+  if (of === 'time') return (a, b) => sign * (a.timeMs - b.timeMs);
+  if (of === 'by')
+    return (a, b) => sign * compareValues(types[index]!, a.values[index] ?? null, b.values[index] ?? null);
+  return (a, b) => {
+    const [first = null, second = null] = [a.metrics[index], b.metrics[index]];
+    // A row without a value is neither among the highest nor among the lowest.
+    if (first === null || second === null) return Number(first === null) - Number(second === null);
+    return sign * (first - second);
+  };
+}

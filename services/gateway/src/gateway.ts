@@ -1,0 +1,74 @@
+import { Ledger } from '@windrow/shared/ledger/ledger';
+import type { AskWorker } from '@windrow/shared/ledger/open-windows';
+import { type ServiceContext, streamNamed } from '@windrow/shared/service/service';
+import type { Store } from '@windrow/shared/store/store';
+import { describeStream } from './catalog/describe-stream.ts';
+import { answer } from './execute/answer.ts';
+import { parsePlain } from './plain/parse-plain.ts';
+import { printPlain } from './plain/print-plain.ts';
+import { badQuery } from './query/query.ts';
+import { Supervisor, whileWanted } from './supervisor.ts';
+
+const BODY_BYTES_MAX = 256 * 1024;
+
+export interface GatewayPorts {
+  readonly store: Store;
+  readonly askWorker: AskWorker;
+}
+
+interface StreamRoute {
+  Params: { stream: string };
+  Querystring: Record<string, string | string[]>;
+  Body: string | undefined;
+}
+
+/** Adds the routes that answer questions to the context's server. */
+export function startGateway(context: ServiceContext, { store, askWorker }: GatewayPorts): void {
+  const { settings } = context;
+  const backend = { store, askWorker, ledger: new Ledger(store.ledger) };
+  const supervisor = new Supervisor(context.metrics);
+
+  context.server.register(async (scope) => {
+    // A body is JSON whatever its content type says, since curl's default is that of a form.
+    scope.removeAllContentTypeParsers();
+    scope.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => done(null, body));
+
+    scope.get('/v1/streams', (_request, reply) =>
+      whileWanted(reply, async (signal) => ({
+        streams: await Promise.all(
+          Array.from(settings.streams.values(), (stream) => describeStream(backend, stream, signal)),
+        ),
+      })),
+    );
+
+    scope.get<StreamRoute>('/v1/streams/:stream', (request, reply) =>
+      whileWanted(reply, (signal) => describeStream(backend, streamNamed(settings, request.params.stream), signal)),
+    );
+
+    scope.route<StreamRoute>({
+      method: ['GET', 'POST'],
+      url: '/v1/streams/:stream/query',
+      bodyLimit: BODY_BYTES_MAX,
+      handler: async (request, reply) => {
+        const stream = streamNamed(settings, request.params.stream);
+        return supervisor.run(stream.name, reply, async (signal) => {
+          const query = parsePlain(keysOf(request.query, request.body), context.nowMs());
+          return printPlain(query, await answer(backend, stream, query, signal));
+        });
+      },
+    });
+  });
+}
+
+function keysOf(parameters: StreamRoute['Querystring'], body = ''): unknown {
+  if (body.trim() === '') return { ...parameters };
+  const [stray] = Object.keys(parameters);
+  if (stray !== undefined) {
+    throw badQuery(`The query is in the body, so the parameter ${JSON.stringify(stray)} would be lost. Move it there.`);
+  }
+  try {
+    return JSON.parse(body);
+  } catch (error) {
+    throw badQuery(`The body is not JSON: ${(error as Error).message}.`);
+  }
+}

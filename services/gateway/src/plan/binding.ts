@@ -1,0 +1,69 @@
+import type { DimensionType } from '@windrow/shared/definition/definition';
+import { ALL_TIME, type Grouping, type TimeRange } from '@windrow/shared/store/scan';
+import { currentEpoch, type EpochState, type RollupState } from '../catalog/rollup-state.ts';
+import type { Query } from '../query/query.ts';
+import { ceilTo, clip } from '../time/ranges.ts';
+import { type BoundWhere, bindWhere } from './bind-where.ts';
+import { Fields, type Source } from './fields.ts';
+import type { Frame } from './frame.ts';
+import { ladderOf, type Rung } from './ladder.ts';
+import { Refusal } from './refusal.ts';
+import { windowGrid } from './stitch.ts';
+
+/** A query in the terms of one epoch's definition. */
+export interface Binding {
+  /** What the workers are asked. Scans of the store differ from it in their times and grid alone. */
+  readonly grouping: Grouping;
+  readonly passes: BoundWhere['passes'];
+  /** One for each of the query's `by`; `index` is into a group's `values`. */
+  readonly by: readonly { readonly index: number; readonly type: DimensionType }[];
+  /** One for each of the query's metrics. */
+  readonly sources: readonly Source[];
+  readonly meanings: ReadonlyMap<string, string>;
+  readonly ladder: readonly Rung[];
+  /** The time that has not expired from the last tier. */
+  readonly kept: TimeRange;
+}
+
+/** Throws a `Refusal` if the definition cannot answer, whatever events the epoch holds. */
+export function bind(
+  query: Query,
+  frame: Frame,
+  rollup: RollupState,
+  epoch: EpochState,
+  searched: readonly string[],
+): Binding {
+  const fields = new Fields(epoch.definition, currentEpoch(rollup).definition.time.field, rollup.place);
+  const by = query.by.map((name) => {
+    const dimension = fields.dimension(name, 'group by it');
+    return { index: fields.carry(dimension), type: dimension.type };
+  });
+  const sources = query.metrics.map((metric) => fields.source(metric));
+  const { filter, passes } = bindWhere(frame.where, fields, searched, query.clock);
+
+  const { tiers } = epoch.definition;
+  const ladder = ladderOf(epoch, query.tier);
+  const [finest] = ladder;
+  if (finest === undefined) {
+    const remedy = `Use one of ${tiers.map((tier) => tier.name).join(', ')}, or add it to tiers at ${rollup.place}.`;
+    throw new Refusal('unknown_tier', `has no tier ${JSON.stringify(query.tier)}`, remedy);
+  }
+  if (query.buckets !== null && query.buckets.gridAt(0).lengthMs % finest.lengthMs !== 0) {
+    throw new Refusal(
+      'interval_too_fine',
+      `cannot make buckets of ${query.buckets.interval} from windows of ${finest.name}`,
+      `Use a multiple of ${finest.name}, or ${finerTier(query, rollup)}.`,
+    );
+  }
+
+  const kept = { fromMs: ceilTo(epoch.horizonsMs.at(-1)!, tiers.at(-1)!.lengthMs), toMs: ALL_TIME.toMs };
+  // Open windows are few, so workers return each on its own, whatever the buckets and the zone.
+  const grid = query.buckets === null && frame.parts.length <= 1 ? null : windowGrid(finest);
+  const grouping = { times: clip(frame.times, kept), filter, by: fields.dimensions, grid, measures: fields.measures };
+  return { grouping, passes, by, sources, meanings: fields.meanings, ladder, kept };
+}
+
+/** The end of a remedy for windows that are too long. */
+export function finerTier(query: Query, rollup: RollupState): string {
+  return query.tier === null ? `add a finer tier to tiers at ${rollup.place}` : 'leave out "tier"';
+}

@@ -1,0 +1,99 @@
+import type { AskWorker } from '@windrow/shared/ledger/open-windows';
+import { RequestError } from '@windrow/shared/service/service';
+import type { Summary } from '@windrow/shared/summaries/summary';
+import { type Freshness, freshnessOf, startedLate, trails } from '../catalog/freshness.ts';
+import { currentEpoch, type RollupState } from '../catalog/rollup-state.ts';
+import type { Query } from '../query/query.ts';
+import { totalMs } from '../time/ranges.ts';
+import { readOpenWindows } from '../workers/open-windows.ts';
+import { noRollupAnswers, orRefusal, Refusal } from './refusal.ts';
+import { type Draft, draftFor, planRollup, type RollupPlan } from './rollup-plan.ts';
+
+export interface Plan extends RollupPlan {
+  /** The groups of the open windows, by epoch number. The reads end exactly where these begin. */
+  readonly open: ReadonlyMap<number, readonly Summary[]>;
+  readonly freshness: Freshness;
+  readonly startedLate: boolean;
+  /** The dimensions in which a value without a field is looked for. */
+  readonly searched: readonly string[];
+}
+
+interface Candidate {
+  readonly rollup: RollupState;
+  readonly draft: Draft;
+  /** Compared item by item; the least is best. */
+  readonly rank: readonly number[];
+}
+
+/** Picks the cheapest of the rollups that answer most faithfully, and fixes the positions at which it is read. */
+export async function planQuery(
+  query: Query,
+  rollups: readonly RollupState[],
+  askWorker: AskWorker,
+  signal: AbortSignal,
+): Promise<Plan> {
+  const allowed = allowedRollups(query, rollups);
+  // Fixed before the choice, so that the choice cannot change what a filter means.
+  const searched = currentEpoch(allowed[0]!).definition.dimensions.map((dimension) => dimension.name);
+  const refusals = new Map<string, Refusal>();
+  const candidates: Candidate[] = [];
+  for (const rollup of allowed) {
+    const draft = draftFor(query, rollup, searched);
+    const estimate = orRefusal(() => planRollup(draft, rollup));
+    if (estimate instanceof Refusal) refusals.set(rollup.name, estimate);
+    else candidates.push({ rollup, draft, rank: rankOf(estimate, rollups) });
+  }
+
+  let backfilling: Plan | undefined;
+  for (const { rollup, draft } of candidates.sort(byRank)) {
+    const opened = await Promise.all(
+      rollup.epochs.map((epoch, index) => {
+        const binding = draft.bindings[index]!;
+        return readOpenWindows(askWorker, epoch, binding instanceof Refusal ? null : binding.grouping, signal);
+      }),
+    );
+    const planned = orRefusal(() => planRollup(draft, { ...rollup, epochs: opened.map(({ epoch }) => epoch) }));
+    if (planned instanceof Refusal) {
+      refusals.set(rollup.name, planned);
+      continue;
+    }
+    const open = new Map(opened.map(({ epoch, groups }) => [epoch.key.epoch, groups]));
+    const freshness = freshnessOf(planned.rollup);
+    const plan = { ...planned, open, freshness, startedLate: startedLate(rollup, rollups), searched };
+    if (freshness.complete || !trails(planned.rollup, rollups)) return plan;
+    backfilling ??= plan;
+  }
+  if (backfilling !== undefined) return backfilling;
+  throw noRollupAnswers(rollups[0]!.stream, refusals, allowed.length === rollups.length);
+}
+
+function allowedRollups(query: Query, rollups: readonly RollupState[]): readonly RollupState[] {
+  const allowed = rollups.filter((rollup) => query.rollup === null || rollup.name === query.rollup);
+  if (allowed.length > 0) return allowed;
+  const names = rollups.map((rollup) => rollup.name).join(', ');
+  const message = `Stream "${rollups[0]!.stream}" has no rollup ${JSON.stringify(query.rollup)}. Use one of: ${names}.`;
+  throw new RequestError(400, 'unknown_rollup', message);
+}
+
+function rankOf({ rollup, frame, epochs, expired }: RollupPlan, rollups: readonly RollupState[]): number[] {
+  return [
+    Number(startedLate(rollup, rollups)),
+    totalMs(expired),
+    frame.moves.reduce((movedMs, move) => movedMs + Math.abs(move.usedMs - move.askedMs), 0),
+    epochs.reduce((cost, epoch) => cost + epoch.cost, 0),
+    currentEpoch(rollup).definition.dimensions.length,
+  ];
+}
+
+function byRank(a: Candidate, b: Candidate): number {
+  return a.rank.map((value, index) => value - b.rank[index]!).find((difference) => difference !== 0) ?? 0;
+}
+
+/** Whether a drop, a rebuild or retention may have removed documents from under a plan, given the ledger after its reads. */
+export function isOutdated(plan: Plan, rollups: readonly RollupState[]): boolean {
+  const now = rollups.find((rollup) => rollup.name === plan.rollup.name);
+  return plan.epochs.some(({ epoch, pieces }) => {
+    const horizonsMs = now?.epochs.find(({ key }) => key.epoch === epoch.key.epoch)?.horizonsMs;
+    return horizonsMs === undefined || pieces.some((piece) => piece.fromMs < horizonsMs[piece.rung!.index]!);
+  });
+}

@@ -1,0 +1,56 @@
+import { ALL_TIME, type Grid, type Selection, type Slice, type TimeRange } from '@windrow/shared/store/scan';
+import type { Table } from '@windrow/shared/store/store';
+import { tablesOf } from '@windrow/shared/store/table';
+import type { EpochState } from '../catalog/rollup-state.ts';
+import { clip, coalesce } from '../time/ranges.ts';
+import type { Piece } from './stitch.ts';
+
+/** Well below Elasticsearch's least limit on the clauses of a query. */
+const RANGES_PER_READ_MAX = 200;
+
+/** Documents, or their packs, to fetch from one table. No two reads of a plan hold the same event. */
+export interface Read extends Selection {
+  readonly table: Table;
+  readonly grid: Grid | null;
+}
+
+/**
+ * The stored events of a piece are the finished documents of its tier, and those of each finer tier that the next
+ * tier's position does not cover.
+ */
+export function readsOf(epoch: EpochState, pieces: readonly Piece[], grid: Grid | null): Read[] {
+  return tablesOf(epoch.key, epoch.definition).flatMap((table, tier) => {
+    const own = pieces.filter((piece) => piece.rung!.index === tier);
+    const coarser = pieces.filter((piece) => piece.rung!.index > tier);
+    const selections = [...select(finished(epoch, tier), own), ...select(uncovered(epoch, tier), coarser)];
+    return selections.map((selection) => ({ ...selection, table, grid }));
+  });
+}
+
+function select(slices: readonly Slice[], pieces: readonly TimeRange[]): Selection[] {
+  const ranges = coalesce(pieces);
+  const selections: Selection[] = [];
+  for (let start = 0; start < ranges.length; start += RANGES_PER_READ_MAX) {
+    const times = ranges.slice(start, start + RANGES_PER_READ_MAX);
+    const needed = slices.filter((slice) => slice.throughCut > slice.afterCut && clip(times, slice).length > 0);
+    if (needed.length > 0) selections.push({ slices: needed, times });
+  }
+  return selections;
+}
+
+function finished(epoch: EpochState, tier: number): Slice[] {
+  return epoch.partitions.flatMap(({ partition, entry }) =>
+    entry === undefined ? [] : [{ partition, afterCut: 0, throughCut: entry.tiers[tier]!.cut, ...ALL_TIME }],
+  );
+}
+
+function uncovered(epoch: EpochState, tier: number): Slice[] {
+  return epoch.partitions.flatMap(({ partition, entry }) => {
+    const next = entry?.tiers[tier + 1];
+    if (entry === undefined || next === undefined) return [];
+    return [
+      { partition, afterCut: next.to, throughCut: entry.tiers[tier]!.cut, ...ALL_TIME },
+      { partition, afterCut: 0, throughCut: next.to, fromMs: next.watermarkMs, toMs: ALL_TIME.toMs },
+    ];
+  });
+}

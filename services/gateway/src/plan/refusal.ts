@@ -1,0 +1,39 @@
+import { RequestError } from '@windrow/shared/service/service';
+
+/** Why one rollup cannot answer. Another may, so it reaches the caller only through `noRollupAnswers`. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+  readonly code: string;
+  /** Continues a sentence that starts with the rollup's name. */
+  readonly problem: string;
+  readonly remedy: string;
+
+  constructor(code: string, problem: string, remedy: string) {
+    super(`${problem}. ${remedy}`);
+    this.code = code;
+    this.problem = problem;
+    this.remedy = remedy;
+  }
+}
+
+export function orRefusal<Result>(attempt: () => Result): Result | Refusal {
+  try {
+    return attempt();
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}
+
+/** `refusals` is by rollup name; `all` tells whether those are all the rollups that the stream has. */
+export function noRollupAnswers(stream: string, refusals: ReadonlyMap<string, Refusal>, all: boolean): RequestError {
+  const lacksField = (refusal: Refusal): number => Number(refusal.code === 'unknown_field');
+  const nearestFirst = [...refusals].sort(([, a], [, b]) => lacksField(a) - lacksField(b));
+  const [, nearest] = nearestFirst[0]!;
+  if (all && lacksField(nearest) && nearestFirst.every(([, { problem }]) => problem === nearest.problem)) {
+    const keeps = nearest.problem.replace('does not keep', 'keeps');
+    return new RequestError(400, nearest.code, `No rollup of "${stream}" ${keeps}. ${nearest.remedy}`);
+  }
+  const reasons = nearestFirst.map(([name, refusal]) => `Rollup "${name}" of "${stream}" ${refusal.message}`);
+  return new RequestError(400, nearest.code, reasons.join(' '));
+}

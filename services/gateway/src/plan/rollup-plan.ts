@@ -1,0 +1,92 @@
+import type { Span } from '@windrow/shared/ledger/records';
+import type { TimeRange } from '@windrow/shared/store/scan';
+import { currentEpoch, type EpochState, type RollupState, spanOf } from '../catalog/rollup-state.ts';
+import type { Query } from '../query/query.ts';
+import { clip, joinSpans, windowsOver } from '../time/ranges.ts';
+import { type Binding, bind } from './binding.ts';
+import { type EpochPlan, planEpoch } from './epoch-plan.ts';
+import { type Frame, frameOf } from './frame.ts';
+import { orRefusal, Refusal } from './refusal.ts';
+
+/** A query in the terms of one rollup. It rests on the ledger alone, and says what to ask the workers. */
+export interface Draft {
+  readonly query: Query;
+  readonly frame: Frame;
+  /** One for each epoch. One that cannot answer matters only if it has events in the frame. */
+  readonly bindings: readonly (Binding | Refusal)[];
+}
+
+export interface RollupPlan {
+  readonly rollup: RollupState;
+  readonly frame: Frame;
+  /** The binding that gives the answer's columns their types. */
+  readonly typing: Binding;
+  /** The epochs that have events in the frame. */
+  readonly epochs: readonly EpochPlan[];
+  /** Time in the frame that had events, until retention removed them. */
+  readonly expired: readonly TimeRange[];
+}
+
+export function draftFor(query: Query, rollup: RollupState, searched: readonly string[]): Draft {
+  const frame = frameOf(query, rollup);
+  const bindings = rollup.epochs.map((epoch) => orRefusal(() => bind(query, frame, rollup, epoch, searched)));
+  return { query, frame, bindings };
+}
+
+/** Turns a draft into reads, by the positions that `rollup` has now. Throws a `Refusal` if it cannot answer. */
+export function planRollup({ query, frame, bindings }: Draft, rollup: RollupState): RollupPlan {
+  const usable = bindings.filter((binding): binding is Binding => !(binding instanceof Refusal));
+  if (usable.length === 0) throw bindings.at(-1);
+
+  const epochs: EpochPlan[] = [];
+  const expired: TimeRange[] = [];
+  const refused: { epoch: EpochState; refusal: Refusal }[] = [];
+  for (const [index, epoch] of [...rollup.epochs.entries()].reverse()) {
+    const span = spanOf(epoch);
+    if (span === null) continue;
+    const asked = clip(frame.times, windowsOver(span, 1));
+    const horizonMs = epoch.horizonsMs.at(-1)!;
+    expired.push(...clip(asked, { fromMs: span.firstMs, toMs: horizonMs }));
+    if (!asked.some((range) => range.toMs > horizonMs)) continue;
+    const binding = bindings[index]!;
+    const plan =
+      binding instanceof Refusal
+        ? binding
+        : (disagreement(binding, epochs[0]?.binding) ??
+          orRefusal(() => planEpoch(query, frame, rollup, epoch, binding)));
+    if (plan instanceof Refusal) refused.push({ epoch, refusal: plan });
+    else epochs.push(plan);
+  }
+  const [newest] = refused;
+  if (newest === undefined) return { rollup, frame, typing: epochs[0]?.binding ?? usable.at(-1)!, epochs, expired };
+  if (newest.refusal.code === 'tier_expired' || rollup.epochs.length === 1) throw newest.refusal;
+  const span = joinSpans(refused.map(({ epoch }) => spanOf(epoch)))!;
+  throw forPartOfTime(newest.refusal, newest.epoch, span, query, rollup);
+}
+
+function disagreement(binding: Binding, newer: Binding | undefined): Refusal | undefined {
+  for (const [name, type] of binding.meanings) {
+    const newerType = newer?.meanings.get(name) ?? type;
+    if (newerType !== type) return new Refusal('wrong_type', `keeps "${name}" as ${type}, not ${newerType},`, '');
+  }
+  return undefined;
+}
+
+/** Words a refusal that holds only for the events of some epochs, which lie in `span`. */
+function forPartOfTime(refusal: Refusal, epoch: EpochState, span: Span, query: Query, rollup: RollupState): Refusal {
+  const { zone } = query.clock;
+  const problem = `${refusal.problem} for events from ${zone.format(span.firstMs)} to ${zone.format(span.lastMs)}`;
+  const { fromMs, toMs } = windowsOver(span, epoch.definition.tiers[0]!.lengthMs);
+  if (epoch === currentEpoch(rollup)) {
+    return new Refusal(
+      refusal.code,
+      problem,
+      `${refusal.remedy} Or ask only for the time before ${zone.format(fromMs)}.`,
+    );
+  }
+  return new Refusal(
+    'older_definition',
+    `${problem}, which were summarised under an older definition`,
+    `Ask from ${zone.format(toMs)} on, or run "windrow rebuild ${rollup.stream} ${rollup.name}" to summarise them again.`,
+  );
+}

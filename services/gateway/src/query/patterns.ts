@@ -1,0 +1,49 @@
+import { RE2JS, RE2JSException } from 're2js';
+import type { ValueTest } from './condition.ts';
+
+const PATTERN_LENGTH_MAX = 1000;
+const PROGRAM_SIZE_MAX = 10_000;
+
+/** Operators of Lucene's regular expressions that RE2 would take as plain characters, and so answer differently. */
+const LUCENE_ONLY = /[~&<@#"]/;
+const ESCAPES_AND_CLASSES = /\\.|\[(?:\\.|[^\]\\])*\]/gs;
+
+/** A pattern that cannot be used. The front end adds where it stands. */
+export class PatternError extends Error {
+  override readonly name = 'PatternError';
+}
+
+/** Matches whole values, in time linear in their length. */
+export function regularExpression(source: string): ValueTest {
+  checkLength(source);
+  const operator = LUCENE_ONLY.exec(source.replace(ESCAPES_AND_CLASSES, ''))?.[0];
+  if (operator !== undefined) {
+    throw new PatternError(`the operator ${operator} is not supported. Write \\${operator} to match the character`);
+  }
+  return compile(source);
+}
+
+/** `*` is any text and `?` any one character. A backslash takes the next character as it is. */
+export function wildcard(pattern: string): ValueTest {
+  checkLength(pattern);
+  const translate = (piece: string): string => {
+    if (piece === '*') return '.*';
+    return piece === '?' ? '.' : RE2JS.quote(piece.replace(/^\\(?=.)/s, ''));
+  };
+  return compile(pattern.replace(/\\?./gsu, translate));
+}
+
+function checkLength(pattern: string): void {
+  if (pattern.length <= PATTERN_LENGTH_MAX) return;
+  throw new PatternError(`a pattern may have ${PATTERN_LENGTH_MAX} characters, and this one has ${pattern.length}`);
+}
+
+function compile(source: string): ValueTest {
+  try {
+    const compiled = RE2JS.compile(source, RE2JS.DOTALL);
+    if (compiled.programSize() > PROGRAM_SIZE_MAX) throw new PatternError('the pattern repeats too much. Simplify it');
+    return { kind: 'pattern', matches: (text) => compiled.matches(text) };
+  } catch (error) {
+    throw error instanceof RE2JSException ? new PatternError(error.message) : error;
+  }
+}

@@ -1,0 +1,40 @@
+import { RequestError } from '@windrow/shared/service/service';
+import type { TimeRange } from '@windrow/shared/store/scan';
+import type { Buckets } from '../time/buckets.ts';
+import type { Clock } from '../time/date-math.ts';
+import type { Condition } from './condition.ts';
+
+/** The one question that every language is compiled to. It names fields, and knows nothing of rollups or tiers. */
+export interface Query {
+  readonly range: TimeRange;
+  /** Gives meaning to the dates in `where`. */
+  readonly clock: Clock;
+  readonly where: Condition;
+  /** `null` puts all time into one row. */
+  readonly buckets: Buckets | null;
+  readonly by: readonly string[];
+  readonly metrics: readonly Metric[];
+  /** Ties, and an empty order, go by time and then by the values of `by`. */
+  readonly order: readonly Ordering[];
+  readonly limit: number | null;
+  /** These two force the planner's choice. */
+  readonly rollup: string | null;
+  readonly tier: string | null;
+}
+
+export const FIELD_METRICS = ['min', 'max', 'sum', 'avg', 'value_count', 'cardinality'] as const;
+
+export type FieldMetric = { readonly kind: (typeof FIELD_METRICS)[number]; readonly field: string };
+export type Metric = { readonly kind: 'count' } | FieldMetric;
+
+export interface Ordering {
+  readonly of: 'time' | 'by' | 'metric';
+  /** Into the query's `by` or `metrics`. */
+  readonly index: number;
+  readonly descending: boolean;
+}
+
+/** A question that is malformed, whatever the rollups hold. */
+export function badQuery(message: string): RequestError {
+  return new RequestError(400, 'bad_query', message);
+}

@@ -1,0 +1,56 @@
+import type { Span } from '@windrow/shared/ledger/records';
+import type { TimeRange } from '@windrow/shared/store/scan';
+
+export function floorTo(timeMs: number, lengthMs: number): number {
+  return Math.floor(timeMs / lengthMs) * lengthMs;
+}
+
+export function ceilTo(timeMs: number, lengthMs: number): number {
+  return floorTo(timeMs + lengthMs - 1, lengthMs);
+}
+
+export function isEmpty(range: TimeRange): boolean {
+  return range.fromMs >= range.toMs;
+}
+
+/** The parts of the ranges that lie within another. */
+export function clip(ranges: readonly TimeRange[], within: TimeRange): TimeRange[] {
+  return ranges
+    .map((range) => ({ fromMs: Math.max(range.fromMs, within.fromMs), toMs: Math.min(range.toMs, within.toMs) }))
+    .filter((range) => !isEmpty(range));
+}
+
+/** The same time as few ranges as possible, in order. The ranges must not overlap. */
+export function coalesce(ranges: readonly TimeRange[]): TimeRange[] {
+  const joined: TimeRange[] = [];
+  for (const { fromMs, toMs } of ranges.toSorted((a, b) => a.fromMs - b.fromMs)) {
+    joined.push({ fromMs: joined.at(-1)?.toMs === fromMs ? joined.pop()!.fromMs : fromMs, toMs });
+  }
+  return joined;
+}
+
+/** Cuts a range at those of the times that lie inside it. */
+export function splitAt(range: TimeRange, timesMs: readonly number[]): TimeRange[] {
+  if (isEmpty(range)) return [];
+  const inside = new Set(timesMs.filter((timeMs) => timeMs > range.fromMs && timeMs < range.toMs));
+  const starts = [range.fromMs, ...inside].sort((a, b) => a - b);
+  return starts.map((fromMs, index) => ({ fromMs, toMs: starts[index + 1] ?? range.toMs }));
+}
+
+export function totalMs(ranges: readonly TimeRange[]): number {
+  return ranges.reduce((total, range) => total + range.toMs - range.fromMs, 0);
+}
+
+/** The whole windows that hold a span. */
+export function windowsOver(span: Span, lengthMs: number): TimeRange {
+  return { fromMs: floorTo(span.firstMs, lengthMs), toMs: floorTo(span.lastMs, lengthMs) + lengthMs };
+}
+
+export function joinSpans(spans: readonly (Span | null | undefined)[]): Span | null {
+  const known = spans.filter((span) => span !== null && span !== undefined);
+  if (known.length === 0) return null;
+  return {
+    firstMs: Math.min(...known.map((span) => span.firstMs)),
+    lastMs: Math.max(...known.map((span) => span.lastMs)),
+  };
+}
