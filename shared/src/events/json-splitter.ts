@@ -20,8 +20,18 @@ export function isLineDelimited(head: Buffer): boolean {
   const text = head.toString('utf8', 0, HEAD_BYTES).trimStart();
   // Something else in brackets, such as `[INFO] started`, may be one bad line above good ones.
   if (text.startsWith('[')) return !/^\[\s*(?:[{\]]|$)/.test(text) && /^[^\n]*[^,[\s]\s*\n\{/.test(text);
-  // In a spread object the second line goes on with a key or a bracket, and never starts a new object.
-  return !/^\{(?:[^\n]*[^}\s])?[ \t\r]*\n\s*["},\]]/.test(text);
+  // A spread object goes on after its first line, and a second line that starts a new object is not indented.
+  const [first = '', second = ''] = text.split(/(?:\r?\n)+/, 2);
+  return !first.startsWith('{') || !/^\s|^["},\]]/.test(second) || isJson(first);
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 export interface SplitEvent {

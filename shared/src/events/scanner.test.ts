@@ -1,0 +1,89 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { lineBytes, numberText, PATHS } from './json-lines.fixture.ts';
+import { isObject, parseJson, valueAt } from './plain-json.ts';
+import { Scanner, UNUSUAL } from './scanner.ts';
+
+function parsed(line) {
+  try {
+    return parseJson(line.toString());
+  } catch {
+    return undefined;
+  }
+}
+
+test('the scanner and JSON.parse agree on valid and broken lines', () => {
+  const scanner = new Scanner(PATHS);
+  const seen = { scanned: 0, declined: 0, broken: 0 };
+  // What follows the line in the buffer would mend many a broken one, if the scanner read past the end.
+  const beyond = fc.constantFrom('', '}', '"}', '1}', ']}', 'e}', '\n{"a":1}\n', '\n}');
+  fc.assert(
+    fc.property(lineBytes, beyond, (line, after) => {
+      const bytes = Buffer.concat([Buffer.from('{"a'), line, Buffer.from(after)]);
+      const ended = after.startsWith('\n');
+      const event = parsed(line);
+      // The second scan follows the keys that the first one taught it.
+      for (let scan = 0; scan < 2; scan++) {
+        const next = scanner.scan(bytes, 3, ended ? bytes.length : 3 + line.length);
+        seen[next !== UNUSUAL ? 'scanned' : isObject(event) ? 'declined' : 'broken']++;
+        if (next === UNUSUAL) continue;
+        expect(isObject(event)).toBe(true);
+        expect(next).toBe(3 + line.length + (ended ? 1 : 0));
+        expect(PATHS.map((_, slot) => scanner.tokens.value(slot))).toEqual(PATHS.map((path) => valueAt(event, path)));
+      }
+    }),
+    { seed: 1, numRuns: 15_000 },
+  );
+  expect(seen.broken).toBeGreaterThan(5000);
+  expect(seen.declined).toBeGreaterThan(500);
+  expect(seen.scanned).toBeGreaterThan(4 * seen.declined);
+});
+
+test('every number is the double that JSON.parse gives', () => {
+  const scanner = new Scanner(['a']);
+  fc.assert(
+    fc.property(fc.oneof(numberText, fc.double({ noNaN: true, noDefaultInfinity: true }).map(String)), (text) => {
+      const line = Buffer.from(`{"a":${text}}`);
+      expect(scanner.scan(line, 0, line.length)).toBe(line.length);
+      expect(scanner.tokens.numbers[0]).toBe(JSON.parse(text));
+    }),
+    { seed: 2, numRuns: 20_000 },
+  );
+});
+
+test.each([
+  ['a wanted key twice', '{"a":1,"a":2}'],
+  ['a path spelled in two ways', '{"n":{"x":1},"n.x":2}'],
+  ['a path through a list', '{"n":[{"x":1}]}'],
+  ['deep nesting', `{"q":${'['.repeat(40)}${']'.repeat(40)}}`],
+])('it leaves %s to JSON.parse', (_, text) => {
+  expect(new Scanner(PATHS).scan(Buffer.from(text), 0, text.length)).toBe(UNUSUAL);
+});
+
+test('it keeps working when events have more keys than it can remember', () => {
+  const scanner = new Scanner(['a', 'n.x']);
+  for (let index = 0; index < 10_000; index++) {
+    const line = Buffer.from(`{"k${index}":{"j${index}":0},"a":${index},"n":{"x":"v"}}`);
+    expect(scanner.scan(line, 0, line.length)).toBe(line.length);
+    expect([scanner.tokens.value(0), scanner.tokens.value(1)]).toEqual([index, 'v']);
+  }
+});
+
+test('parseJson keeps long integers whole, and leaves strings and fractions alone', () => {
+  expect(parseJson('{"id":9007199254740993,"s":"\\" 12345678901234567","f":0.12345678901234567}')).toEqual({
+    id: '9007199254740993',
+    s: '" 12345678901234567',
+    f: 0.12345678901234566,
+  });
+});
+
+test('valueAt prefers the literal key, indexes lists and gathers from them', () => {
+  const event = JSON.parse('{"a":{"b":1},"a.b":2,"l":[{"x":1},{"y":0},{"x":[2,3]}],"c":[7,8]}');
+  expect(['a.b', 'l.x', 'c.1', 'c.length', 'constructor'].map((path) => valueAt(event, path))).toEqual([
+    2,
+    [1, 2, 3],
+    8,
+    undefined,
+    undefined,
+  ]);
+});

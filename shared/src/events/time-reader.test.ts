@@ -1,0 +1,35 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { timeParser } from '../time/parse-time.ts';
+import { Scanner } from './scanner.ts';
+import { TimeReader } from './time-reader.ts';
+
+const isoText = fc
+  .tuple(
+    fc.constantFrom('2026-01-01T00:00', '2026-01-01T00:00', '2019-03-10 02:30', '1883-11-18T12:03', '2026-02-30T00:00'),
+    fc.constantFrom(':00', ':07', ':59', ':60', ':7x', ''),
+    fc.constantFrom('', '', '.', '.1', '.25', '.999', '.123456789', '.1234567890123', ',5', ',25'),
+    fc.constantFrom('Z', 'Z', '', '', '+01:00', '-01:00', '+0100', ' +01:00', ' ', 'x'),
+  )
+  .map((parts) => parts.join(''));
+const epoch = fc.tuple(fc.integer({ min: -9, max: 99 }), fc.nat(14)).map(([lead, power]) => lead * 10 ** power);
+
+test.each([
+  [null, 'UTC'],
+  [null, 'America/New_York'],
+  ['epoch_second', 'UTC'],
+  ['epoch_millis', 'UTC'],
+  ['yyyy-MM-dd HH:mm:ss', 'UTC'],
+])('the short cuts give what the parser gives, with format %s in %s', (format, zone) => {
+  const scanner = new Scanner(['t']);
+  const reader = new TimeReader({ field: 't', format, zone });
+  const parse = timeParser(format, zone);
+  fc.assert(
+    fc.property(fc.oneof({ weight: 5, arbitrary: isoText }, epoch), (value) => {
+      const line = Buffer.from(JSON.stringify({ t: value }));
+      scanner.scan(line, 0, line.length);
+      expect(reader.read(scanner.tokens, 0)).toBe(parse(value));
+    }),
+    { seed: 3, numRuns: 20_000 },
+  );
+});
