@@ -20,11 +20,12 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
   };
 }
 
-export function durationMs(text: string): number {
-  const lengthMs = parseDuration(text);
-  // The longest that a timer can wait is a little over 24 days.
-  if (lengthMs && lengthMs < 2 ** 31) return lengthMs;
-  throw new InvalidArgumentError('Use a whole number and a unit, such as 500ms, 30s or 5m, up to 24d.');
+export function durationUpTo(longest: string): (text: string) => number {
+  return (text) => {
+    const lengthMs = parseDuration(text);
+    if (lengthMs && lengthMs <= parseDuration(longest)!) return lengthMs;
+    throw new InvalidArgumentError(`Use a whole number and a unit, such as 500ms or 30s, up to ${longest}.`);
+  };
 }
 
 /** The value loses its trailing slash, so that a path can be appended. */

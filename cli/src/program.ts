@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, type Option } from 'commander';
 import type { CheckFlags } from './check.ts';
-import { brokerList, commaList, DEFAULT_PORT, DEFAULT_URL, durationMs, flag, urlFlag, wholeNumber } from './flags.ts';
+import { brokerList, commaList, DEFAULT_PORT, DEFAULT_URL, durationUpTo, flag, urlFlag, wholeNumber } from './flags.ts';
 import type { LoadFlags } from './load/load.ts';
 import type { QueryFlags } from './query/query.ts';
 import type { ListenFlags, ServiceFlags, ServiceName } from './services/service-flags.ts';
@@ -61,7 +61,9 @@ const listenFlags = (): Option[] => [
   flag('--log-level <level>', 'the least that is logged')
     .choices(['debug', 'info', 'warn', 'error', 'silent'])
     .default('info'),
-  flag('--stop-timeout <duration>', 'how long a clean stop may take').argParser(durationMs).default(25_000, '25s'),
+  flag('--stop-timeout <duration>', 'how long a clean stop may take')
+    .argParser(durationUpTo('1d'))
+    .default(25_000, '25s'),
 ];
 
 const workerFlags = (): Option[] => [
@@ -69,16 +71,19 @@ const workerFlags = (): Option[] => [
   flag(
     '--session-timeout <duration>',
     "how long Kafka waits before it reassigns a silent worker's partitions",
-  ).argParser(durationMs),
+  ).argParser(durationUpTo('1d')),
 ];
 
 const serverFlag = (): Option => urlFlag('--url', 'where Windrow listens').default(DEFAULT_URL);
 
 const loadFlags = (): Option[] => [
   serverFlag(),
-  flag('--retry-for <duration>', 'how long a failing request is repeated').argParser(durationMs).default(120_000, '2m'),
+  // Workers remember a request's key for ten minutes, and a later retry would count again.
+  flag('--retry-for <duration>', 'how long a failing request is repeated')
+    .argParser(durationUpTo('5m'))
+    .default(120_000, '2m'),
   flag('--wait-for <duration>', 'how long the events may take to be queryable')
-    .argParser(durationMs)
+    .argParser(durationUpTo('1d'))
     .default(600_000, '10m'),
 ];
 

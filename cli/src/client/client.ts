@@ -2,18 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { formatDuration } from '@windrow/shared/time/duration';
 import { CommandError } from '../command-error.ts';
 import { printable } from '../printable.ts';
+import { exchange, type Request, type Response } from './exchange.ts';
 
 const BACK_OFF_MS_FIRST = 100;
 const BACK_OFF_MS_MAX = 5000;
 /** With the answers of a proxy that has lost the service behind it. */
 const PASSING_STATUSES = new Set([429, 502, 503, 504]);
-
-export interface Request {
-  readonly method: 'GET' | 'POST';
-  readonly path: string;
-  readonly headers?: Readonly<Record<string, string>>;
-  readonly body?: string | Uint8Array;
-}
 
 export interface Retries {
   /** How long one request is tried for. */
@@ -52,8 +46,8 @@ export class Client {
       const reason = printable(outcome.reason);
       if (this.#retries === undefined || !outcome.isPassing) throw new CommandError(reason);
       if (deadlineMs === undefined) this.#retries.onRetry(reason);
-      deadlineMs ??= performance.now() + this.#retries.forMs;
-      const leftMs = deadlineMs - performance.now();
+      deadlineMs ??= Date.now() + this.#retries.forMs;
+      const leftMs = deadlineMs - Date.now();
       if (leftMs <= 0) {
         throw new CommandError(`Gave up after ${formatDuration(this.#retries.forMs)} (--retry-for): ${reason}`);
       }
@@ -61,19 +55,17 @@ export class Client {
     }
   }
 
-  async #attempt<Reply>({ path, ...init }: Request): Promise<{ reply: Reply } | Failure> {
+  async #attempt<Reply>(request: Request): Promise<{ reply: Reply } | Failure> {
     let response: Response;
-    let text: string;
     try {
-      response = await fetch(this.#url + path, { ...init, redirect: 'manual' });
-      text = await response.text();
+      response = await exchange(this.#url, request);
     } catch (error) {
       return this.#connectionFailure(error as Error);
     }
     this.#hasAnswered = true;
 
-    const reply = parseObject(text);
-    if (response.ok && reply !== undefined) return { reply: reply as Reply };
+    const reply = parseObject(response.text);
+    if (response.status < 300 && reply !== undefined) return { reply: reply as Reply };
     const { code, message } = reply?.error ?? {};
     const isPassing = PASSING_STATUSES.has(response.status);
     const advice = isPassing ? 'Try again later.' : 'Check that --url names the right Windrow service.';
@@ -81,13 +73,12 @@ export class Client {
     return {
       reason: code === 'unknown_route' ? `${message} ${advice}` : typeof message === 'string' ? message : strange,
       isPassing,
-      retryAfterMs: 1000 * Number(response.headers.get('retry-after')) || 0,
+      retryAfterMs: 1000 * Number(response.headers['retry-after']) || 0,
     };
   }
 
-  #connectionFailure(error: Error): Failure {
-    const { code = '', message } = (error.cause ?? error) as NodeJS.ErrnoException;
-    const wasConnected = /ECONNRESET|EPIPE|UND_ERR_(SOCKET|HEADERS_TIMEOUT|BODY_TIMEOUT)/.test(code);
+  #connectionFailure({ code, message }: NodeJS.ErrnoException): Failure {
+    const wasConnected = code === 'ECONNRESET' || code === 'EPIPE';
     if (wasConnected) this.#hasAnswered = true;
     return {
       reason: wasConnected

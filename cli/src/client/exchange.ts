@@ -1,0 +1,31 @@
+import http, { type IncomingHttpHeaders } from 'node:http';
+import https from 'node:https';
+import { text } from 'node:stream/consumers';
+
+const SILENCE_MS_MAX = 120_000;
+
+export interface Request {
+  readonly method: 'GET' | 'POST';
+  readonly path: string;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly body?: string | Uint8Array;
+}
+
+export interface Response {
+  readonly status: number;
+  readonly headers: IncomingHttpHeaders;
+  readonly text: string;
+}
+
+/** One request and its whole reply. Not `fetch`, which in Node 20 never settles if its first connection drops at once. */
+export function exchange(baseUrl: string, { path, body, ...options }: Request): Promise<Response> {
+  const url = new URL(baseUrl + path);
+  return new Promise((resolve, reject) => {
+    const request = (url.protocol === 'https:' ? https : http).request(url, { ...options, timeout: SILENCE_MS_MAX });
+    request.on('response', (response) => {
+      text(response).then((text) => resolve({ status: response.statusCode!, headers: response.headers, text }), reject);
+    });
+    request.on('timeout', () => request.destroy(new Error(`no answer in ${SILENCE_MS_MAX / 1000} s`)));
+    request.on('error', reject).end(body);
+  });
+}
