@@ -4,7 +4,7 @@ import type { OpenPartition } from '@windrow/shared/ledger/open-windows';
 import type { Entry, Epoch, Span } from '@windrow/shared/ledger/records';
 import { ALL_TIME } from '@windrow/shared/store/scan';
 import type { EpochKey } from '@windrow/shared/store/table';
-import { joinSpans } from '../time/ranges.ts';
+import { ceilTo, joinSpans } from '../time/ranges.ts';
 
 /** What the ledger says of a rollup at one moment. */
 export interface RollupState {
@@ -22,7 +22,7 @@ export interface EpochState {
   readonly definition: RollupDefinition;
   /** By partition. Empty until a worker has recorded the rollup. */
   readonly partitions: readonly PartitionState[];
-  /** By tier, the time below which it cannot answer on its own. */
+  /** By tier, the edge of a window below which it cannot answer on its own. */
   readonly horizonsMs: readonly number[];
 }
 
@@ -65,9 +65,10 @@ async function readEpoch(
   const keys = Array.from({ length: partitionCount }, (_, partition) => ({ ...key, partition }));
   const found = keys.length === 0 ? [] : await ledger.entries(keys);
   const partitions = found.map((entry, partition) => ({ partition, entry: entry?.value }));
-  const horizonsMs = definition.tiers.map((_, tier) =>
-    Math.max(ALL_TIME.fromMs, ...found.flatMap((entry) => entry?.value.tiers[tier]?.horizonMs ?? [])),
-  );
+  const horizonsMs = definition.tiers.map(({ lengthMs }, tier) => {
+    const ofPartitions = found.flatMap((entry) => entry?.value.tiers[tier]?.horizonMs ?? []);
+    return ceilTo(Math.max(ALL_TIME.fromMs, ...ofPartitions), lengthMs);
+  });
   return { key, definition, partitions, horizonsMs };
 }
 

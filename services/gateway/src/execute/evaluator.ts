@@ -8,7 +8,7 @@ import { type Accumulator, accumulatorFor } from './accumulators.ts';
 /** In a reply. */
 export const ROWS_MAX = 100_000;
 /** Held while a query runs: one for each row, each of its values and metrics, and each distinct value counted. */
-const CELLS_MAX = 2_000_000;
+const CELLS_MAX = 1_000_000;
 
 export interface Row {
   /** The start of the bucket; 0 if the query has none. */

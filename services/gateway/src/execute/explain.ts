@@ -43,7 +43,7 @@ export function explain(query: Query, plan: Plan, overflowEvents: number): Expla
   const overflow = overflowEvents === 0 ? undefined : overflowEffect(query, plan);
   if (overflow !== undefined) {
     notes.push(
-      `${overflowEvents} events were beyond max_series, so their dimensions are unknown and ${overflow.treatment}. Raise max_series at ${rollup.place}.`,
+      `${overflowEvents} ${overflowEvents === 1 ? 'event' : 'events'} went past max_series. The dimensions of such events are unknown, so ${overflow.treatment}. Raise max_series at ${rollup.place}.`,
     );
   }
 

@@ -2,7 +2,7 @@ import type { DimensionType } from '@windrow/shared/definition/definition';
 import { ALL_TIME, type Grouping, type TimeRange } from '@windrow/shared/store/scan';
 import { currentEpoch, type EpochState, type RollupState } from '../catalog/rollup-state.ts';
 import type { Query } from '../query/query.ts';
-import { ceilTo, clip } from '../time/ranges.ts';
+import { clip } from '../time/ranges.ts';
 import { type BoundWhere, bindWhere } from './bind-where.ts';
 import { Fields, type Source } from './fields.ts';
 import type { Frame } from './frame.ts';
@@ -56,7 +56,7 @@ export function bind(
     );
   }
 
-  const kept = { fromMs: ceilTo(epoch.horizonsMs.at(-1)!, tiers.at(-1)!.lengthMs), toMs: ALL_TIME.toMs };
+  const kept = { fromMs: epoch.horizonsMs.at(-1)!, toMs: ALL_TIME.toMs };
   // Open windows are few, so workers return each on its own, whatever the buckets and the zone.
   const grid = query.buckets === null && frame.parts.length <= 1 ? null : windowGrid(finest);
   const grouping = { times: clip(frame.times, kept), filter, by: fields.dimensions, grid, measures: fields.measures };

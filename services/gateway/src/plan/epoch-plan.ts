@@ -2,6 +2,7 @@ import type { TimeRange } from '@windrow/shared/store/scan';
 import { documentsIn, type EpochState, type RollupState, spanOf } from '../catalog/rollup-state.ts';
 import type { Query } from '../query/query.ts';
 import { clip, totalMs, windowsOver } from '../time/ranges.ts';
+import { DAY_MS } from '../time/zone.ts';
 import { type Binding, finerTier } from './binding.ts';
 import type { Frame } from './frame.ts';
 import { fits, type Lane, lanesOf } from './lanes.ts';
@@ -9,8 +10,7 @@ import { type Read, readsOf } from './reads.ts';
 import { Refusal } from './refusal.ts';
 import { type Piece, stitch, windowGrid } from './stitch.ts';
 
-/** The year by which every zone had given up local mean time, whose offsets fit no tier. */
-const MODERN_OFFSETS_MS = Date.UTC(1973, 0, 1);
+const HALF_YEAR_MS = 182 * DAY_MS;
 
 export interface EpochPlan {
   readonly epoch: EpochState;
@@ -45,9 +45,11 @@ export function planEpoch(
 function gridOf(lane: Lane, query: Query, rollup: RollupState, { ladder }: Binding): Lane['grid'] {
   const finest = ladder[0]!;
   if (fits(finest.lengthMs, lane.grid)) return lane.grid;
-  // One stray event of long ago must not bar a zone. Its window is read alone, and refused only if an edge splits its events.
-  if (lane.ranges.at(-1)!.toMs <= MODERN_OFFSETS_MS) return windowGrid(finest);
-  const { interval, zone } = query.buckets!;
+  // An offset that the zone gave up long ago must not bar it for one stray event. Such windows are read one by one, and
+  // the evaluator refuses only if an edge splits the events of one.
+  const { interval, zone, gridAt } = query.buckets!;
+  const seasonsMs = [query.clock.nowMs, query.clock.nowMs - HALF_YEAR_MS];
+  if (seasonsMs.every((timeMs) => fits(finest.lengthMs, gridAt(timeMs)))) return windowGrid(finest);
   throw new Refusal(
     'zone_too_fine',
     `cannot make buckets of ${interval} in ${zone.name}, since their edges fall inside windows of ${finest.name}`,

@@ -1,0 +1,15 @@
+import { expect, test } from 'vitest';
+import { parsePlain } from './parse-plain.ts';
+import { printPlain } from './print-plain.ts';
+
+test('every dimension gets a key of its own', () => {
+  const query = parsePlain({ by: ['__proto__', 'time', 'by.time', 'max.ms'], select: ['max:ms'] }, 0);
+  const { rows } = printPlain(query, {
+    rows: [{ timeMs: 0, values: ['a', 'b', 'c', 'd'], overflow: false, metrics: [5] }],
+    totalRows: 1,
+    valueTypes: query.by.map(() => 'keyword'),
+    metricTypes: ['double'],
+    explanation: { fromMs: null, toMs: null, completeUntilMs: null, approximate: [], notes: [] },
+  });
+  expect(JSON.stringify(rows)).toBe('[{"__proto__":"a","by.by.time":"b","by.time":"c","by.max.ms":"d","max.ms":5}]');
+});
