@@ -78,6 +78,8 @@ test('the lines of a pipe are sent while it stays open', async () => {
 test.each([
   ['time,service\n2026-01-01,cart\n', 'file looks like CSV, which Windrow cannot load yet'],
   ['hello\nworld\n', 'file does not start with JSON events'],
+  ['// exported\n[{"a": 1,\n"b": 2}, {}]', 'file does not start with JSON events'],
+  ['time;service\r\n2026-01-01;cart\r\n', 'file looks like CSV'],
   ['PK\x03\x04\0\0', 'file is neither text nor gzip'],
   [gzipSync('{"a":1}\n'.repeat(100)).subarray(0, 30), 'Cannot read file: its gzip data is damaged or cut short'],
 ])('other content is refused as a whole: %#', async (content, message) => {

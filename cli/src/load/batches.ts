@@ -41,7 +41,7 @@ function requireJson(name: string, head: string): void {
   if (!head.includes('\0') && (/^\s*(\[|\{|$)/.test(head) || /^\{/m.test(head))) return;
   const what = head.includes('\0')
     ? 'is neither text nor gzip. Unpack it, or convert it'
-    : /[,;\t].*\n.*[,;\t]/.test(head)
+    : /^\s*[^\s/].*[,;\t].*\r?\n.*[,;\t]/.test(head)
       ? 'looks like CSV, which Windrow cannot load yet. Convert it'
       : 'does not start with JSON events. Convert it';
   throw new CommandError(`${name} ${what} to NDJSON: one JSON object a line.`);
