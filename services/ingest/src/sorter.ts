@@ -38,7 +38,7 @@ export class Sorter {
 
   constructor(stream: StreamSettings) {
     const { definition, admission } = stream.rollups[0]!;
-    this.#reader = new EventReader(definition.time, admission);
+    this.#reader = new EventReader(definition, admission);
     this.#dimensions = definition.dimensions.map((field) => ({ slot: this.#reader.slotOf(field), type: field.type }));
     this.#series = new SeriesIndex(this.#dimensions);
   }

@@ -12,7 +12,7 @@ const TIME = '"t":"2026-01-01T00:00:00Z"';
 function setUp(...types) {
   const checks = types.map((type, index) => ({ name: `f${index}`, from: `f${index}`, type }));
   const reader = new EventReader(
-    { field: 't', format: null, zone: 'UTC' },
+    { time: { field: 't', format: null, zone: 'UTC' }, dimensions: [], measures: [] },
     { checks, futureMsMax: 86_400_000, seriesMax: 1 },
   );
   const index = new SeriesIndex(checks.map((field) => ({ slot: reader.slotOf(field), type: field.type })));

@@ -1,4 +1,4 @@
-import type { Admission, FieldDefinition, TimeDefinition } from '../definition/definition.ts';
+import type { Admission, FieldDefinition, RollupDefinition } from '../definition/definition.ts';
 import { isObject, parseJson, valueAt } from './plain-json.ts';
 import { type Refusal, shown } from './refusal.ts';
 import { Scanner, UNUSUAL } from './scanner.ts';
@@ -42,7 +42,9 @@ export class EventReader {
   readonly #checkSlots: Int32Array;
   readonly #checkKinds: Int32Array;
 
-  constructor(time: TimeDefinition, { checks, futureMsMax }: Admission) {
+  constructor({ time, dimensions, measures }: RollupDefinition, { checks: others, futureMsMax }: Admission) {
+    const fields = [...dimensions, ...measures, ...others];
+    const checks = [...new Map(fields.map((field) => [`${field.type} ${field.from}`, field])).values()];
     this.#paths = [...new Set([time.field, ...checks.map((field) => field.from)])];
     this.#scanner = new Scanner(this.#paths);
     this.tokens = this.#scanner.tokens;
@@ -54,9 +56,7 @@ export class EventReader {
   }
 
   slotOf(field: FieldDefinition): number {
-    const slot = this.#paths.indexOf(field.from);
-    if (slot < 0) throw new Error(`The field "${field.name}" is not among the stream's checked fields.`);
-    return slot;
+    return this.#paths.indexOf(field.from);
   }
 
   /**

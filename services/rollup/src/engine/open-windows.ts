@@ -38,7 +38,7 @@ export class OpenWindows {
   #olderSeriesBytes = 0;
 
   constructor(definition: RollupDefinition, admission: Admission) {
-    const reader = new EventReader(definition.time, admission);
+    const reader = new EventReader(definition, admission);
     this.#lengthMs = definition.tiers[0]!.lengthMs;
     this.#seriesMax = admission.seriesMax;
     this.#reader = reader;

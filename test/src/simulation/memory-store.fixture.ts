@@ -1,0 +1,107 @@
+import { StoreError } from '@windrow/shared/store/store';
+import { group, inAnyRange } from '@windrow/shared/summaries/groups';
+
+const tableKey = ({ stream, rollup, epoch, tier }) => `${stream}/${rollup}/${epoch}/${tier}`;
+
+const isSelected = ({ partition, cut, timeMs }, { slices, times }) =>
+  inAnyRange(timeMs, times) &&
+  slices.some(
+    (slice) =>
+      slice.partition === partition && cut > slice.afterCut && cut <= slice.throughCut && inAnyRange(timeMs, [slice]),
+  );
+
+/** A store that keeps the contract and no more: what is created stays invisible until someone refreshes it. */
+export class MemoryStore {
+  /** Table, then period, then identity. */
+  tables = new Map();
+  #records = new Map();
+  #versions = 0;
+
+  ledger = {
+    read: async (keys) => keys.map((key) => structuredClone(this.#records.get(key))),
+    write: async (key, value, version) => {
+      if (this.#records.get(key)?.version !== version) return undefined;
+      this.#records.set(key, { value: JSON.parse(JSON.stringify(value)), version: String(++this.#versions) });
+      return String(this.#versions);
+    },
+  };
+
+  async create({ table, periodMs, partition, cut }, documents, packs) {
+    const periods = this.#periods(table);
+    if (!periods.has(periodMs)) periods.set(periodMs, new Map());
+    const put = (identity, item) => {
+      const key = JSON.stringify([partition, item.timeMs, ...identity]);
+      if (!periods.get(periodMs).has(key)) periods.get(periodMs).set(key, { ...item, partition, cut, visible: false });
+    };
+    for (const document of documents) {
+      put([document.values, document.overflow, document.split, document.closes || cut], structuredClone(document));
+    }
+    for (const pack of packs) put([pack.chunk, cut], pack);
+  }
+
+  async refresh(table, periodMs) {
+    for (const item of this.#periods(table).get(periodMs)?.values() ?? []) item.visible = true;
+  }
+
+  async *groups(table, scan) {
+    const documents = this.#visible(table).filter((item) => item.values && isSelected(item, scan));
+    const groups = group(documents, table, scan).map(
+      ({ partition, cut, visible, closes, split, ...summary }) => summary,
+    );
+    yield groups.sort((a, b) => (JSON.stringify([a.timeMs, a.values]) < JSON.stringify([b.timeMs, b.values]) ? -1 : 1));
+  }
+
+  async *packs(table, selection) {
+    yield this.#visible(table).filter((item) => item.columns && isSelected(item, selection));
+  }
+
+  async periods(table) {
+    return [...this.#periods(table).keys()].sort((a, b) => a - b);
+  }
+
+  async holds(table, periodMs, selection) {
+    const items = [...(this.#periods(table).get(periodMs)?.values() ?? [])];
+    return items.some((item) => item.visible && item.values && isSelected(item, selection));
+  }
+
+  async drop(table, periodMs) {
+    this.#periods(table).delete(periodMs);
+  }
+
+  #periods(table) {
+    if (!this.tables.has(tableKey(table))) this.tables.set(tableKey(table), new Map());
+    return this.tables.get(tableKey(table));
+  }
+
+  #visible(table) {
+    return [...this.#periods(table).values()].flatMap((items) => [...items.values()].filter((item) => item.visible));
+  }
+}
+
+/** The store as one process sees it. Each call waits for `turn`, which says how it goes: `well`, `refused` or `unanswered`. */
+export function unreliable(store, turn, random) {
+  const outage = () => new StoreError('unavailable', 'A simulated outage.');
+  const call =
+    (run, runPartly = run) =>
+    async (...args) => {
+      const fate = await turn();
+      if (fate === 'well') return run(...args);
+      if (fate === 'unanswered') await runPartly(...args);
+      throw outage();
+    };
+  const pages = (read) =>
+    async function* (...args) {
+      if ((await turn()) !== 'well') throw outage();
+      yield* read(...args);
+    };
+  const some = (items) => items.filter(() => random() < 0.7);
+  return {
+    ledger: { read: call(store.ledger.read), write: call(store.ledger.write) },
+    create: call(store.create.bind(store), (target, documents, packs) =>
+      store.create(target, some(documents), some(packs)),
+    ),
+    groups: pages(store.groups.bind(store)),
+    packs: pages(store.packs.bind(store)),
+    ...Object.fromEntries(['refresh', 'periods', 'holds', 'drop'].map((name) => [name, call(store[name].bind(store))])),
+  };
+}
