@@ -4,10 +4,22 @@ import type { Pack, Table, Target } from '../store.ts';
 import { Parameters, selectionSql } from './conditions.ts';
 import { tableId } from './schema.ts';
 
-/** A pack is a row for each column, and one with this name, so that it is found whichever columns are asked for. */
+/** Every pack has an empty column of this name, so that it is found whichever columns are asked for. */
 const HEAD = '';
+/** A checkpoint holds the large values of a whole row group in memory, so a column is stored as many small rows. */
+const PIECE_BYTES = 1024;
 const PAGE_BYTES = 16 * 2 ** 20;
 const PAGE_PACKS_MAX = 2048;
+
+type PieceRow = [
+  serial: bigint,
+  timeMs: bigint,
+  chunk: number,
+  name: string,
+  size: number,
+  start: number,
+  piece: DuckDBBlobValue | null,
+];
 
 /** Adds the packs whose identity the period does not hold yet. */
 export async function insertPacks(connection: DuckDBConnection, target: Target, packs: readonly Pack[]): Promise<void> {
@@ -29,12 +41,15 @@ export async function insertPacks(connection: DuckDBConnection, target: Target, 
       identities.add(identity);
       serial++;
       for (const [name, bytes] of Object.entries({ [HEAD]: new Uint8Array(), ...columns })) {
-        for (const number of [periodMs, partition, cut, timeMs, chunk, serial]) appender.appendDouble(number);
-        appender.appendVarchar(name);
-        appender.appendInteger(bytes.length);
-        if (bytes.length === 0) appender.appendNull();
-        else appender.appendBlob(bytes);
-        appender.endRow();
+        for (let start = 0; start === 0 || start < bytes.length; start += PIECE_BYTES) {
+          for (const number of [periodMs, partition, cut, timeMs, chunk, serial]) appender.appendDouble(number);
+          appender.appendVarchar(name);
+          appender.appendInteger(bytes.length);
+          appender.appendInteger(start);
+          if (bytes.length === 0) appender.appendNull();
+          else appender.appendBlob(bytes.subarray(start, start + PIECE_BYTES));
+          appender.endRow();
+        }
       }
     }
   } finally {
@@ -42,7 +57,7 @@ export async function insertPacks(connection: DuckDBConnection, target: Target, 
   }
 }
 
-/** DuckDB streams by rows, however large they are, so the pages are laid out beforehand from the sizes alone. */
+/** Pages are laid out beforehand from the sizes alone, so that each holds whole packs within a bound on bytes. */
 export async function* selectPacks(
   connection: DuckDBConnection,
   table: Table,
@@ -58,18 +73,19 @@ export async function* selectPacks(
     SELECT min(serial), max(serial)
     FROM (
       SELECT serial, sum(sum(size) + ${PAGE_BYTES / PAGE_PACKS_MAX}) OVER (ORDER BY serial) // ${PAGE_BYTES} AS page
-      FROM ${source} GROUP BY serial)
+      FROM ${source} AND start = 0 GROUP BY serial)
     GROUP BY page ORDER BY page`);
   for (const [first, last] of pages) {
     const rows = await rowsOf(
-      `SELECT serial, time_ms, chunk, name, bytes FROM ${source} AND serial BETWEEN ${first} AND ${last}`,
+      `SELECT serial, time_ms, chunk, name, size, start, bytes FROM ${source} AND serial BETWEEN ${first} AND ${last}`,
     );
     const packs = new Map<unknown, Pack & { columns: Record<string, Uint8Array> }>();
-    for (const [serial, timeMs, chunk, name, blob] of rows) {
-      if (!packs.has(serial)) packs.set(serial, { timeMs: Number(timeMs), chunk: Number(chunk), columns: {} });
-      // Copied, because the value may point into memory that belongs to the result.
-      const bytes = new Uint8Array((blob as DuckDBBlobValue | null)?.bytes ?? []);
-      if (name !== HEAD) packs.get(serial)!.columns[name as string] = bytes;
+    for (const [serial, timeMs, chunk, name, size, start, piece] of rows as PieceRow[]) {
+      if (!packs.has(serial)) packs.set(serial, { timeMs: Number(timeMs), chunk, columns: {} });
+      if (name === HEAD) continue;
+      const { columns: found } = packs.get(serial)!;
+      if (!Object.hasOwn(found, name)) found[name] = new Uint8Array(size);
+      if (piece !== null) found[name]!.set(piece.bytes, start);
     }
     yield [...packs.values()];
   }

@@ -56,7 +56,9 @@ export async function addPeriod(connection: DuckDBConnection, table: Table, peri
   ];
   await connection.run(`
     CREATE TABLE documents_${id} (${place}, ${columns.join(', ')});
-    CREATE TABLE packs_${id} (${place}, chunk INTEGER, serial BIGINT, name VARCHAR, size INTEGER, bytes BLOB);
+    CREATE TABLE packs_${id} (
+      ${place}, chunk INTEGER, serial BIGINT, name VARCHAR, size INTEGER, start INTEGER,
+      bytes BLOB USING COMPRESSION uncompressed);
   `);
 }
 

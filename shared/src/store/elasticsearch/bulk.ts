@@ -2,7 +2,7 @@ import type { StoreError } from '../store.ts';
 import { type Cause, type Cluster, ReplyError } from './cluster.ts';
 import type { IndexName } from './indices.ts';
 
-const BATCH_LENGTH_MAX = 4 * 2 ** 20;
+const BATCH_BYTES = 4 * 2 ** 20;
 
 const QUERY = { require_alias: true, filter_path: 'items.*.status,items.*.error,items.*.failure_store' };
 
@@ -26,20 +26,22 @@ export async function createAll(
   destination: Destination,
   operations: Iterable<string>,
 ): Promise<void> {
-  let batch: string[] = [];
-  let length = 0;
+  let batch: Buffer[] = [];
+  let bytes = 0;
   for (const operation of operations) {
-    batch.push(operation);
-    length += operation.length;
-    if (length < BATCH_LENGTH_MAX) continue;
+    // Encoded at once, so that the many pieces of its text die young and cost the collector nothing.
+    const encoded = Buffer.from(operation);
+    batch.push(encoded);
+    bytes += encoded.length;
+    if (bytes < BATCH_BYTES) continue;
     await createBatch(cluster, destination, batch);
     batch = [];
-    length = 0;
+    bytes = 0;
   }
   if (batch.length > 0) await createBatch(cluster, destination, batch);
 }
 
-async function createBatch(cluster: Cluster, destination: Destination, batch: readonly string[]): Promise<void> {
+async function createBatch(cluster: Cluster, destination: Destination, batch: readonly Buffer[]): Promise<void> {
   const action = `write to ${destination.index}`;
   let remaining = batch;
   await cluster.retrying(async () => {
@@ -65,14 +67,14 @@ async function send(
   cluster: Cluster,
   action: string,
   alias: string,
-  operations: readonly string[],
+  operations: readonly Buffer[],
 ): Promise<Outcome[]> {
   try {
     const request = {
       method: 'POST',
       path: `/${alias}/_bulk`,
       querystring: QUERY,
-      bulkBody: Buffer.from(operations.join('')),
+      bulkBody: Buffer.concat(operations),
     };
     const { items = [] } = await cluster.send<{ items?: { create: Outcome }[] }>(action, request);
     if (items.length === operations.length) return items.map((item) => item.create);
