@@ -6,6 +6,7 @@ import { BODY_BYTES_MAX, bodyTooLarge, decodeBody } from './body.ts';
 import { StreamIntake } from './stream-intake.ts';
 
 const WAIT_MS_MAX = 20_000;
+const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+/;
 
 interface EventsRoute {
   Params: { stream: string };
@@ -34,6 +35,10 @@ export async function startIngest(context: ServiceContext, { log }: { log: Log }
     // The body shows which kind of JSON it is, so that curl's default content type works too.
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+    scope.addHook('onRequest', async ({ headers }) => {
+      // Fastify would refuse a malformed type before any parser is asked.
+      headers['content-type'] = MEDIA_TYPE.exec(headers['content-type'] ?? '')?.[0] ?? 'application/octet-stream';
+    });
     scope.setErrorHandler((error: FastifyError) => {
       throw error.code === 'FST_ERR_CTP_BODY_TOO_LARGE' ? bodyTooLarge() : error;
     });

@@ -36,8 +36,11 @@ export class StreamIntake {
         ),
       );
       const failed = appends.find((append) => append.status === 'rejected');
-      if (failed !== undefined) throw failed.reason;
-      return sorted;
+      if (failed === undefined) return sorted;
+      const mayBeWritten = appends.some((append, partition) =>
+        append.status === 'fulfilled' ? sorted.records[partition]!.length > 0 : append.reason?.failure !== 'busy',
+      );
+      throw mayBeWritten && !idempotencyKey ? withRetryWarning(failed.reason) : failed.reason;
     } catch (error) {
       if (error instanceof LogError) this.#topic = null;
       throw error;
@@ -69,6 +72,13 @@ export class StreamIntake {
     }
     return this.#topic.value;
   }
+}
+
+function withRetryWarning(error: unknown): unknown {
+  if (!(error instanceof LogError)) return error;
+  const warning =
+    'Some of the events may be in the log already, and a retry would count those twice. Give each request an Idempotency-Key header to make retries safe.';
+  return new LogError(error.failure, `${error.message} ${warning}`, { cause: error });
 }
 
 /**
