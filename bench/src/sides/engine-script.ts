@@ -12,7 +12,8 @@ const windows = new OpenWindows(definition, admission);
 const recordMs = Date.now();
 let offset = 0;
 for (const chunk of chunksOf(process.argv[2]!, RECORD_BYTES_MAX)) {
-  windows.addLines(chunk, 0, chunk.length, offset++, recordMs);
+  windows.open(chunk);
+  windows.addRecord(0, chunk.length, offset++, recordMs);
 }
 
 const tally = new Tally();

@@ -2,7 +2,7 @@ import type { StreamSettings } from '@windrow/shared/definition/definition';
 import { EventReader } from '@windrow/shared/events/event-reader';
 import { asLines } from '@windrow/shared/events/json-splitter';
 import type { Refusal, RefusalCode } from '@windrow/shared/events/refusal';
-import { type DimensionSlot, SeriesIndex } from '@windrow/shared/events/series-index';
+import type { SeriesIndex } from '@windrow/shared/events/series-index';
 import { refusedEvent } from '@windrow/shared/log/envelope';
 import { type LogRecord, RECORD_BYTES_MAX } from '@windrow/shared/log/log';
 import { RequestError } from '@windrow/shared/service/service';
@@ -31,7 +31,6 @@ export interface Sorted {
 /** Checks the events of a stream's requests, and packs them so that each series stays on one partition. */
 export class Sorter {
   readonly #reader: EventReader;
-  readonly #dimensions: readonly DimensionSlot[];
   #series: SeriesIndex;
   /** By series. */
   #hashes: number[] = [];
@@ -39,8 +38,7 @@ export class Sorter {
   constructor(stream: StreamSettings) {
     const { definition, admission } = stream.rollups[0]!;
     this.#reader = new EventReader(definition, admission);
-    this.#dimensions = definition.dimensions.map((field) => ({ slot: this.#reader.slotOf(field), type: field.type }));
-    this.#series = new SeriesIndex(this.#dimensions);
+    this.#series = this.#reader.newSeriesIndex();
   }
 
   sort(body: Buffer, request: string, partitions: number, nowMs: number): Sorted {
@@ -49,8 +47,9 @@ export class Sorter {
     const packers = Array.from({ length: partitions }, () => new Packer(bytes, request, nowMs));
     const refusals = new Refusals();
     let accepted = 0;
+    reader.open(bytes);
     for (let start = 0, item = 1; start < bytes.length; start = reader.next, item++) {
-      const counts = reader.read(bytes, start, bytes.length, nowMs);
+      const counts = reader.read(start, bytes.length, nowMs);
       const size = reader.next - start;
       if (counts && size <= RECORD_BYTES_MAX) {
         packers[partitions === 1 ? 0 : this.#hash() % partitions]!.add(start, reader.next);
@@ -69,10 +68,10 @@ export class Sorter {
   /** Of the series of the event just read. It is the same in every process, whatever the series' spelling. */
   #hash(): number {
     if (this.#series.bytes > SERIES_BYTES_MAX) {
-      this.#series = new SeriesIndex(this.#dimensions);
+      this.#series = this.#reader.newSeriesIndex();
       this.#hashes = [];
     }
-    const series = this.#series.find(this.#reader.tokens, true);
+    const series = this.#reader.seriesIn(this.#series, true);
     if (series === this.#hashes.length) this.#hashes.push(hashOf(this.#series.key(series)));
     return this.#hashes[series]!;
   }

@@ -3,7 +3,6 @@ import { expect, test } from 'vitest';
 import { EventReader } from './event-reader.ts';
 import { valueText } from './json-lines.fixture.ts';
 import { parseJson } from './plain-json.ts';
-import { SeriesIndex } from './series-index.ts';
 import { toDimensionValue, toScalars } from './values.ts';
 
 const SENT_MS = Date.UTC(2026, 0, 1);
@@ -12,15 +11,14 @@ const TIME = '"t":"2026-01-01T00:00:00Z"';
 function setUp(...types) {
   const checks = types.map((type, index) => ({ name: `f${index}`, from: `f${index}`, type }));
   const reader = new EventReader(
-    { time: { field: 't', format: null, zone: 'UTC' }, dimensions: [], measures: [] },
+    { time: { field: 't', format: null, zone: 'UTC' }, dimensions: checks, measures: [] },
     { checks, futureMsMax: 86_400_000, seriesMax: 1 },
   );
-  const index = new SeriesIndex(checks.map((field) => ({ slot: reader.slotOf(field), type: field.type })));
+  const index = reader.newSeriesIndex();
   const read = (line, recordMs = SENT_MS) => {
     const bytes = Buffer.from(line);
-    return reader.read(bytes, 0, bytes.length, recordMs)
-      ? index.values(index.find(reader.tokens, true))
-      : reader.refusal;
+    reader.open(bytes);
+    return reader.read(0, bytes.length, recordMs) ? index.values(reader.seriesIn(index, true)) : reader.refusal;
   };
   return { read, index };
 }

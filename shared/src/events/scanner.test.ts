@@ -4,6 +4,18 @@ import { lineBytes, numberText, PATHS } from './json-lines.fixture.ts';
 import { isObject, parseJson, valueAt } from './plain-json.ts';
 import { Scanner, UNUSUAL } from './scanner.ts';
 
+function scannerOf(paths) {
+  const scanner = new Scanner(
+    paths.map((path) => ({ path, sureKinds: 0 })),
+    [],
+  );
+  const scan = (bytes, start, end) => {
+    scanner.open(bytes);
+    return scanner.scan(start, end);
+  };
+  return { scan, tokens: scanner.tokens };
+}
+
 function parsed(line) {
   try {
     return parseJson(line.toString());
@@ -13,7 +25,7 @@ function parsed(line) {
 }
 
 test('the scanner and JSON.parse agree on valid and broken lines', () => {
-  const scanner = new Scanner(PATHS);
+  const scanner = scannerOf(PATHS);
   const seen = { scanned: 0, declined: 0, broken: 0 };
   // What follows the line in the buffer would mend many a broken one, if the scanner read past the end.
   const beyond = fc.constantFrom('', '}', '"}', '1}', ']}', 'e}', '\n{"a":1}\n', '\n}');
@@ -40,7 +52,7 @@ test('the scanner and JSON.parse agree on valid and broken lines', () => {
 });
 
 test('every number is the double that JSON.parse gives', () => {
-  const scanner = new Scanner(['a']);
+  const scanner = scannerOf(['a']);
   fc.assert(
     fc.property(fc.oneof(numberText, fc.double({ noNaN: true, noDefaultInfinity: true }).map(String)), (text) => {
       const line = Buffer.from(`{"a":${text}}`);
@@ -57,15 +69,33 @@ test.each([
   ['a path through a list', '{"n":[{"x":1}]}'],
   ['deep nesting', `{"q":${'['.repeat(40)}${']'.repeat(40)}}`],
 ])('it leaves %s to JSON.parse', (_, text) => {
-  expect(new Scanner(PATHS).scan(Buffer.from(text), 0, text.length)).toBe(UNUSUAL);
+  expect(scannerOf(PATHS).scan(Buffer.from(text), 0, text.length)).toBe(UNUSUAL);
 });
 
 test('it keeps working when events have more keys than it can remember', () => {
-  const scanner = new Scanner(['a', 'n.x']);
+  const scanner = scannerOf(['a', 'n.x']);
+  let declined = 0;
   for (let index = 0; index < 10_000; index++) {
     const line = Buffer.from(`{"k${index}":{"j${index}":0},"a":${index},"n":{"x":"v"}}`);
-    expect(scanner.scan(line, 0, line.length)).toBe(line.length);
-    expect([scanner.tokens.value(0), scanner.tokens.value(1)]).toEqual([index, 'v']);
+    if (scanner.scan(line, 0, line.length) === UNUSUAL) declined++;
+    else expect([scanner.tokens.value(0), scanner.tokens.value(1)]).toEqual([index, 'v']);
+  }
+  expect(declined).toBeLessThan(10);
+});
+
+test('it scans a buffer far larger than its memory for lines, and declines only a line that does not fit', () => {
+  const lines = Array.from(
+    { length: 3000 },
+    (_, a) => `{"a":${a},"b":"${'x'.repeat(a === 1500 ? 200_000 : a % 700)}"}\n`,
+  );
+  const bytes = Buffer.from(lines.join(''));
+  const scanner = new Scanner([{ path: 'a', sureKinds: 0 }], []);
+  scanner.open(bytes);
+  let start = 0;
+  for (const [a, line] of lines.entries()) {
+    const next = scanner.scan(start, bytes.length);
+    start += line.length;
+    expect(a === 1500 ? next : [next, scanner.tokens.value(0)]).toEqual(a === 1500 ? UNUSUAL : [start, a]);
   }
 });
 

@@ -1,8 +1,8 @@
 import type { Admission, FieldDefinition, RollupDefinition } from '@windrow/shared/definition/definition';
 import { EventReader } from '@windrow/shared/events/event-reader';
 import { asLines } from '@windrow/shared/events/json-splitter';
-import { type DimensionSlot, SeriesIndex, UNKNOWN_SERIES } from '@windrow/shared/events/series-index';
-import { INTEGER, NULL, NUMBER } from '@windrow/shared/events/tokens';
+import { type SeriesIndex, UNKNOWN_SERIES } from '@windrow/shared/events/series-index';
+import { INTEGER, LONG_NUMBER, NULL } from '@windrow/shared/events/tokens';
 import { toScalars } from '@windrow/shared/events/values';
 import type { RetryMark } from '@windrow/shared/ledger/records';
 import { type RefusedEvent, refusedEvent } from '@windrow/shared/log/envelope';
@@ -11,7 +11,8 @@ import { OVERFLOW_SERIES, Window } from './window.ts';
 
 /** New windows start a fresh index once the current one has this many series more than twice those in use. */
 const SPARE_SERIES_MAX = 10_000;
-const SPARE_BYTES_MAX = 16 * 2 ** 20;
+/** An index of more than this is not kept when no window is open, so that storing them all frees the memory. */
+const SPARE_BYTES_MAX = 2 ** 19;
 
 /** The engine: summarises the unstored events of one rollup and partition by window and series. */
 export class OpenWindows {
@@ -26,10 +27,11 @@ export class OpenWindows {
   readonly #lengthMs: number;
   readonly #seriesMax: number;
   readonly #reader: EventReader;
-  readonly #dimensions: readonly DimensionSlot[];
+  readonly #dimensions: number;
   readonly #measures: readonly FieldDefinition[];
   readonly #measureSlots: Int32Array;
   readonly #windows = new Map<number, Window>();
+  #bytes: Buffer = Buffer.alloc(0);
   #series: SeriesIndex;
   /** The window of the last event, which is nearly always that of the next. */
   #recent: Window | null = null;
@@ -42,15 +44,15 @@ export class OpenWindows {
     this.#lengthMs = definition.tiers[0]!.lengthMs;
     this.#seriesMax = admission.seriesMax;
     this.#reader = reader;
-    this.#dimensions = definition.dimensions.map((field) => ({ slot: reader.slotOf(field), type: field.type }));
+    this.#dimensions = definition.dimensions.length;
     this.#measures = definition.measures;
     this.#measureSlots = Int32Array.from(definition.measures, (field) => reader.slotOf(field));
-    this.#series = new SeriesIndex(this.#dimensions);
+    this.#series = reader.newSeriesIndex();
   }
 
   /** An estimate of the memory in use. */
   get bytes(): number {
-    return this.#windowBytes + this.#olderSeriesBytes + this.#series.bytes;
+    return this.#windowBytes + this.#olderSeriesBytes + this.#series.bytes + this.#reader.spellingBytes;
   }
 
   /** In the order in which they opened, so the first has the earliest origin. */
@@ -62,15 +64,20 @@ export class OpenWindows {
     for (const window of this.#windows.values()) yield* window.summaries();
   }
 
-  /** Adds the events of the record `bytes[start, end)`: lines of JSON, or else a list or an object spread over lines. */
-  addLines(bytes: Buffer, start: number, end: number, offset: number, recordMs: number): void {
+  /** Sets the buffer that holds the next records. Call it again whenever the buffer's contents have changed. */
+  open(bytes: Buffer): void {
+    this.#bytes = bytes;
+    this.#reader.open(bytes);
+  }
+
+  /** Adds the events of the record from `start` to `end`: lines of JSON, or else a list or an object spread over lines. */
+  addRecord(start: number, end: number, offset: number, recordMs: number): void {
     const reader = this.#reader;
-    let line = 1;
-    for (let position = start; position < end; position = reader.next, line++) {
-      if (reader.read(bytes, position, end, recordMs)) this.#add(offset);
+    for (let position = start, line = 1; position < end; position = reader.next, line++) {
+      if (reader.read(position, end, recordMs)) this.#add(offset);
       else if (reader.refusal !== null) {
-        if (position === start && this.#addSpread(bytes.subarray(start, end), offset, recordMs)) return;
-        this.onRefused(refusedEvent(reader.refusal, line, bytes.subarray(position, reader.next)), offset);
+        if (line === 1 && this.#addSpread(this.#bytes.subarray(start, end), offset, recordMs)) return;
+        this.onRefused(refusedEvent(reader.refusal, line, this.#bytes.subarray(position, reader.next)), offset);
       }
     }
   }
@@ -85,10 +92,8 @@ export class OpenWindows {
     }
     this.#recent = null;
 
-    const series = this.#series;
-    if (series.size > 2 * rowsMax + SPARE_SERIES_MAX || (this.#windows.size === 0 && series.bytes > SPARE_BYTES_MAX)) {
-      this.#series = new SeriesIndex(this.#dimensions);
-    }
+    const bulky = this.#windows.size === 0 && this.bytes - this.#olderSeriesBytes > SPARE_BYTES_MAX;
+    if (bulky || this.#series.size > 2 * rowsMax + SPARE_SERIES_MAX) this.#series = this.#reader.newSeriesIndex();
     const older = new Set(Array.from(this.#windows.values(), (window) => window.series));
     older.delete(this.#series);
     this.#olderSeriesBytes = [...older].reduce((bytes, index) => bytes + index.bytes, 0);
@@ -98,14 +103,16 @@ export class OpenWindows {
     const { bytes, lines } = asLines(text);
     if (lines === undefined) return false;
     const reader = this.#reader;
+    reader.open(bytes);
     let position = 0;
     for (const line of lines) {
-      if (reader.read(bytes, position, bytes.length, recordMs)) this.#add(offset);
+      if (reader.read(position, bytes.length, recordMs)) this.#add(offset);
       else if (reader.refusal !== null) {
         this.onRefused(refusedEvent(reader.refusal, line, bytes.subarray(position, reader.next)), offset);
       }
       position = reader.next;
     }
+    reader.open(this.#bytes);
     return true;
   }
 
@@ -124,7 +131,7 @@ export class OpenWindows {
     for (let measure = 0; measure < slots.length; measure++) {
       const slot = slots[measure]!;
       const kind = tokens.kinds[slot]!;
-      if (kind === INTEGER || kind === NUMBER) {
+      if (kind >= INTEGER && kind <= LONG_NUMBER) {
         const value = tokens.numbers[slot]!;
         window.addValues(row, measure, value, value, value, 1);
       } else if (kind > NULL) {
@@ -140,7 +147,7 @@ export class OpenWindows {
     let window = this.#windows.get(startMs);
     if (window === undefined) {
       const origin = { offset, retries: this.retries };
-      window = new Window(startMs, origin, this.#series, this.#dimensions.length, this.#measures.length);
+      window = new Window(startMs, origin, this.#series, this.#dimensions, this.#measures.length);
       this.#windows.set(startMs, window);
       this.#windowBytes += window.bytes;
     }
@@ -151,7 +158,7 @@ export class OpenWindows {
   /** Series are admitted in the order of the log, so a replay folds the same ones into the overflow. */
   #rowIn(window: Window): number {
     const hasRoom = window.size < this.#seriesMax;
-    let series = window.series.find(this.#reader.tokens, hasRoom);
+    let series = this.#reader.seriesIn(window.series, hasRoom);
     let row = series === UNKNOWN_SERIES ? -1 : window.find(series);
     if (row < 0 && !hasRoom) {
       series = OVERFLOW_SERIES;

@@ -59,16 +59,18 @@ export class Feed {
     const { bytes, starts, ends, offsets, timestampsMs, headers, unreadable } = batch;
     const windows = this.windows;
     const plain = headers.size === 0 && unreadable.size === 0;
+    windows.open(bytes);
     windows.retries = this.#retries.mark(this.next);
     for (let index = 0; index < batch.count; index++) {
       const offset = offsets[index]!;
       if (offset >= limit) break;
       if (plain ? offset >= this.#from : this.#holdsEvents(batch, index)) {
         windows.storedBeforeMs = offset < this.#to ? this.#watermarkMs : Number.NEGATIVE_INFINITY;
-        windows.addLines(bytes, starts[index]!, ends[index]!, offset, timestampsMs[index]!);
+        windows.addRecord(starts[index]!, ends[index]!, offset, timestampsMs[index]!);
       }
       this.bytesRead += ends[index]! - starts[index]!;
-      if (windows.bytes > bytesMax) {
+      // Small records are weighed a few at a time.
+      if ((index % 64 === 0 || ends[index]! - starts[index]! > 1024) && windows.bytes > bytesMax) {
         this.next = offset + 1;
         return;
       }

@@ -1,0 +1,63 @@
+// The scanner's memory. It never grows, and a page costs nothing until it is touched. The compiler has no data in it.
+
+export const SLOTS_MAX: i32 = 4096;
+
+/** The time of the event scanned last, as an f64, or NaN if it needs the full parser. */
+export const TIME: usize = 16;
+/** Two i32 flags of that event: its time names no zone; some token is not surely valid. */
+export const TIME_IS_LOCAL: usize = 24;
+export const DOUBTFUL: usize = 28;
+/** Sixteen bytes of ones and then sixteen of zeros: a load from here masks off the tail of a vector. */
+export const TAIL_MASKS: usize = 32;
+
+// Its tokens, by slot: a u8, two i32 addresses and an f64.
+export const KINDS: usize = 64;
+export const STARTS: usize = KINDS + SLOTS_MAX;
+export const ENDS: usize = STARTS + 4 * SLOTS_MAX;
+export const NUMBERS: usize = ENDS + 4 * SLOTS_MAX;
+
+/** Set by the host. By slot, an i32 with a bit for each kind of token that needs no closer look. */
+export const SURE_KINDS: usize = NUMBERS + 8 * SLOTS_MAX;
+/** Set by the host. The i32 slots whose tokens make up a spelling. */
+export const SPELLED_SLOTS: usize = SURE_KINDS + 4 * SLOTS_MAX;
+
+export const POWERS_OF_TEN: usize = SPELLED_SLOTS + 4 * SLOTS_MAX;
+export const STEP_BUCKETS: usize = POWERS_OF_TEN + 128;
+export const STEP_BUCKET_BITS: i32 = 12;
+export const STEPS: usize = STEP_BUCKETS + (4 << STEP_BUCKET_BITS);
+export const STEPS_END: usize = STEPS + (256 << 10);
+
+/** The spelling being looked up. */
+export const KEY: usize = STEPS_END;
+export const KEY_END: usize = KEY + (8 << 10);
+
+/** Where the host copies lines. Vectors may be loaded from up to 64 bytes beyond it. */
+export const INPUT: usize = KEY_END + 64;
+export const INPUT_BYTES: i32 = 128 << 10;
+
+export const SPELLING_TABLE: usize = INPUT + INPUT_BYTES + 64;
+export const SPELLING_PAIRS_MAX: i32 = 1 << 19;
+export const SPELLINGS: usize = SPELLING_TABLE + 8 * SPELLING_PAIRS_MAX;
+/** 384 pages in all, as asconfig.json says. */
+export const SPELLINGS_END: usize = 384 << 16;
+
+// The kinds of token. src/events/tokens.ts explains them.
+export const ABSENT: i32 = 0;
+export const NULL: i32 = 1;
+export const BOOLEAN: i32 = 2;
+export const INTEGER: i32 = 3;
+export const DECIMAL: i32 = 4;
+export const LONG_NUMBER: i32 = 5;
+export const ASCII: i32 = 6;
+export const TEXT: i32 = 7;
+export const COMPOSITE: i32 = 8;
+
+/** The first `length` bytes at an address, for a length of 0 to 16, followed by zeros. */
+export function loadHead(address: usize, length: usize): v128 {
+  return v128.and(v128.load(address), v128.load(TAIL_MASKS + 16 - length));
+}
+
+export function mix(hash: u64, vector: v128): u64 {
+  const mixed = (hash ^ (i64x2.extract_lane(vector, 0) as u64)) * 0x9e3779b97f4a7c15;
+  return (rotl<u64>(mixed, 29) ^ (i64x2.extract_lane(vector, 1) as u64)) * 0xd6e8feb86659fd93;
+}

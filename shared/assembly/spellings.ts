@@ -1,0 +1,126 @@
+// An open-addressing table from a spelling, the raw bytes of an event's dimensions, to the number of its series.
+// It is only a cache: when it is full it starts again.
+
+import {
+  ENDS,
+  KEY,
+  KEY_END,
+  KINDS,
+  loadHead,
+  mix,
+  NULL,
+  SPELLED_SLOTS,
+  SPELLING_PAIRS_MAX,
+  SPELLING_TABLE,
+  SPELLINGS,
+  SPELLINGS_END,
+  STARTS,
+} from './layout';
+
+const PAIRS_MIN: u32 = 1 << 8;
+
+// The i32 fields of an entry, by offset. Its key follows them.
+const SERIES: usize = 0;
+const OWNER: usize = 4;
+const KEY_LENGTH: usize = 8;
+const HASH: usize = 12;
+const HEAD_BYTES: usize = 16;
+
+let slotCount: usize = 0;
+let seed: u64 = 0;
+/** The table has this many pairs of a hash and an entry's address. */
+let pairs: u32 = PAIRS_MIN;
+let entries: u32 = 0;
+let free: usize = SPELLINGS;
+
+// Of the key that was looked up last. A length of 0 means that it did not fit.
+let keyLength: usize = 0;
+let keyHash: u32 = 0;
+
+export function setUpSpellings(spelledSlots: i32, hashSeed: i32): void {
+  slotCount = spelledSlots as usize;
+  seed = hashSeed as u64;
+}
+
+export function forgetSpellings(): void {
+  memory.fill(SPELLING_TABLE, 0, 8 * pairs);
+  pairs = PAIRS_MIN;
+  entries = 0;
+  free = SPELLINGS;
+}
+
+export function spellingBytes(): usize {
+  return free - SPELLINGS + 8 * pairs;
+}
+
+/** The series that `owner` gave to the spelling of the event scanned last, or -1. */
+export function findSpelling(owner: i32): i32 {
+  let hash = seed + (owner as u64);
+  let key = KEY;
+  for (let index: usize = 0; index < slotCount; index++) {
+    const slot = load<usize>(index << 2, SPELLED_SLOTS);
+    let position = load<usize>(slot << 2, STARTS);
+    let rest: usize = (load<u8>(slot, KINDS) as i32) <= NULL ? 0 : load<usize>(slot << 2, ENDS) - position;
+    if (key + rest >= KEY_END) {
+      keyLength = 0;
+      return -1;
+    }
+    // No token holds a zero byte, and each is followed by at least one, so no key is the start of another.
+    while (true) {
+      const vector = loadHead(position, min(rest, 16));
+      v128.store(key, vector);
+      hash = mix(hash, vector);
+      key += 16;
+      if (rest < 16) break;
+      rest -= 16;
+      position += 16;
+    }
+  }
+  const length = key - KEY;
+  keyLength = HEAD_BYTES + length;
+  keyHash = (hash >> 32) as u32;
+
+  for (let pair = firstPair(keyHash); entryAt(pair) !== 0; pair = (pair + 1) & (pairs - 1)) {
+    const entry = entryAt(pair);
+    if (load<u32>(pair << 3, SPELLING_TABLE) !== keyHash || load<i32>(entry, OWNER) !== owner) continue;
+    let at: usize = 0;
+    while (at < length && !v128.any_true(v128.xor(v128.load(at, KEY), v128.load(entry + at, HEAD_BYTES)))) at += 16;
+    if (at === length) return load<i32>(entry, SERIES);
+  }
+  return -1;
+}
+
+/** Adds the spelling that was just not found. */
+export function addSpelling(owner: i32, series: i32): void {
+  if (keyLength === 0) return;
+  if (free + keyLength > SPELLINGS_END || entries * 2 >= (SPELLING_PAIRS_MAX as u32)) forgetSpellings();
+  const added = free;
+  store<i32>(added, series, SERIES);
+  store<i32>(added, owner, OWNER);
+  store<usize>(added, keyLength, KEY_LENGTH);
+  store<u32>(added, keyHash, HASH);
+  memory.copy(added + HEAD_BYTES, KEY, keyLength - HEAD_BYTES);
+  free += keyLength;
+
+  const grow = ++entries * 2 > pairs;
+  if (grow) {
+    memory.fill(SPELLING_TABLE, 0, 8 * pairs);
+    pairs *= 2;
+  }
+  for (let entry = grow ? SPELLINGS : added; entry < free; entry += load<usize>(entry, KEY_LENGTH)) {
+    const hash = load<u32>(entry, HASH);
+    let pair = firstPair(hash);
+    while (entryAt(pair) !== 0) pair = (pair + 1) & (pairs - 1);
+    store<u32>(pair << 3, hash, SPELLING_TABLE);
+    store<usize>(pair << 3, entry, SPELLING_TABLE + 4);
+  }
+}
+
+function entryAt(pair: u32): usize {
+  return load<usize>(pair << 3, SPELLING_TABLE + 4);
+}
+
+/** By the top bits, which depend on every byte of the key. */
+function firstPair(hash: u32): u32 {
+  return hash >> (clz(pairs) + 1);
+}

@@ -1,0 +1,46 @@
+import { readFileSync } from 'node:fs';
+
+type Address =
+  | 'TIME'
+  | 'TIME_IS_LOCAL'
+  | 'DOUBTFUL'
+  | 'KINDS'
+  | 'STARTS'
+  | 'ENDS'
+  | 'NUMBERS'
+  | 'SURE_KINDS'
+  | 'SPELLED_SLOTS'
+  | 'INPUT';
+
+/** What assembly/index.ts exports. The contracts are written there. */
+export interface ScannerExports extends Record<Address | 'INPUT_BYTES' | 'SLOTS_MAX', { readonly value: number }> {
+  readonly memory: { readonly buffer: ArrayBuffer };
+  setUp(slots: number): void;
+  scan(start: number, end: number): number;
+  setUpSpellings(spelledSlots: number, seed: number): void;
+  findSpelling(owner: number): number;
+  addSpelling(owner: number, series: number): void;
+  forgetSpellings(): void;
+  spellingBytes(): number;
+}
+
+/** What assembly/host.ts imports. */
+export interface ScannerHost {
+  resolveKey(scope: number, start: number, end: number): number;
+  parseNumber(start: number, end: number): number;
+}
+
+/** Node has this global, but its types come only with those of the browser. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: { host: ScannerHost }) => { exports: ScannerExports };
+};
+
+let compiled: object | undefined;
+
+/** A scanner with a memory of its own. */
+export function instantiate(host: ScannerHost): ScannerExports {
+  // The path leads to the built file from the source and from the build alike.
+  compiled ??= new WebAssembly.Module(readFileSync(new URL('../../dist/scanner.wasm', import.meta.url)));
+  return new WebAssembly.Instance(compiled, { host }).exports;
+}
