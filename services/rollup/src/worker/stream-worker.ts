@@ -157,6 +157,7 @@ export class StreamWorker {
     return supervise({
       open: () => Partition.open(around, key.rollup, key.partition),
       leaving: () => this.#leaving,
+      stopping: this.#stopping,
       onState: (state) => {
         job.state = state;
         if (state !== null) job.fault = null;

@@ -11,6 +11,7 @@ import {
   of,
   repeat,
   retry,
+  takeUntil,
   takeWhile,
   tap,
   throwError,
@@ -45,6 +46,8 @@ export interface Task {
   open(): Promise<Partition>;
   /** Whether the worker is shutting down. */
   leaving(): boolean;
+  /** Emits once it is, to late subscribers too. */
+  readonly stopping: Observable<void>;
   /** The partition after each step, and `null` when it has been closed. */
   onState(partition: Partition | null): void;
   onFault(error: Error): void;
@@ -74,7 +77,7 @@ export function supervise(task: Task): Observable<never> {
       delay: (error: unknown) => {
         if (!(error instanceof Fenced || error instanceof Halt)) return throwError(() => error);
         task.onFault(error);
-        return task.leaving() ? EMPTY : timer(error instanceof Halt ? HALTED_REST_MS : FENCED_REST_MS);
+        return timer(error instanceof Halt ? HALTED_REST_MS : FENCED_REST_MS).pipe(takeUntil(task.stopping));
       },
     }),
     repeat({ delay: () => (task.leaving() ? EMPTY : of(0)) }),
