@@ -4,13 +4,45 @@
  */
 
 export type DimensionType = 'keyword' | 'integer' | 'double' | 'boolean' | 'date' | 'ip';
-export type FieldType = DimensionType;
+/** `scalar` is for a field whose type nobody stated: a number, or text that is exactly a number's, is a number. */
+export type ValueType = DimensionType | 'scalar';
+export type FieldType = ValueType | 'geo_point';
 
-export interface FieldDefinition {
+export interface FieldDefinition<Type extends FieldType = DimensionType> {
   readonly name: string;
-  readonly type: FieldType;
+  readonly type: Type;
   /** Where the value lies in an event. A dotted name finds nested objects and literal dotted keys alike. */
   readonly from: string;
+  /** Present if the value is worked out from other fields. `from` is then the field's name, and is not read. */
+  readonly derived?: Derivation;
+}
+
+/** An expression, with the field that each name in it stands for. Those may be derived in turn, but not in a circle. */
+export interface Derivation {
+  readonly expression: string;
+  readonly inputs: readonly FieldDefinition<ValueType>[];
+}
+
+/** A summary that is kept as bytes in packs, beside the documents. Its kind is its word in the settings. */
+export type SketchDefinition =
+  | { readonly kind: 'percentiles' | 'moments' | 'distinct'; readonly field: FieldDefinition }
+  /** `by: null` orders by event time. */
+  | {
+      readonly kind: 'first_last';
+      readonly field: FieldDefinition<ValueType>;
+      readonly by: FieldDefinition<ValueType> | null;
+    };
+
+/** Splits a measure's values at rising edges, or at every multiple of a step. */
+export type BandsDefinition = { readonly field: FieldDefinition } & (
+  | { readonly edges: readonly number[] }
+  | { readonly step: number }
+);
+
+export interface GeoDefinition {
+  readonly field: FieldDefinition<'geo_point'>;
+  /** Of the geohash cells, from 1 to 12. */
+  readonly precision: number;
 }
 
 export interface TimeDefinition {
@@ -37,12 +69,18 @@ export interface RollupDefinition {
   readonly measures: readonly FieldDefinition[];
   /** Finest first. */
   readonly tiers: readonly Tier[];
+  // These are absent, and never empty, where the settings do not ask for them.
+  /** Only events for which it is true are summarised. */
+  readonly where?: Derivation;
+  readonly sketches?: readonly SketchDefinition[];
+  readonly bands?: readonly BandsDefinition[];
+  readonly geo?: readonly GeoDefinition[];
 }
 
 /** What decides whether an event is summarised, but leaves the meaning of documents alone. */
 export interface Admission {
   /** Every field that any rollup of the stream reads, so that all its rollups refuse the same events. */
-  readonly checks: readonly FieldDefinition[];
+  readonly checks: readonly FieldDefinition<FieldType>[];
   /** How far an event's time may lie ahead of its record's timestamp. */
   readonly futureMsMax: number;
   /** Series per window and partition, beyond which events fold into the overflow series. */
