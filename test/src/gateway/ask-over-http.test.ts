@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { createServer as createTcpServer } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { askWorkerOverHttp } from '@windrow/gateway/workers/ask-over-http';
 import { OPEN_WINDOWS_PATH } from '@windrow/shared/ledger/open-windows';
@@ -28,4 +29,17 @@ test.each([
   [200, { status: 'alive' }, 'Its answer is not that of a Windrow worker.'],
 ])('rejects a reply of %i with %j', async (status, body, message) => {
   await expect(askWorkerThatAnswers(status, body)).rejects.toThrow(message);
+});
+
+test.each([
+  ['drops the connection at once', (socket) => socket.destroy(), /socket hang up|ECONNRESET|EPIPE/],
+  ['breaks off its answer', (socket) => socket.end('HTTP/1.1 200 OK\r\ncontent-length: 9\r\n\r\n{'), 'aborted'],
+  ['is silent until the caller gives up', (_socket, caller) => caller.abort(), 'aborted'],
+])('rejects, and lets go of the socket, if the worker %s', async (_, behave, message) => {
+  const caller = new AbortController();
+  const server = createTcpServer((socket) => behave(socket.on('error', () => {}).resume(), caller));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const owner = `http://127.0.0.1:${server.address().port}`;
+  await expect(askWorkerOverHttp(owner, REQUEST, caller.signal)).rejects.toThrow(message);
+  await once(server.close(), 'close');
 });
