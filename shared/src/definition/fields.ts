@@ -1,39 +1,40 @@
 import type { FieldDefinition, FieldType } from './definition.ts';
 import { type Path, quote } from './mistake.ts';
-import type { WrittenRollup, WrittenStream } from './schema.ts';
+import type { WrittenRollup } from './schema.ts';
 import type { Source } from './source.ts';
+import type { StreamFields } from './stream-fields.ts';
 
 type Role = 'dimensions' | 'measures';
 
-const DEFAULT_TYPES: Readonly<Record<Role, FieldType>> = { dimensions: 'keyword', measures: 'double' };
-
-/** A rollup's dimensions and measures. Their names become the keys of stored documents, which limits them. */
+/** A rollup's dimensions and measures. Their names, and those of its points, become keys of stored documents. */
 export function resolveFields(
-  stream: WrittenStream,
+  fields: StreamFields,
   rollup: WrittenRollup,
   path: Path,
   source: Source,
 ): Record<Role, FieldDefinition[]> {
   const roles = new Map<string, Role>();
-  const names = [...rollup.dimensions, ...rollup.measures];
+  const points = Object.keys(rollup.geo);
+  const names = [...rollup.dimensions, ...rollup.measures, ...points];
 
   const resolve = (role: Role): FieldDefinition[] =>
     rollup[role].map((name, index) => {
-      const { type = DEFAULT_TYPES[role], from = name } = Object.hasOwn(stream.fields, name)
-        ? stream.fields[name]!
-        : {};
-      const field = { name, type, from };
-      const mistake = repeatMistake(field, role, roles.get(name)) ?? nameMistake(field, names, stream.time.field);
-      const message = mistake ?? (role === 'measures' ? measureMistake(field) : undefined);
-      if (message !== undefined) source.report([...path, role, index], message);
+      const at = [...path, role, index];
+      const field = role === 'measures' ? fields.number(name, at) : fields.label(name, at);
+      const message = repeatMistake(field, role, roles.get(name)) ?? nameMistake(field, names, fields.timeField);
+      if (message !== undefined) source.report(at, message);
       roles.set(name, role);
       return field;
     });
+  for (const name of points) {
+    const message = nameMistake({ name, from: name }, names, fields.timeField);
+    if (message !== undefined) source.report([...path, 'geo', name], message);
+  }
   return { dimensions: resolve('dimensions'), measures: resolve('measures') };
 }
 
 /** Each distinct field once, in an order that does not depend on how the settings are arranged. */
-export function distinctFields(fields: readonly FieldDefinition[]): FieldDefinition[] {
+export function distinctFields<Field extends FieldDefinition<FieldType>>(fields: readonly Field[]): Field[] {
   const byKey = new Map(fields.map((field) => [JSON.stringify([field.name, field.type, field.from]), field]));
   return [...byKey.keys()].sort().map((key) => byKey.get(key)!);
 }
@@ -45,7 +46,11 @@ function repeatMistake({ name, from }: FieldDefinition, role: Role, earlier: Rol
   return `${quote(name)} is both a dimension and a measure. ${remedy}`;
 }
 
-function nameMistake({ name, from }: FieldDefinition, names: readonly string[], timeField: string): string | undefined {
+function nameMistake(
+  { name, from }: Pick<FieldDefinition, 'name' | 'from'>,
+  names: readonly string[],
+  timeField: string,
+): string | undefined {
   const fault = nameFault(name, names, timeField);
   return (
     fault && `${quote(name)} ${fault}. List another name here, and add it under fields with { from: ${quote(from)} }.`
@@ -60,9 +65,4 @@ function nameFault(name: string, names: readonly string[], timeField: string): s
   if (name.split('.').some((part) => part.trim() === '')) return 'has an empty dotted part';
   const longer = names.find((other) => other.startsWith(`${name}.`));
   return longer && `cannot be stored as both a value and the parent of ${quote(longer)}`;
-}
-
-function measureMistake({ name, type }: FieldDefinition): string | undefined {
-  if (type === 'double' || type === 'integer') return undefined;
-  return `${quote(name)} has the type ${type}, but a measure is a number. Make it double or integer, or a dimension.`;
 }

@@ -1,9 +1,12 @@
 import { parseDuration } from '../time/duration.ts';
 import type { RollupDefinition, Settings, StreamSettings } from './definition.ts';
 import { distinctFields, resolveFields } from './fields.ts';
+import { fieldsOf } from './fields-read.ts';
 import { type Mistake, type Path, quote } from './mistake.ts';
 import { NAME_PATTERN, NAME_RULE, type WrittenSettings, type WrittenStream } from './schema.ts';
 import type { Source } from './source.ts';
+import { StreamFields } from './stream-fields.ts';
+import { resolveSummaries } from './summaries.ts';
 import { resolveTiers } from './tiers.ts';
 
 /**
@@ -12,10 +15,11 @@ import { resolveTiers } from './tiers.ts';
  */
 export function resolveSettings(written: WrittenSettings, source: Source, removed: readonly Mistake[]): Settings {
   const streams = source.entries(['streams'], written.streams).map(([name, stream]) => {
-    const resolved = resolveStream(name, stream, written.prefix, source);
-    // A field's only use may have been in a list that was removed.
-    const isWhole = !removed.some(({ path }) => path[1] === name && path[2] === 'rollups');
-    if (isWhole) checkFieldsUsed(stream, resolved, source);
+    const fields = new StreamFields(stream, ['streams', name], source);
+    const resolved = resolveStream(name, stream, fields, written.prefix, source);
+    // A field's only use may have been in a key that was removed.
+    const isWhole = !removed.some(({ path }) => path[1] === name && (path[2] === 'rollups' || path[2] === 'fields'));
+    if (isWhole) fields.reportUnused();
     return resolved;
   });
   checkTopics(streams, written, source);
@@ -27,7 +31,13 @@ export function resolveSettings(written: WrittenSettings, source: Source, remove
   };
 }
 
-function resolveStream(name: string, stream: WrittenStream, prefix: string, source: Source): StreamSettings {
+function resolveStream(
+  name: string,
+  stream: WrittenStream,
+  fields: StreamFields,
+  prefix: string,
+  source: Source,
+): StreamSettings {
   const rollupsPath = ['streams', name, 'rollups'];
   checkName(name, ['streams', name], source);
   const time = { field: stream.time.field, format: stream.time.format ?? null, zone: stream.time.zone };
@@ -37,12 +47,12 @@ function resolveStream(name: string, stream: WrittenStream, prefix: string, sour
     const path = [...rollupsPath, name];
     checkName(name, path, source);
     const { tiers, retentionMs } = resolveTiers(rollup.tiers, [...path, 'tiers'], source);
-    const definition: RollupDefinition = { time, ...resolveFields(stream, rollup, path, source), tiers };
+    const { dimensions, measures } = resolveFields(fields, rollup, path, source);
+    const summaries = resolveSummaries(fields, rollup, measures, path, source);
+    const definition: RollupDefinition = { time, dimensions, measures, tiers, ...summaries };
     return { name, definition, retentionMs, place: source.place(path), seriesMax: rollup.max_series };
   });
-  const checks = distinctFields(
-    rollups.flatMap(({ definition }) => [...definition.dimensions, ...definition.measures]),
-  );
+  const checks = distinctFields(rollups.flatMap(({ definition }) => fieldsOf(definition)));
 
   return {
     name,
@@ -57,14 +67,6 @@ function resolveStream(name: string, stream: WrittenStream, prefix: string, sour
 
 function checkName(name: string, path: Path, source: Source): void {
   if (!NAME_PATTERN.test(name)) source.report(path, `${quote(name)} is not a valid name. ${NAME_RULE}`);
-}
-
-function checkFieldsUsed(written: WrittenStream, stream: StreamSettings, source: Source): void {
-  const used = new Set(stream.rollups.flatMap(({ admission }) => admission.checks.map(({ name }) => name)));
-  for (const name of Object.keys(written.fields).filter((name) => !used.has(name))) {
-    const message = `no rollup uses ${quote(name)}. Add it to a rollup's dimensions or measures, or remove it.`;
-    source.report(['streams', stream.name, 'fields', name], message);
-  }
 }
 
 /** Dead letters that were read as events would be refused and written again, without end. */

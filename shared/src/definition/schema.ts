@@ -67,7 +67,7 @@ const time = z.strictObject({
 
 const field = z.strictObject({
   type: z
-    .enum(['keyword', 'integer', 'double', 'boolean', 'date', 'ip'])
+    .enum(['keyword', 'integer', 'double', 'boolean', 'date', 'ip', 'geo_point'])
     .optional()
     .describe('By default, keyword for a dimension and double for a measure.'),
   from: fieldName.optional().describe("The name or dotted path in an event. By default, the field's own name."),
@@ -79,9 +79,30 @@ const retention = matching(
   'Write "forever", or a whole number and s, m, h or d, such as 365d.',
 );
 
+const names = z.array(fieldName).default([]);
+
+const firstLast = z.union([
+  fieldName.transform((field) => ({ field, by: undefined })),
+  z.strictObject({
+    field: fieldName.describe('The field whose first and last values are kept.'),
+    by: fieldName.optional().describe('The field that orders them. By default, event time.'),
+  }),
+]);
+
+const EDGES_MAX = 1000;
+const bands = z.union([
+  z
+    .array(z.number(not('an edge', 'Write a number.')))
+    .min(1, 'there is no edge. Add one, such as [100].')
+    .max(EDGES_MAX, `there are more than ${EDGES_MAX} edges. Use fewer, or a step.`),
+  z.strictObject({
+    step: z.number(not('a step', 'Write a number above 0.')).positive().describe('Every multiple of it is an edge.'),
+  }),
+]);
+
 const rollup = z.strictObject({
-  dimensions: z.array(fieldName).default([]).describe('The fields to group and filter by.'),
-  measures: z.array(fieldName).default([]).describe('The numbers to summarise: min, max, sum and value_count.'),
+  dimensions: names.describe('The fields to group and filter by.'),
+  measures: names.describe('The numbers to summarise: min, max, sum and value_count.'),
   tiers: z
     .union([
       z.array(z.string(not('a tier', 'Write a number and a unit, such as 1m.'))),
@@ -90,6 +111,21 @@ const rollup = z.strictObject({
     .refine((tiers) => Object.keys(tiers).length > 0, 'there is no tier. Add one, such as 1m.')
     .default(['1m'])
     .describe('Window lengths, finest first: [1m, 1h], or with retention, { 1m: 7d, 1h: forever }.'),
+  percentiles: names.describe('The numbers to keep percentiles, ranks and the median absolute deviation of.'),
+  moments: names.describe('The numbers to keep variance, skewness and kurtosis of.'),
+  distinct: names.describe('The fields to count distinct values of.'),
+  first_last: z
+    .array(firstLast)
+    .default([])
+    .describe('The fields to keep the first and last value of: a name, by event time, or { field, by }.'),
+  bands: z
+    .record(z.string(), bands)
+    .default({})
+    .describe('Exact ranges and histograms, by measure: rising edges such as [100, 500], or { step: 1000 }.'),
+  geo: z
+    .record(z.string(), whole(1, 12))
+    .default({})
+    .describe('The points to keep cells, centroids and bounds of, each with its geohash precision.'),
   max_series: whole(1, 100_000_000)
     .default(100_000)
     .describe('Series per window and partition. Events beyond it fold into one overflow series.'),
@@ -143,4 +179,5 @@ export const settingsSchema = z
 
 export type WrittenSettings = z.output<typeof settingsSchema>;
 export type WrittenStream = z.output<typeof stream>;
+export type WrittenField = z.output<typeof field>;
 export type WrittenRollup = z.output<typeof rollup>;
