@@ -1,4 +1,5 @@
 import type { Grouping } from '../store/scan.ts';
+import type { Pack } from '../store/store.ts';
 import type { EpochKey } from '../store/table.ts';
 import type { Summary } from '../summaries/summary.ts';
 import type { Entry, Span } from './records.ts';
@@ -10,6 +11,8 @@ export interface OpenWindowsRequest extends EpochKey {
   readonly partitions: readonly number[];
   /** `null` asks only for the positions. */
   readonly grouping: Grouping | null;
+  /** Places in `RollupDefinition.sketches`. With a grouping, asks for packs that have the columns of these. */
+  readonly sketches?: readonly number[];
 }
 
 /** The state of the partitions at one instant: the cuts of each `entry` and the groups hold each event read once. */
@@ -18,6 +21,23 @@ export interface OpenWindowsReply {
   readonly partitions: readonly OpenPartition[];
   /** The unstored events of those partitions. */
   readonly groups: readonly Summary[];
+  /** If sketches were asked for: those of the same events, in rows that are filtered but not grouped. */
+  readonly packs?: readonly JsonPack[];
+}
+
+/** A pack with its columns in base64. */
+export interface JsonPack extends Omit<Pack, 'columns'> {
+  readonly columns: Readonly<Record<string, string>>;
+}
+
+export function toJsonPack(pack: Pack): JsonPack {
+  const columns = Object.entries(pack.columns).map(([name, bytes]) => [name, Buffer.from(bytes).toString('base64')]);
+  return { ...pack, columns: Object.fromEntries(columns) };
+}
+
+export function fromJsonPack(pack: JsonPack): Pack {
+  const columns = Object.entries(pack.columns).map(([name, text]) => [name, Buffer.from(text, 'base64')]);
+  return { ...pack, columns: Object.fromEntries(columns) };
 }
 
 export interface OpenPartition {

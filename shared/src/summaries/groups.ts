@@ -114,7 +114,7 @@ export function compileFilter(
   }
 }
 
-function columnIndex(names: readonly string[], name: string): number {
+export function columnIndex(names: readonly string[], name: string): number {
   const index = names.indexOf(name);
   if (index < 0) throw new Error(`No column "${name}" among ${names.join(', ')}.`);
   return index;

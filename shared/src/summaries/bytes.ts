@@ -1,0 +1,110 @@
+/** Builds stored bytes. Fixed widths are little-endian; a varint is seven bits a byte, lowest first, up to 2^53. */
+export class ByteWriter {
+  length = 0;
+  #bytes = Buffer.alloc(256);
+  #view = new DataView(this.#bytes.buffer);
+
+  byte(value: number): void {
+    this.#reserve(1);
+    this.#bytes[this.length++] = value;
+  }
+
+  varint(value: number): void {
+    let rest = value;
+    for (; rest >= 128; rest = Math.floor(rest / 128)) this.byte(128 | (rest & 127));
+    this.byte(rest);
+  }
+
+  /** A whole number of either sign, below 2^52: 0, -1, 1, -2 are the varints 0, 1, 2, 3. */
+  signed(value: number): void {
+    this.varint(value < 0 ? -2 * value - 1 : 2 * value);
+  }
+
+  int32(value: number): void {
+    this.#reserve(4);
+    this.#view.setInt32(this.length, value, true);
+    this.length += 4;
+  }
+
+  float64(value: number): void {
+    this.#reserve(8);
+    this.#view.setFloat64(this.length, value, true);
+    this.length += 8;
+  }
+
+  /** Its length in bytes, then its UTF-8. */
+  text(value: string): void {
+    const size = Buffer.byteLength(value);
+    this.varint(size);
+    this.#reserve(size);
+    this.length += this.#bytes.write(value, this.length);
+  }
+
+  append(other: ByteWriter): void {
+    this.#reserve(other.length);
+    this.length += other.#bytes.copy(this.#bytes, this.length, 0, other.length);
+  }
+
+  /** Returns a copy of what was written, and starts afresh. */
+  take(): Uint8Array {
+    const bytes = new Uint8Array(this.#bytes.subarray(0, this.length));
+    this.length = 0;
+    return bytes;
+  }
+
+  #reserve(size: number): void {
+    if (this.length + size <= this.#bytes.length) return;
+    const larger = Buffer.alloc(2 * (this.length + size));
+    larger.set(this.#bytes);
+    this.#bytes = larger;
+    this.#view = new DataView(larger.buffer);
+  }
+}
+
+/** Reads what a `ByteWriter` wrote, and throws rather than read past the end. */
+export class ByteReader {
+  at = 0;
+  readonly #bytes: Buffer;
+  readonly #view: DataView;
+
+  constructor({ buffer, byteOffset, length }: Uint8Array) {
+    this.#bytes = Buffer.from(buffer, byteOffset, length);
+    this.#view = new DataView(buffer, byteOffset, length);
+  }
+
+  byte(): number {
+    return this.#view.getUint8(this.at++);
+  }
+
+  varint(): number {
+    let byte = this.byte();
+    let value = byte & 127;
+    for (let weight = 128; byte >= 128; weight *= 128) {
+      byte = this.byte();
+      value += (byte & 127) * weight;
+    }
+    return value;
+  }
+
+  signed(): number {
+    const value = this.varint();
+    return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+  }
+
+  int32(): number {
+    this.at += 4;
+    return this.#view.getInt32(this.at - 4, true);
+  }
+
+  float64(): number {
+    this.at += 8;
+    return this.#view.getFloat64(this.at - 8, true);
+  }
+
+  text(): string {
+    const size = this.varint();
+    this.at += size;
+    if (this.at > this.#bytes.length) throw new RangeError('A text runs past the end of the bytes.');
+    return this.#bytes.toString('utf8', this.at - size, this.at);
+  }
+}

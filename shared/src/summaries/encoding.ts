@@ -1,0 +1,81 @@
+/** The pieces that several stored formats share. docs/summaries.md describes them. */
+import type { ByteReader, ByteWriter } from './bytes.ts';
+
+export const FORMAT_VERSION = 1;
+
+const OPAQUE = 8;
+const SCALES = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
+const UNSCALED = 15;
+const SCALED_MAX = 2 ** 51;
+const NIBBLE_MAX = 15;
+
+export function checkVersion(version: number): void {
+  if (version === FORMAT_VERSION) return;
+  throw new Error(
+    `A stored sketch has format ${version}, and this Windrow reads format ${FORMAT_VERSION}. Upgrade it to the version that wrote the data.`,
+  );
+}
+
+/** The first byte of every sketch. `form`, from 0 to 7, tells a kind's layouts apart. */
+export function writeHead(writer: ByteWriter, opaque: boolean, form: number): void {
+  writer.byte((FORMAT_VERSION << 4) | (opaque ? OPAQUE : 0) | form);
+}
+
+/** Returns the form, and passes `opaque` on to the sketch that is being merged into. */
+export function readHead(reader: ByteReader, into: { opaque: boolean }): number {
+  const head = reader.byte();
+  checkVersion(head >> 4);
+  if (head & OPAQUE) into.opaque = true;
+  return head & 7;
+}
+
+/** Rising numbers, without loss. Short decimals, which most measures are, take a byte or two each. */
+export function writeRising(writer: ByteWriter, values: readonly number[]): void {
+  const places = SCALES.findIndex((scale) =>
+    values.every((value) => Math.abs(value * scale) < SCALED_MAX && Math.round(value * scale) / scale === value),
+  );
+  writer.varint(16 * values.length + (places < 0 ? UNSCALED : places));
+  let previous = 0;
+  for (let index = 0; index < values.length; index++) {
+    if (places < 0) {
+      writer.float64(values[index]!);
+      continue;
+    }
+    const scaled = Math.round(values[index]! * SCALES[places]!);
+    if (index === 0) writer.signed(scaled);
+    else writer.varint(scaled - previous);
+    previous = scaled;
+  }
+}
+
+export function readRising(reader: ByteReader, into: { add(value: number): void }): void {
+  const head = reader.varint();
+  const places = head & 15;
+  let scaled = 0;
+  for (let index = 0; index < head >> 4; index++) {
+    if (places === UNSCALED) {
+      into.add(reader.float64());
+      continue;
+    }
+    scaled += index === 0 ? reader.signed() : reader.varint();
+    into.add(scaled / SCALES[places]!);
+  }
+}
+
+/**
+ * One entry of a sparse array of positive whole numbers: how many places it skips, and its value. Most take one byte.
+ * The array ends with a zero byte.
+ */
+export function writeEntry(writer: ByteWriter, skipped: number, value: number): void {
+  writer.byte((Math.min(skipped, NIBBLE_MAX) << 4) | Math.min(value, NIBBLE_MAX));
+  if (skipped >= NIBBLE_MAX) writer.varint(skipped - NIBBLE_MAX);
+  if (value >= NIBBLE_MAX) writer.varint(value - NIBBLE_MAX);
+}
+
+export function readEntries(reader: ByteReader, into: { put(index: number, value: number): void }): void {
+  let index = -1;
+  for (let byte = reader.byte(); byte !== 0; byte = reader.byte()) {
+    index += 1 + (byte >> 4 === NIBBLE_MAX ? NIBBLE_MAX + reader.varint() : byte >> 4);
+    into.put(index, (byte & 15) === NIBBLE_MAX ? NIBBLE_MAX + reader.varint() : byte & 15);
+  }
+}

@@ -1,0 +1,115 @@
+import type { ByteReader, ByteWriter } from './bytes.ts';
+import { readHead, writeHead } from './encoding.ts';
+import type { Sketch } from './sketch.ts';
+import type { Scalar } from './summary.ts';
+
+const EMPTY_FORM = 0;
+const ONE_FORM = 1;
+const TWO_FORM = 2;
+
+const NULL = 0;
+const FALSE = 1;
+const TRUE = 2;
+const INTEGER = 3;
+const DOUBLE = 4;
+const TEXT = 5;
+
+/**
+ * The values with the lowest and the highest order. For both, a value without an order is chosen only if none has
+ * one. Among equal orders the first is the lowest value and the last is the highest.
+ */
+export class FirstLast implements Sketch {
+  opaque = false;
+  #first: Scalar | null = null;
+  #firstOrder: Scalar | null = null;
+  #last: Scalar | null = null;
+  #lastOrder: Scalar | null = null;
+
+  get bytes(): number {
+    return 140 + sizeOf(this.#first) + sizeOf(this.#firstOrder) + sizeOf(this.#last) + sizeOf(this.#lastOrder);
+  }
+
+  first(): Scalar | null {
+    return this.#first;
+  }
+
+  last(): Scalar | null {
+    return this.#last;
+  }
+
+  add(value: Scalar, order: Scalar | null): void {
+    if (this.#first === null || beats(-1, value, order, this.#first, this.#firstOrder)) {
+      this.#first = value;
+      this.#firstOrder = order;
+    }
+    if (this.#last === null || beats(1, value, order, this.#last, this.#lastOrder)) {
+      this.#last = value;
+      this.#lastOrder = order;
+    }
+  }
+
+  merge(other: FirstLast): void {
+    this.opaque ||= other.opaque;
+    if (other.#first !== null) this.add(other.#first, other.#firstOrder);
+    if (other.#last !== null) this.add(other.#last, other.#lastOrder);
+  }
+
+  mergeEncoded(reader: ByteReader): void {
+    for (let pairs = readHead(reader, this); pairs > 0; pairs--) this.add(readScalar(reader)!, readScalar(reader));
+  }
+
+  encode(writer: ByteWriter): void {
+    const same = this.#first === this.#last && this.#firstOrder === this.#lastOrder;
+    const form = this.#first === null ? EMPTY_FORM : same ? ONE_FORM : TWO_FORM;
+    writeHead(writer, this.opaque, form);
+    const parts = [this.#first, this.#firstOrder, this.#last, this.#lastOrder];
+    for (const part of parts.slice(0, 2 * form)) writeScalar(writer, part);
+  }
+}
+
+/** A total order: booleans, then numbers, then text by code point, which is the order of its UTF-8. */
+export function compareScalars(a: Scalar, b: Scalar): number {
+  if (typeof a !== typeof b) return typeof a < typeof b ? -1 : 1;
+  if (typeof a !== 'string' || typeof b !== 'string') return a < b ? -1 : a > b ? 1 : 0;
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
+}
+
+function beats(
+  direction: 1 | -1,
+  value: Scalar,
+  order: Scalar | null,
+  held: Scalar,
+  heldOrder: Scalar | null,
+): boolean {
+  if (order === heldOrder) return direction * compareScalars(value, held) > 0;
+  return order !== null && (heldOrder === null || direction * compareScalars(order, heldOrder) > 0);
+}
+
+function sizeOf(value: Scalar | null): number {
+  return typeof value === 'string' ? 2 * value.length : 0;
+}
+
+function writeScalar(writer: ByteWriter, value: Scalar | null): void {
+  if (typeof value === 'string') {
+    writer.byte(TEXT);
+    writer.text(value);
+  } else if (typeof value !== 'number') {
+    writer.byte(value === null ? NULL : value ? TRUE : FALSE);
+  } else if (Number.isInteger(value) && Math.abs(value) < 2 ** 52) {
+    writer.byte(INTEGER);
+    writer.signed(value);
+  } else {
+    writer.byte(DOUBLE);
+    writer.float64(value);
+  }
+}
+
+function readScalar(reader: ByteReader): Scalar | null {
+  const tag = reader.byte();
+  if (tag === TEXT) return reader.text();
+  if (tag === DOUBLE) return reader.float64();
+  if (tag === INTEGER) return reader.signed();
+  return tag === NULL ? null : tag === TRUE;
+}

@@ -1,0 +1,75 @@
+import type { ByteReader, ByteWriter } from './bytes.ts';
+import { Distribution } from './distribution.ts';
+import { readEntries, readRising, writeRising } from './encoding.ts';
+import { LogBins, middleOf } from './log-bins.ts';
+
+/**
+ * Numbers of either sign in log bins. The extremes of each sign are kept exactly: a percentile that lies between a
+ * negative and a positive value can be arbitrarily near zero, so only their exact values keep it within 1%.
+ */
+export class Histogram {
+  readonly #negative = new LogBins();
+  readonly #positive = new LogBins();
+  #zeros = 0;
+
+  get count(): number {
+    return this.#negative.count + this.#zeros + this.#positive.count;
+  }
+
+  get bytes(): number {
+    return this.#negative.bytes + this.#positive.bytes;
+  }
+
+  add(value: number): void {
+    if (value > 0) this.#positive.add(value);
+    else if (value < 0) this.#negative.add(-value);
+    else this.#zeros++;
+  }
+
+  merge(other: Histogram): void {
+    this.#negative.merge(other.#negative);
+    this.#positive.merge(other.#positive);
+    this.#zeros += other.#zeros;
+  }
+
+  mergeEncoded(reader: ByteReader): void {
+    readRising(reader, { add: (value) => (value < 0 ? this.#negative : this.#positive).include(Math.abs(value)) });
+    readEntries(reader, this.#negative);
+    this.#zeros += reader.varint();
+    readEntries(reader, this.#positive);
+  }
+
+  encode(writer: ByteWriter): void {
+    const extremes: number[] = [];
+    if (this.#negative.count > 0) extremes.push(-this.#negative.greatest, -this.#negative.least);
+    if (this.#positive.count > 0) extremes.push(this.#positive.least, this.#positive.greatest);
+    writeRising(writer, extremes);
+    this.#negative.encodeCounts(writer);
+    writer.varint(this.#zeros);
+    this.#positive.encodeCounts(writer);
+  }
+
+  /** Each value is replaced by one that is within 1% of it. */
+  distribution(): Distribution {
+    const distribution = new Distribution();
+    const negative: [magnitude: number, count: number][] = [];
+    eachStandIn(this.#negative, (magnitude, count) => negative.push([magnitude, count]));
+    for (const [magnitude, count] of negative.reverse()) distribution.push(-magnitude, count);
+    distribution.push(0, this.#zeros);
+    eachStandIn(this.#positive, (magnitude, count) => distribution.push(magnitude, count));
+    return distribution;
+  }
+}
+
+function eachStandIn(bins: LogBins, visit: (magnitude: number, count: number) => void): void {
+  const { least, greatest, count: total } = bins;
+  if (total > 0) visit(least, 1);
+  if (total < 2) return;
+  let passed = 0;
+  bins.each((bin, count) => {
+    const extremes = (passed === 0 ? 1 : 0) + (passed + count === total ? 1 : 0);
+    visit(Math.min(Math.max(middleOf(bin), least), greatest), count - extremes);
+    passed += count;
+  });
+  visit(greatest, 1);
+}

@@ -1,0 +1,105 @@
+import type { ByteWriter } from './bytes.ts';
+import { writeEntry } from './encoding.ts';
+
+const BINS_PER_OCTAVE = 36;
+/** An octave's edges are multiples of 1/2048 of its start, so eleven bits of a double decide its bin. */
+const SLOTS = 2048;
+/** Lifts subnormal numbers into the range in which a double's exponent is its octave. */
+const LIFT_OCTAVES = 52;
+const LIFT = 0x10_0000_0000_0000;
+const PAGE_BITS = 5;
+const PAGE_BINS = 1 << PAGE_BITS;
+
+/** Made by multiplication alone, which every engine rounds alike, unlike logarithms and powers. */
+const EDGES: number[] = [];
+for (let edge = SLOTS; EDGES.length <= BINS_PER_OCTAVE; edge *= 1.01944) EDGES.push(Math.round(edge));
+const BIN_OF_SLOT = Uint8Array.from({ length: SLOTS }, (_, slot) => EDGES.findLastIndex((at) => at <= SLOTS + slot));
+
+const bits = new DataView(new ArrayBuffer(8));
+
+/** Of a positive number. Bins rise with it, from 36 to 75,563. */
+export function binOf(magnitude: number): number {
+  bits.setFloat64(0, magnitude, true);
+  const high = bits.getInt32(4, true);
+  if (high >> 20 === 0) return binOf(magnitude * LIFT) - LIFT_OCTAVES * BINS_PER_OCTAVE;
+  return ((high >> 20) + LIFT_OCTAVES) * BINS_PER_OCTAVE + BIN_OF_SLOT[(high >> 9) & (SLOTS - 1)]!;
+}
+
+/** The harmonic mean of a bin's edges, which is within 1% of everything between them. */
+export function middleOf(bin: number): number {
+  const exponent = Math.floor(bin / BINS_PER_OCTAVE) - LIFT_OCTAVES;
+  if (exponent < 1) return middleOf(bin + LIFT_OCTAVES * BINS_PER_OCTAVE) / LIFT;
+  const low = EDGES[bin % BINS_PER_OCTAVE]!;
+  const high = EDGES[(bin % BINS_PER_OCTAVE) + 1]!;
+  bits.setInt32(0, 0, true);
+  bits.setInt32(4, exponent << 20, true);
+  return bits.getFloat64(0, true) * ((2 * low * high) / (low + high) / SLOTS);
+}
+
+/** Counts of positive numbers by bin, in pages, so that memory follows the bins in use and not the range. */
+export class LogBins {
+  count = 0;
+  least = Number.POSITIVE_INFINITY;
+  greatest = 0;
+  #pages: (number[] | undefined)[] = [];
+  #firstPage = 0;
+  #pagesInUse = 0;
+
+  get bytes(): number {
+    return 150 + 8 * this.#pages.length + (50 + 8 * PAGE_BINS) * this.#pagesInUse;
+  }
+
+  add(magnitude: number): void {
+    this.include(magnitude);
+    this.put(binOf(magnitude), 1);
+  }
+
+  /** Widens the extremes, and counts nothing. */
+  include(magnitude: number): void {
+    if (magnitude < this.least) this.least = magnitude;
+    if (magnitude > this.greatest) this.greatest = magnitude;
+  }
+
+  put(bin: number, count: number): void {
+    const index = (bin >> PAGE_BITS) - this.#firstPage;
+    const page = index >= 0 && index < this.#pages.length ? this.#pages[index] : undefined;
+    (page ?? this.#open(bin >> PAGE_BITS))[bin & (PAGE_BINS - 1)]! += count;
+    this.count += count;
+  }
+
+  merge(other: LogBins): void {
+    this.least = Math.min(this.least, other.least);
+    this.greatest = Math.max(this.greatest, other.greatest);
+    other.each((bin, count) => this.put(bin, count));
+  }
+
+  /** The bins in use, rising. */
+  each(visit: (bin: number, count: number) => void): void {
+    for (let index = 0; index < this.#pages.length; index++) {
+      const page = this.#pages[index];
+      if (page === undefined) continue;
+      const firstBin = (this.#firstPage + index) << PAGE_BITS;
+      for (let at = 0; at < PAGE_BINS; at++) if (page[at]! > 0) visit(firstBin + at, page[at]!);
+    }
+  }
+
+  encodeCounts(writer: ByteWriter): void {
+    let next = 0;
+    this.each((bin, count) => {
+      writeEntry(writer, bin - next, count);
+      next = bin + 1;
+    });
+    writer.byte(0);
+  }
+
+  #open(number: number): number[] {
+    if (this.#pagesInUse++ === 0) this.#firstPage = number;
+    for (; this.#firstPage > number; this.#firstPage--) this.#pages.unshift(undefined);
+    while (this.#firstPage + this.#pages.length <= number) this.#pages.push(undefined);
+    const page = EMPTY_PAGE.slice();
+    this.#pages[number - this.#firstPage] = page;
+    return page;
+  }
+}
+
+const EMPTY_PAGE: readonly number[] = Array.from({ length: PAGE_BINS }, () => 0);

@@ -1,0 +1,72 @@
+import type { Pack } from '../store/store.ts';
+import { ByteWriter } from './bytes.ts';
+import { type Series, SeriesColumnWriter } from './series-column.ts';
+import type { Sketch } from './sketch.ts';
+
+/** Says which series each row is. Every reading of a pack needs it. */
+export const SERIES_COLUMN = 'series';
+/** The column of the sketch at this place in `RollupDefinition.sketches`. */
+export const sketchColumn = (index: number): string => `s${index}`;
+
+/** A pack passes this only by the values of its last series, or if it has a single series. */
+export const PACK_BYTES = 2 ** 20;
+
+/** `values` has all of the table's dimensions, and `sketches` all of the rollup's. */
+export interface SketchRow extends Series {
+  readonly sketches: readonly Sketch[];
+}
+
+/** Turns the rows of one window into packs. Where a pack ends depends only on the rows and their order. */
+export class PackEncoder {
+  readonly timeMs: number;
+  readonly #only: readonly number[] | undefined;
+  readonly #columns: { readonly index: number; readonly rows: ByteWriter; readonly next: ByteWriter }[] = [];
+  #series = new SeriesColumnWriter();
+  #chunk = 0;
+
+  /** `only` lists the places of the sketches to keep, if not all. */
+  constructor(timeMs: number, only?: readonly number[]) {
+    this.timeMs = timeMs;
+    this.#only = only;
+  }
+
+  /** Returns the pack before this row, if the row did not fit into it. */
+  add(row: SketchRow): Pack | undefined {
+    if (this.#columns.length === 0) {
+      for (const index of this.#only ?? row.sketches.keys()) {
+        this.#columns.push({ index, rows: new ByteWriter(), next: new ByteWriter() });
+      }
+    }
+    let bytes = this.#series.bytes;
+    for (const { index, rows, next } of this.#columns) {
+      next.length = 0;
+      row.sketches[index]!.encode(next);
+      bytes += rows.length + next.length;
+    }
+    const full = bytes > PACK_BYTES ? this.flush() : undefined;
+    this.#series.add(row);
+    for (const { rows, next } of this.#columns) {
+      rows.varint(next.length);
+      rows.append(next);
+    }
+    return full;
+  }
+
+  /** Returns the rows that no pack has had yet, if there are any. */
+  flush(): Pack | undefined {
+    if (this.#series.rows === 0) return undefined;
+    const columns: Record<string, Uint8Array> = { [SERIES_COLUMN]: this.#series.encode() };
+    for (const { index, rows } of this.#columns) columns[sketchColumn(index)] = rows.take();
+    this.#series = new SeriesColumnWriter();
+    return { timeMs: this.timeMs, chunk: this.#chunk++, columns };
+  }
+}
+
+export function encodePacks(timeMs: number, rows: Iterable<SketchRow>, only?: readonly number[]): Pack[] {
+  const encoder = new PackEncoder(timeMs, only);
+  const packs: Pack[] = [];
+  const keep = (pack: Pack | undefined): unknown => pack && packs.push(pack);
+  for (const row of rows) keep(encoder.add(row));
+  keep(encoder.flush());
+  return packs;
+}

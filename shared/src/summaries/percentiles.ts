@@ -1,0 +1,104 @@
+import type { ByteReader, ByteWriter } from './bytes.ts';
+import { Distribution } from './distribution.ts';
+import { readHead, readRising, writeHead, writeRising } from './encoding.ts';
+import { Histogram } from './histogram.ts';
+import type { Sketch } from './sketch.ts';
+
+/** Of a percentile that is not exact, relative to its true value. */
+export const PERCENTILE_ERROR = 0.01;
+
+const STORED_VALUES_MAX = 32;
+const HELD_VALUES_MAX = 1000;
+const VALUES_FORM = 0;
+const BINS_FORM = 1;
+
+/** The values themselves while they are few, and then a histogram of them. Every answer is `null` if there are none. */
+export class Percentiles implements Sketch {
+  opaque = false;
+  /** Empty once there is a histogram. */
+  #values: number[] = [];
+  #histogram: Histogram | null = null;
+
+  get bytes(): number {
+    return 220 + (this.#histogram?.bytes ?? 12 * this.#values.length);
+  }
+
+  get count(): number {
+    return this.#histogram?.count ?? this.#values.length;
+  }
+
+  /** Whether the answers are exact. */
+  get exact(): boolean {
+    return this.#histogram === null;
+  }
+
+  /** Takes a finite number. */
+  add(value: number): void {
+    if (this.#histogram !== null) this.#histogram.add(value);
+    // Adding 0 turns -0 into 0.
+    else if (this.#values.push(value + 0) > HELD_VALUES_MAX) this.#binned();
+  }
+
+  merge(other: Percentiles): void {
+    this.opaque ||= other.opaque;
+    if (other.#histogram !== null) this.#binned().merge(other.#histogram);
+    for (const value of other.#values) this.add(value);
+  }
+
+  mergeEncoded(reader: ByteReader): void {
+    if (readHead(reader, this) === VALUES_FORM) readRising(reader, this);
+    else this.#binned().mergeEncoded(reader);
+  }
+
+  encode(writer: ByteWriter): void {
+    const few = this.exact && this.count <= STORED_VALUES_MAX;
+    writeHead(writer, this.opaque, few ? VALUES_FORM : BINS_FORM);
+    if (few) writeRising(writer, this.#sorted());
+    else (this.#histogram ?? histogramOf(this.#values)).encode(writer);
+  }
+
+  /** `percent` is from 0 to 100. Interpolates linearly between neighbours. */
+  percentile(percent: number): number | null {
+    return this.#distribution()?.percentile(percent) ?? null;
+  }
+
+  median(): number | null {
+    return this.percentile(50);
+  }
+
+  /** The percentage of values at or below the limit. If not exact, it is the true rank of a limit within 1% of this one. */
+  rank(limit: number): number | null {
+    return this.#distribution()?.rank(limit) ?? null;
+  }
+
+  /** If not exact, it is off by at most 1% of itself plus 2% of the median's magnitude. */
+  medianAbsoluteDeviation(): number | null {
+    return this.#distribution()?.medianAbsoluteDeviation() ?? null;
+  }
+
+  #distribution(): Distribution | null {
+    if (this.count === 0) return null;
+    if (this.#histogram !== null) return this.#histogram.distribution();
+    const distribution = new Distribution();
+    for (const value of this.#sorted()) distribution.push(value, 1);
+    return distribution;
+  }
+
+  #sorted(): number[] {
+    return this.#values.sort((a, b) => a - b);
+  }
+
+  #binned(): Histogram {
+    if (this.#histogram === null) {
+      this.#histogram = histogramOf(this.#values);
+      this.#values = [];
+    }
+    return this.#histogram;
+  }
+}
+
+function histogramOf(values: readonly number[]): Histogram {
+  const histogram = new Histogram();
+  for (const value of values) histogram.add(value);
+  return histogram;
+}

@@ -1,0 +1,59 @@
+import type { ByteWriter } from './bytes.ts';
+import { writeEntry } from './encoding.ts';
+import { RANK_MAX, REGISTER_BITS, rankOf, registerOf } from './hash.ts';
+
+const REGISTERS = 1 << REGISTER_BITS;
+
+/** A HyperLogLog: the highest rank among the hashes of each register. */
+export class Registers {
+  static readonly BYTES = REGISTERS + 700;
+  readonly #ranks = new Uint8Array(REGISTERS);
+  /** How many registers have each rank, so that an estimate need not visit them. */
+  readonly #tally: number[] = new Array(RANK_MAX + 1).fill(0).fill(REGISTERS, 0, 1);
+
+  add(hash: number): void {
+    this.put(registerOf(hash), rankOf(hash));
+  }
+
+  put(register: number, rank: number): void {
+    const before = this.#ranks[register]!;
+    if (rank <= before) return;
+    this.#ranks[register] = rank;
+    this.#tally[before]!--;
+    this.#tally[rank]!++;
+  }
+
+  merge(other: Registers): void {
+    for (let register = 0; register < REGISTERS; register++) this.put(register, other.#ranks[register]!);
+  }
+
+  encode(writer: ByteWriter): void {
+    let next = 0;
+    for (let register = 0; register < REGISTERS; register++) {
+      const rank = this.#ranks[register]!;
+      if (rank === 0) continue;
+      writeEntry(writer, register - next, rank);
+      next = register + 1;
+    }
+    writer.byte(0);
+  }
+
+  /**
+   * Otmar Ertl's improved estimator, which is one formula for the whole range, so no switch of method leaves a bias.
+   * Its term for full registers is left out: they stay rare up to 2^53 values.
+   */
+  estimate(): number {
+    let sum = 0;
+    for (let rank = RANK_MAX; rank > 0; rank--) sum = (sum + this.#tally[rank]!) / 2;
+    return (REGISTERS * REGISTERS) / (2 * Math.LN2 * (sum + REGISTERS * sigma(this.#tally[0]! / REGISTERS)));
+  }
+}
+
+/** x + x^2 + 2 x^4 + 4 x^8 + ..., which stands in for the share x of registers that are empty. */
+function sigma(share: number): number {
+  let sum = share;
+  for (let power = share * share, weight = 1; sum + power * weight !== sum; power *= power, weight *= 2) {
+    sum += power * weight;
+  }
+  return sum;
+}

@@ -1,0 +1,21 @@
+import type { ByteReader, ByteWriter } from './bytes.ts';
+
+/**
+ * The shape of every summary that is kept as bytes. Merging is associative and commutative, within the kind's stated
+ * error, so sketches combine across windows, partitions, late documents and tiers.
+ */
+export interface Sketch {
+  /** It has met pre-aggregated input, which it cannot describe, so it must not answer. Survives merging and encoding. */
+  opaque: boolean;
+  /** Roughly the memory that it takes. Cheap to ask. */
+  readonly bytes: number;
+  /** Leaves `other`, which is of the same kind, as it is. */
+  merge(other: this): void;
+  /** Reads one encoded sketch of the same kind, and merges it without building it. */
+  mergeEncoded(reader: ByteReader): void;
+  /**
+   * The same input in the same order gives the same bytes, and in any order the same number of bytes: a replayed cut
+   * relies on that to put the same series into the same packs.
+   */
+  encode(writer: ByteWriter): void;
+}
