@@ -35,7 +35,9 @@ export function resolveFields(
 
 /** Each distinct field once, in an order that does not depend on how the settings are arranged. */
 export function distinctFields<Field extends FieldDefinition<FieldType>>(fields: readonly Field[]): Field[] {
-  const byKey = new Map(fields.map((field) => [JSON.stringify([field.name, field.type, field.from]), field]));
+  const byKey = new Map(
+    fields.map((field) => [JSON.stringify([field.name, field.type, field.from, field.derived?.expression]), field]),
+  );
   return [...byKey.keys()].sort().map((key) => byKey.get(key)!);
 }
 

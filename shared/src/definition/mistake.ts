@@ -18,4 +18,5 @@ export function formatPath(path: Path): string {
   return path.map((step, index) => (typeof step === 'number' ? `[${step}]` : index ? `.${step}` : step)).join('');
 }
 
-export const quote = (value: unknown): string => JSON.stringify(value);
+// JSON would write an infinity as null.
+export const quote = (value: unknown): string => (typeof value === 'number' ? String(value) : JSON.stringify(value));

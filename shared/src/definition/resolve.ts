@@ -1,5 +1,6 @@
 import { parseDuration } from '../time/duration.ts';
 import type { RollupDefinition, Settings, StreamSettings } from './definition.ts';
+import { inputsOf } from './derivations.ts';
 import { distinctFields, resolveFields } from './fields.ts';
 import { fieldsOf } from './fields-read.ts';
 import { type Mistake, type Path, quote } from './mistake.ts';
@@ -8,6 +9,8 @@ import type { Source } from './source.ts';
 import { StreamFields } from './stream-fields.ts';
 import { resolveSummaries } from './summaries.ts';
 import { resolveTiers } from './tiers.ts';
+
+const FIELDS_MAX = 1000;
 
 /**
  * Fills in what follows from other values, and reports breaches of the rules between values to `source`.
@@ -49,10 +52,16 @@ function resolveStream(
     const { tiers, retentionMs } = resolveTiers(rollup.tiers, [...path, 'tiers'], source);
     const { dimensions, measures } = resolveFields(fields, rollup, path, source);
     const summaries = resolveSummaries(fields, rollup, measures, path, source);
-    const definition: RollupDefinition = { time, dimensions, measures, tiers, ...summaries };
+    const where = rollup.where === undefined ? undefined : fields.condition(rollup.where, [...path, 'where']);
+    const definition: RollupDefinition = { time, dimensions, measures, tiers, ...(where && { where }), ...summaries };
     return { name, definition, retentionMs, place: source.place(path), seriesMax: rollup.max_series };
   });
   const checks = distinctFields(rollups.flatMap(({ definition }) => fieldsOf(definition)));
+  checkFieldCount(
+    rollups.map(({ definition }) => definition),
+    ['streams', name],
+    source,
+  );
 
   return {
     name,
@@ -67,6 +76,15 @@ function resolveStream(
 
 function checkName(name: string, path: Path, source: Source): void {
   if (!NAME_PATTERN.test(name)) source.report(path, `${quote(name)} is not a valid name. ${NAME_RULE}`);
+}
+
+function checkFieldCount(definitions: readonly RollupDefinition[], path: Path, source: Source): void {
+  const summarised = definitions.flatMap(fieldsOf);
+  const derivations = [...summarised.map(({ derived }) => derived), ...definitions.map(({ where }) => where)];
+  const count = distinctFields([...summarised, ...derivations.flatMap(inputsOf)]).length;
+  if (count <= FIELDS_MAX) return;
+  const remedy = 'Remove some, or move rollups to a second stream on the same topic.';
+  source.report(path, `the rollups read ${count} fields, and the limit is ${FIELDS_MAX}. ${remedy}`);
 }
 
 /** Dead letters that were read as events would be refused and written again, without end. */

@@ -47,6 +47,8 @@ const size = matching(SIZE_PATTERN, 'a size', 'Write a number and a unit, such a
 const topic = matching(/^(?!\.\.?$)[\w.-]{1,249}$/, 'a topic name', 'Use up to 249 letters, digits, ".", "_" and "-".');
 const fieldName = z.string().min(1, 'the name is empty. Name a field of the events.');
 
+const expression = z.string();
+
 const time = z.strictObject({
   field: fieldName.default('@timestamp').describe('The name or dotted path of the time in an event.'),
   format: z
@@ -69,8 +71,9 @@ const field = z.strictObject({
   type: z
     .enum(['keyword', 'integer', 'double', 'boolean', 'date', 'ip', 'geo_point'])
     .optional()
-    .describe('By default, keyword for a dimension and double for a measure.'),
+    .describe('By default, keyword for a dimension and double for a measure, or what its expression gives.'),
   from: fieldName.optional().describe("The name or dotted path in an event. By default, the field's own name."),
+  expression: expression.optional().describe('Works the value out from other fields, such as bytes / 1024.0.'),
 });
 
 const retention = matching(
@@ -111,6 +114,7 @@ const rollup = z.strictObject({
     .refine((tiers) => Object.keys(tiers).length > 0, 'there is no tier. Add one, such as 1m.')
     .default(['1m'])
     .describe('Window lengths, finest first: [1m, 1h], or with retention, { 1m: 7d, 1h: forever }.'),
+  where: expression.optional().describe('A condition, such as status >= 500. Only events that meet it are summarised.'),
   percentiles: names.describe('The numbers to keep percentiles, ranks and the median absolute deviation of.'),
   moments: names.describe('The numbers to keep variance, skewness and kurtosis of.'),
   distinct: names.describe('The fields to count distinct values of.'),

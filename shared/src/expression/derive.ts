@@ -1,0 +1,19 @@
+import type { Derivation, FieldDefinition, ValueType } from '../definition/definition.ts';
+import type { DimensionValue, Scalar } from '../summaries/summary.ts';
+import { compileExpression } from './compile.ts';
+import { parseExpression } from './parse.ts';
+
+export { EvaluationError } from './errors.ts';
+
+/**
+ * Compiles a derivation that the settings have checked. `input` is called once for each input, now, and gives the reader
+ * of its value in the current event. The result is of the expression's own type, which may not yet be its field's; a date
+ * is always epoch milliseconds. It throws an `EvaluationError` for an event whose value cannot be worked out.
+ */
+export function compileDerivation(
+  { expression, inputs }: Derivation,
+  input: (field: FieldDefinition<ValueType>) => () => DimensionValue,
+): () => Scalar | null {
+  const bindings = new Map(inputs.map((field) => [field.name, { type: field.type, read: input(field) }]));
+  return compileExpression(parseExpression(expression), ({ name }) => bindings.get(name)!).evaluate;
+}

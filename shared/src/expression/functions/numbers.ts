@@ -1,0 +1,141 @@
+import { asInteger, asNumber, toDate } from '../convert.ts';
+import { EvaluationError, ExpressionError } from '../errors.ts';
+import { type Builtin, type Builtins, type Compiled, lift1, lift2, type Operand } from '../operand.ts';
+
+type NumberType = 'integer' | 'double' | 'date';
+
+// Adding zero turns -0 into 0.
+const finite = (value: number): number | null => (Number.isFinite(value) ? value + 0 : null);
+
+export function checkedInteger(value: number): number | null {
+  if (Number.isSafeInteger(value) || !Number.isFinite(value)) return finite(value);
+  throw new EvaluationError(
+    `the whole number ${value} is beyond 2^53, so it is not exact. Work in doubles, as in "x * 1.0".`,
+  );
+}
+
+export function checkedDate(timeMs: number): number {
+  const date = toDate(timeMs);
+  if (date !== undefined) return date;
+  throw new EvaluationError('a date falls outside the years 1000 to 8999. Check the amount that is added to it.');
+}
+
+const CHECKS: Readonly<Record<NumberType, (value: number) => number | null>> = {
+  integer: checkedInteger,
+  double: finite,
+  date: checkedDate,
+};
+
+export const roundHalfAway = (value: number): number => Math.sign(value) * Math.round(Math.abs(value));
+
+const widest = (args: readonly Operand[]): NumberType =>
+  args.every(({ type }) => type === 'integer' || type === 'null') ? 'integer' : 'double';
+
+function compute(
+  [left, right]: readonly Operand[],
+  type: NumberType,
+  apply: (a: number, b: number) => number,
+): Compiled {
+  const check = CHECKS[type];
+  const a = asNumber(left!);
+  return {
+    type,
+    evaluate: right ? lift2(a, asNumber(right), (x, y) => check(apply(x, y))) : lift1(a, (x) => check(apply(x, 0))),
+  };
+}
+
+/** Whole numbers give a whole number. */
+const closed = (count: number, apply: (a: number, b: number) => number): Builtin => ({
+  arity: [count, count],
+  compile: (args) => compute(args, widest(args), apply),
+});
+
+const real = (count: number, apply: (a: number, b: number) => number): Builtin => ({
+  arity: [count, count],
+  compile: (args) => compute(args, 'double', apply),
+});
+
+/** To a number of decimal places, which may be negative. A double stays one, so `round(x * 10) / 10` keeps its tenths. */
+function rounding(toWhole: (value: number) => number): Builtin {
+  const toPlaces = (value: number, places: number): number => {
+    const scale = 10 ** Math.abs(places);
+    if (places < 0) return toWhole(value / scale) * scale || 0;
+    return Math.abs(value * scale) < 2 ** 52 ? toWhole(value * scale) / scale : value;
+  };
+  return {
+    arity: [1, 2],
+    compile([value, places]) {
+      const type = widest([value!]);
+      if (places === undefined) return compute([value!], type, toWhole);
+      return { type, evaluate: lift2(asNumber(value!), asInteger(places), (x, y) => CHECKS[type](toPlaces(x, y))) };
+    },
+  };
+}
+
+const remainder = closed(2, (a, b) => a % b);
+
+const FUNCTIONS: Builtins = {
+  abs: closed(1, Math.abs),
+  sign: closed(1, Math.sign),
+  floor: closed(1, Math.floor),
+  ceil: closed(1, Math.ceil),
+  sqrt: real(1, Math.sqrt),
+  cbrt: real(1, Math.cbrt),
+  exp: real(1, Math.exp),
+  log: real(1, Math.log),
+  log10: real(1, Math.log10),
+  pow: real(2, Math.pow),
+  sin: real(1, Math.sin),
+  cos: real(1, Math.cos),
+  tan: real(1, Math.tan),
+  asin: real(1, Math.asin),
+  acos: real(1, Math.acos),
+  atan: real(1, Math.atan),
+  atan2: real(2, Math.atan2),
+};
+
+export const NUMBERS: Builtins = {
+  '+': {
+    arity: [1, 2],
+    compile(args, { at }) {
+      if (args.some(({ type, isConstant }) => type === 'keyword' && isConstant)) {
+        throw new ExpressionError(at, '"+" adds numbers. Join text with concat(), and put odd names in `backticks`.');
+      }
+      const dates = args.filter(({ type }) => type === 'date').length;
+      return compute(args, dates === 1 ? 'date' : widest(args), (a, b) => a + b);
+    },
+  },
+  '-': {
+    arity: [1, 2],
+    compile(args) {
+      const [left, right] = args;
+      if (right === undefined) return compute(args, widest(args), (a) => -a);
+      // An untyped field may be a date or a duration, so all that is known of the difference is that it is a number.
+      const isDate = left!.type === 'date' && (right.type === 'integer' || right.type === 'double');
+      return compute(args, isDate ? 'date' : widest(args), (a, b) => a - b);
+    },
+  },
+  '*': closed(2, (a, b) => a * b),
+  '/': {
+    arity: [2, 2],
+    compile: (args) =>
+      widest(args) === 'integer'
+        ? compute(args, 'integer', (a, b) => (a - (a % b)) / b)
+        : compute(args, 'double', (a, b) => a / b),
+  },
+  '%': remainder,
+  ...FUNCTIONS,
+  mod: remainder,
+  ceiling: FUNCTIONS.ceil!,
+  power: FUNCTIONS.pow!,
+  ln: FUNCTIONS.log!,
+  log2: real(1, Math.log2),
+  pi: { arity: [0, 0], compile: () => ({ type: 'double', evaluate: () => Math.PI }) },
+  round: rounding(roundHalfAway),
+  truncate: rounding(Math.trunc),
+  ...Object.fromEntries(Object.entries(FUNCTIONS).map(([name, builtin]) => [`math.${name}`, builtin])),
+  // Unlike SQL, scripts round a half upwards.
+  'math.round': closed(1, Math.round),
+  'math.min': closed(2, Math.min),
+  'math.max': closed(2, Math.max),
+};
