@@ -2,10 +2,23 @@
 
 import { readIsoTime } from './iso-time';
 import { byteAt, EXACT_DIGITS_MAX, OPEN_OBJECT, readObject, skipSpace } from './json';
-import { ASCII, DOUBTFUL, ENDS, KINDS, POWERS_OF_TEN, STARTS, TAIL_MASKS, TIME } from './layout';
+import {
+  ASCII,
+  BACKSLASHES,
+  DOUBTFUL,
+  ENDS,
+  KINDS,
+  POWERS_OF_TEN,
+  QUOTES,
+  SPACES,
+  STARTS,
+  TAIL_MASKS,
+  TIME,
+} from './layout';
 import { forgetSteps, ROOT } from './steps';
 
 export {
+  CODES,
   DOUBTFUL,
   ENDS,
   INPUT,
@@ -29,6 +42,9 @@ let slotCount: usize = 0;
 export function setUp(slots: i32): void {
   slotCount = slots as usize;
   memory.fill(TAIL_MASKS, 0xff, 16);
+  memory.fill(QUOTES, 0x22, 16);
+  memory.fill(BACKSLASHES, 0x5c, 16);
+  memory.fill(SPACES, 0x20, 16);
   let power: f64 = 1;
   for (let exponent: usize = 0; exponent <= EXACT_DIGITS_MAX; exponent++, power *= 10) {
     store<f64>(exponent << 3, power, POWERS_OF_TEN);

@@ -26,12 +26,13 @@ export function readIsoTime(start: usize, end: usize): f64 {
 
   let position = start + 19;
   if (byteAt(position) === 0x2e) {
-    let weight: u32 = 100;
+    let fraction: u32 = 0;
     for (let digit = byteAt(++position) - ZERO; digit <= 9; digit = byteAt(++position) - ZERO) {
-      milliseconds += (digit * weight) as i32;
-      weight /= 10;
+      if (position < start + 23) fraction = fraction * 10 + digit;
     }
-    if (position === start + 20 || position > start + 29) return NaN;
+    const digits = position - start - 20;
+    if (digits === 0 || digits > 9) return NaN;
+    milliseconds += (digits >= 3 ? fraction : fraction * (digits === 2 ? 10 : 100)) as i32;
   }
 
   const rest = end - position;

@@ -5,6 +5,7 @@ import { parseNumber } from './host';
 import {
   ABSENT,
   ASCII,
+  BACKSLASHES,
   BOOLEAN,
   COMPOSITE,
   DECIMAL,
@@ -16,6 +17,8 @@ import {
   NULL,
   NUMBERS,
   POWERS_OF_TEN,
+  QUOTES,
+  SPACES,
   STARTS,
   SURE_KINDS,
   TEXT,
@@ -55,10 +58,12 @@ export function byteAt(position: usize): u32 {
 
 /** A newline is no space here: it ends the line. */
 export function skipSpace(start: usize): usize {
+  return byteAt(start) > 0x20 ? start : skipSomeSpace(start);
+}
+
+function skipSomeSpace(start: usize): usize {
   let position = start;
-  for (let byte = byteAt(position); byte <= 0x20; byte = byteAt(++position)) {
-    if (byte !== 0x20 && byte !== 0x09 && byte !== 0x0d) break;
-  }
+  for (let byte = byteAt(position); byte === 0x20 || byte === 0x09 || byte === 0x0d; ) byte = byteAt(++position);
   return position;
 }
 
@@ -68,7 +73,7 @@ export function readObject(start: usize, parent: usize, depth: i32): usize {
   let link = parent + INNER;
   while (true) {
     let step = load<usize>(link);
-    if (!isAt(step, position)) {
+    if (!inline.always(isAt(step, position))) {
       const isFirst = position === start;
       const next = skipSpace(position + (isFirst as usize));
       if (byteAt(next) === CLOSE_OBJECT) return next + 1;
@@ -78,8 +83,8 @@ export function readObject(start: usize, parent: usize, depth: i32): usize {
       store<usize>(link, step);
     }
     const slot = load<i32>(step, SLOT);
-    const valueStart = skipSpace(position + load<usize>(step, LENGTH));
-    position = readValue(valueStart, step, slot, depth);
+    const valueStart = inline.always(skipSpace(position + load<usize>(step, LENGTH)));
+    position = inline.always(readValue(valueStart, step, slot, depth));
     if (position === 0) return 0;
     if (slot >= 0) {
       // A path that occurs twice is left to `JSON.parse`.
@@ -106,18 +111,28 @@ function readKey(stepStart: usize, position: usize, scope: i32): usize {
 
 function readValue(start: usize, step: usize, slot: i32, depth: i32): usize {
   const first = byteAt(start);
-  if (first === QUOTE) return readString(start);
-  return first <= NINE ? readNumber(start, slot) : readOther(start, step, depth);
+  if (first === QUOTE) return inline.always(readString(start));
+  return first <= NINE ? inline.always(readShortNumber(start, slot)) : readOther(start, step, depth);
 }
 
 function readString(start: usize): usize {
-  let position = start + 1;
+  const end = start + 1 + (ctz(inline.always(specialBytes(start + 1)) | 0x10000) as usize);
   kind = ASCII;
+  return byteAt(end) === QUOTE ? end + 1 : readRestOfString(end);
+}
+
+/** A bit for each of sixteen bytes that is a quote, a backslash, a control character or beyond ASCII. */
+function specialBytes(position: usize): i32 {
+  const bytes = v128.load(position);
+  const special = v128.or(i8x16.eq(bytes, v128.load(QUOTES)), i8x16.eq(bytes, v128.load(BACKSLASHES)));
+  // As signed bytes, those beyond ASCII are below a space too.
+  return i8x16.bitmask(v128.or(special, i8x16.lt_s(bytes, v128.load(SPACES))));
+}
+
+function readRestOfString(start: usize): usize {
+  let position = start;
   while (true) {
-    // As signed bytes, those beyond ASCII are below a space too.
-    const bytes = v128.load(position);
-    const special = v128.or(i8x16.eq(bytes, i8x16.splat(0x22)), i8x16.eq(bytes, i8x16.splat(0x5c)));
-    const marks = i8x16.bitmask(v128.or(special, i8x16.lt_s(bytes, i8x16.splat(0x20))));
+    const marks = inline.always(specialBytes(position));
     if (marks === 0) {
       position += 16;
       continue;
@@ -164,6 +179,33 @@ function skipSpecial(start: usize): usize {
     if (byteAt(position) - ZERO > 9 && (byteAt(position) | 0x20) - 0x61 > 5) return 0;
   }
   return position;
+}
+
+/** Reads a number of up to seven characters without a sign, as most are, with no loop whose end could be mispredicted. */
+function readShortNumber(start: usize, slot: i32): usize {
+  // Digits become their values. In `others` the top bit of every other byte is set.
+  const word = load<u64>(start) ^ 0x3030303030303030;
+  const others = (((word & 0x7f7f7f7f7f7f7f7f) + 0x7676767676767676) | word) & 0x8080808080808080;
+  const whole = ctz(others) >> 3;
+  const hasDot = byteAt(start + (whole as usize)) === DOT;
+  const length = hasDot ? ctz(others & (others - 1)) >> 3 : whole;
+  const end = start + (length as usize);
+  const decimals = hasDot ? length - whole - 1 : 0;
+  const leadingZero = (word & 0xff) === 0 && whole > 1;
+  if (whole === 0 || length >= 8 || leadingZero || (hasDot && decimals === 0) || (byteAt(end) | 0x20) === LETTER_E) {
+    return readNumber(start, slot);
+  }
+  kind = hasDot ? DECIMAL : INTEGER;
+  if (slot < 0) return end;
+
+  // Close the gap of the dot, push the digits to the top, then add up neighbours in pairs, fours and eights.
+  const wholeMask = ((1 as u64) << (whole << 3)) - 1;
+  let digits = ((word & wholeMask) | ((word >> 8) & ~wholeMask)) << ((8 - whole - decimals) << 3);
+  digits = (digits * 10 + (digits >> 8)) & 0x00ff00ff00ff00ff;
+  digits = (digits * 100 + (digits >> 16)) & 0x0000ffff0000ffff;
+  const mantissa = (digits * 10_000 + (digits >> 32)) as i32 as f64;
+  store<f64>(slot << 3, hasDot ? mantissa / load<f64>((decimals as usize) << 3, POWERS_OF_TEN) : mantissa, NUMBERS);
+  return end;
 }
 
 function readNumber(start: usize, slot: i32): usize {

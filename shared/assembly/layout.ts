@@ -9,9 +9,13 @@ export const TIME_IS_LOCAL: usize = 24;
 export const DOUBTFUL: usize = 28;
 /** Sixteen bytes of ones and then sixteen of zeros: a load from here masks off the tail of a vector. */
 export const TAIL_MASKS: usize = 32;
+/** Sixteen of each. Loading a vector is quicker than the code that V8 makes for a constant one. */
+export const QUOTES: usize = 64;
+export const BACKSLASHES: usize = 80;
+export const SPACES: usize = 96;
 
 // Its tokens, by slot: a u8, two i32 addresses and an f64.
-export const KINDS: usize = 64;
+export const KINDS: usize = 128;
 export const STARTS: usize = KINDS + SLOTS_MAX;
 export const ENDS: usize = STARTS + 4 * SLOTS_MAX;
 export const NUMBERS: usize = ENDS + 4 * SLOTS_MAX;
@@ -21,7 +25,10 @@ export const SURE_KINDS: usize = NUMBERS + 8 * SLOTS_MAX;
 /** Set by the host. The i32 slots whose tokens make up a spelling. */
 export const SPELLED_SLOTS: usize = SURE_KINDS + 4 * SLOTS_MAX;
 
-export const POWERS_OF_TEN: usize = SPELLED_SLOTS + 4 * SLOTS_MAX;
+/** Set by the host. By slot, an i32 that stands in a spelling for a value that the host worked out. */
+export const CODES: usize = SPELLED_SLOTS + 4 * SLOTS_MAX;
+
+export const POWERS_OF_TEN: usize = CODES + 4 * SLOTS_MAX;
 export const STEP_BUCKETS: usize = POWERS_OF_TEN + 128;
 export const STEP_BUCKET_BITS: i32 = 12;
 export const STEPS: usize = STEP_BUCKETS + (4 << STEP_BUCKET_BITS);
@@ -33,7 +40,7 @@ export const KEY_END: usize = KEY + (8 << 10);
 
 /** Where the host copies lines. Vectors may be loaded from up to 64 bytes beyond it. */
 export const INPUT: usize = KEY_END + 64;
-export const INPUT_BYTES: i32 = 128 << 10;
+export const INPUT_BYTES: i32 = 32 << 10;
 
 export const SPELLING_TABLE: usize = INPUT + INPUT_BYTES + 64;
 export const SPELLING_PAIRS_MAX: i32 = 1 << 19;
@@ -58,6 +65,6 @@ export function loadHead(address: usize, length: usize): v128 {
 }
 
 export function mix(hash: u64, vector: v128): u64 {
-  const mixed = (hash ^ (i64x2.extract_lane(vector, 0) as u64)) * 0x9e3779b97f4a7c15;
-  return (rotl<u64>(mixed, 29) ^ (i64x2.extract_lane(vector, 1) as u64)) * 0xd6e8feb86659fd93;
+  const high = rotl<u64>((i64x2.extract_lane(vector, 1) as u64) * 0xd6e8feb86659fd93, 29);
+  return (rotl<u64>(hash, 29) ^ (i64x2.extract_lane(vector, 0) as u64) ^ high) * 0x9e3779b97f4a7c15;
 }

@@ -66,6 +66,7 @@ export function findSpelling(owner: i32): i32 {
       return -1;
     }
     // No token holds a zero byte, and each is followed by at least one, so no key is the start of another.
+    // A code may hold zeros, but is never all zeros and always fills one vector.
     while (true) {
       const vector = loadHead(position, min(rest, 16));
       v128.store(key, vector);

@@ -8,7 +8,9 @@ import type { Summary } from '@windrow/shared/summaries/summary';
 export function toDocuments(summary: Summary, closes: boolean): Document[] {
   let largest = summary.count;
   for (const stats of summary.measures) if (stats !== null && stats.count > largest) largest = stats.count;
-  if (largest <= COUNT_MAX) return [{ ...summary, closes, split: 0 }];
+  // Spelled out, since spreading an object costs more than all the rest of a document.
+  const { timeMs, values, overflow, count, firstMs, lastMs, measures } = summary;
+  if (largest <= COUNT_MAX) return [{ timeMs, values, overflow, count, firstMs, lastMs, measures, closes, split: 0 }];
 
   const pieces = Math.ceil(largest / COUNT_MAX);
   if (pieces > summary.count) throw new Error(`${summary.count} events cannot hold ${largest} values of one measure.`);

@@ -1,6 +1,7 @@
 import { connect, type Socket } from 'node:net';
 import kafkajs, { type Kafka, type KafkaConfig, type LogEntry } from 'kafkajs';
 import type { Logger } from 'pino';
+import { intoOneBuffer } from './reply-buffer.ts';
 
 const KEEP_ALIVE_MS = 60_000;
 /** Faults in these parts of kafkajs also reject a call, and are reported by whoever made it. */
@@ -13,6 +14,8 @@ export interface KafkaSettings {
   readonly logger: Logger;
   readonly deadlineMs: number;
   readonly sessionTimeoutMs: number;
+  /** Each reply overwrites the one before it. For a connection that has one request in flight at a time. */
+  readonly reusesReplies?: boolean;
 }
 
 /**
@@ -25,7 +28,8 @@ export class Client {
   readonly #sockets = new Set<Socket>();
   #destroyed = false;
 
-  constructor({ brokers, clientId, logger, deadlineMs }: KafkaSettings, overrides: Partial<KafkaConfig> = {}) {
+  constructor(settings: KafkaSettings, overrides: Partial<KafkaConfig> = {}) {
+    const { brokers, clientId, logger, deadlineMs, reusesReplies = false } = settings;
     this.config = {
       brokers: [...brokers],
       clientId,
@@ -35,7 +39,7 @@ export class Client {
       // It polls ten times a second for each connection, and callers have deadlines of their own.
       enforceRequestTimeout: false,
       retry: { retries: 0 },
-      socketFactory: ({ host, port, onConnect }) => this.#connect(host, port, onConnect),
+      socketFactory: ({ host, port, onConnect }) => this.#connect(host, port, reusesReplies, onConnect),
       logLevel: kafkajs.logLevel.INFO,
       logCreator: () => (entry) => this.#log(logger, entry),
       ...overrides,
@@ -53,10 +57,16 @@ export class Client {
     for (const socket of this.#sockets) socket.destroy(new Error('the connection was given up'));
   }
 
-  #connect(host: string, port: number, onConnect: () => void): Socket {
+  #connect(host: string, port: number, reusesReplies: boolean, onConnect: () => void): Socket {
     if (this.#destroyed) throw new Error('the connection was given up');
     const options = { host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS };
-    const socket = connect(options, onConnect);
+    const onread = reusesReplies
+      ? intoOneBuffer(
+          (reply) => socket.emit('data', reply),
+          (error) => socket.destroy(error),
+        )
+      : undefined;
+    const socket: Socket = connect({ ...options, onread }, onConnect);
     this.#sockets.add(socket);
     return socket.once('close', () => this.#sockets.delete(socket));
   }

@@ -75,7 +75,7 @@ export class KafkaReader implements PartitionReader {
     if (!address) throw new Error(`the topic has no partition ${this.#partition}`);
     this.#stop.signal.throwIfAborted();
     this.#leader?.close();
-    this.#leader = new BrokerConnection(this.#settings, address);
+    this.#leader = new BrokerConnection({ ...this.#settings, reusesReplies: true }, address);
     return this.#leader;
   }
 

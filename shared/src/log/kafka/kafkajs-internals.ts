@@ -4,6 +4,7 @@ import type { Client } from './client.ts';
 
 const require = createRequire(import.meta.url);
 const Broker = require('kafkajs/src/broker');
+const Connection = require('kafkajs/src/network/connection');
 const ConnectionPool = require('kafkajs/src/network/connectionPool');
 const RequestQueue = require('kafkajs/src/network/requestQueue');
 const Encoder = require('kafkajs/src/protocol/encoder');
@@ -13,6 +14,13 @@ const { createErrorFromCode } = require('kafkajs/src/protocol/error');
 const scheduleCheck = RequestQueue.prototype.scheduleCheckPendingRequests;
 RequestQueue.prototype.scheduleCheckPendingRequests = function (this: { pending: unknown[] }): void {
   if (this.pending.length > 0) scheduleCheck.call(this);
+};
+
+// It keeps the empty rest of the last reply, and so would copy the next one even if that came in one piece.
+const processData = Connection.prototype.processData;
+Connection.prototype.processData = function (this: { chunks: Buffer[]; bytesBuffered: number }, data: Buffer): void {
+  if (this.bytesBuffered === 0) this.chunks = [];
+  processData.call(this, data);
 };
 
 export interface Address {
@@ -57,7 +65,7 @@ export interface BrokerApi {
     topics: { topic: string; partitions: { partition: number }[] }[];
   }): Promise<OffsetsReply>;
   offers(request: RawRequest): boolean;
-  /** Resolves with the reply after its correlation id. kafkajs has copied it once, to join the socket's chunks. */
+  /** Resolves with the reply after its correlation id. */
   sendRaw(request: RawRequest): Promise<Buffer>;
 }
 
