@@ -4,13 +4,16 @@ import { hardwareLine, table } from './report.ts';
 import { Rig } from './rig.ts';
 import { measure, type Outcome } from './scenario.ts';
 import { SCENARIOS } from './scenarios/all.ts';
+import { measureStorage } from './storage.ts';
 import { REFERENCE_EVENTS } from './workload/requests.ts';
 
 const program: Command = new Command('npm run bench --')
   .description('Measures Windrow beside its peers, and checks that all sides give the same totals.')
   .option('--events <count>', 'events in the workload', positiveInteger, REFERENCE_EVENTS)
   .option('--runs <count>', 'runs of each side', positiveInteger, 3)
-  .addOption(new Option('--only <scenarios...>', 'scenarios to run').choices(SCENARIOS.map(({ name }) => name)))
+  .addOption(
+    new Option('--only <scenarios...>', 'scenarios to run').choices([...SCENARIOS.map(({ name }) => name), 'storage']),
+  )
   .parse();
 const { events, runs, only } = program.opts<{ events: number; runs: number; only?: string[] }>();
 if (process.platform !== 'linux') program.error('The benchmark reads CPU time and memory from /proc. Run it on Linux.');
@@ -21,11 +24,13 @@ for (const signal of ['SIGINT', 'SIGTERM'] as const) {
 }
 
 const outcomes: Outcome[] = [];
+let storage = '';
 try {
   await using rig = new Rig(events);
   for (const scenario of SCENARIOS) {
     if (!only || only.includes(scenario.name)) outcomes.push(await measure(scenario, rig, runs));
   }
+  if (!only || only.includes('storage')) storage = await measureStorage(rig);
 } catch (error) {
   console.error(error);
   process.exitCode = 1;
@@ -38,6 +43,7 @@ Each side is one process, measured from start to exit, start-up included. Kafka 
 
 ${table(outcomes)}`);
 }
+if (storage) console.log(`\n${storage}`);
 
 function positiveInteger(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Use a whole number of 1 or more.');

@@ -2,7 +2,7 @@ import { cpus, totalmem } from 'node:os';
 import type { Usage } from './measured-process.ts';
 import type { Outcome, SideRuns } from './scenario.ts';
 
-const HEADER = ['Scenario', 'Side', 'Events/s', 'Events/CPU s', 'Peak MB', '× peer, per s', '× peer, per CPU s'];
+const HEADER = ['Scenario', 'Side', 'Events/s', 'Events/CPU s', 'Peak MB', 'Windrow ×, per s', 'Windrow ×, per CPU s'];
 
 export function hardwareLine(): string {
   const memoryGb = Math.round(totalmem() / 2 ** 30);
@@ -10,10 +10,14 @@ export function hardwareLine(): string {
   return `${processors}, ${memoryGb} GB, ${process.platform} ${process.arch}, Node ${process.version}`;
 }
 
-/** A Markdown table. Each ratio is taken between the two sides' runs of the same turn. */
+/** Each ratio is taken between the two sides' runs of the same turn. */
 export function table(outcomes: readonly Outcome[]): string {
-  const rows = [HEADER, ...outcomes.flatMap(rowsOf)];
-  const widths = HEADER.map((_, column) => Math.max(...rows.map((row) => row[column]!.length)));
+  return markdown([HEADER, ...outcomes.flatMap(rowsOf)]);
+}
+
+/** The first row is the header. */
+export function markdown(rows: readonly string[][]): string {
+  const widths = rows[0]!.map((_, column) => Math.max(...rows.map((row) => row[column]!.length)));
   const rule = widths.map((width) => '-'.repeat(width));
   return rows
     .toSpliced(1, 0, rule)
@@ -21,7 +25,7 @@ export function table(outcomes: readonly Outcome[]): string {
     .join('\n');
 }
 
-function rowsOf({ scenario, events, subject, peer }: Outcome): string[][] {
+function rowsOf({ scenario, events, subject, peers }: Outcome): string[][] {
   const figures = ({ name, runs }: SideRuns): string[] => {
     const column = (figure: (usage: Usage) => number): string => medianAndSpread(runs.map(figure), 0);
     return [
@@ -31,13 +35,13 @@ function rowsOf({ scenario, events, subject, peer }: Outcome): string[][] {
       column((usage) => usage.peakBytes / 1e6),
     ];
   };
-  const ratio = (time: 'wallSeconds' | 'cpuSeconds'): string => {
+  const ratio = (peer: SideRuns, time: 'wallSeconds' | 'cpuSeconds'): string => {
     const ratios = subject.runs.map((usage, run) => peer.runs[run]![time] / usage[time]);
     return medianAndSpread(ratios, 2);
   };
   return [
-    [scenario, ...figures(subject), ratio('wallSeconds'), ratio('cpuSeconds')],
-    ['', ...figures(peer), '', ''],
+    [scenario, ...figures(subject), '', ''],
+    ...peers.map((peer) => ['', ...figures(peer), ratio(peer, 'wallSeconds'), ratio(peer, 'cpuSeconds')]),
   ];
 }
 

@@ -7,7 +7,7 @@ import type { Workload } from './workload/workload.ts';
 export interface Scenario {
   name: string;
   /** Nothing done here is measured. */
-  prepare(rig: Rig): Promise<{ workload: Workload; subject: Side; peer: Side }>;
+  prepare(rig: Rig): Promise<{ workload: Workload; subject: Side; peers: Side[] }>;
 }
 
 export interface Side {
@@ -20,7 +20,7 @@ export interface Outcome {
   scenario: string;
   events: number;
   subject: SideRuns;
-  peer: SideRuns;
+  peers: SideRuns[];
 }
 
 export interface SideRuns {
@@ -31,12 +31,12 @@ export interface SideRuns {
 /** The sides take turns, so that a machine whose speed drifts slows both. A wrong total ends the benchmark. */
 export async function measure(scenario: Scenario, rig: Rig, runs: number): Promise<Outcome> {
   console.error(`${scenario.name}: preparing`);
-  const { workload, subject, peer } = await scenario.prepare(rig);
+  const { workload, subject, peers } = await scenario.prepare(rig);
   const outcome: Outcome = {
     scenario: scenario.name,
     events: workload.totals.events,
     subject: { name: subject.name, runs: [] },
-    peer: { name: peer.name, runs: [] },
+    peers: peers.map(({ name }) => ({ name, runs: [] })),
   };
   const runChecked = async (side: Side): Promise<Usage> => {
     const { usage, totals } = await side.run();
@@ -46,7 +46,7 @@ export async function measure(scenario: Scenario, rig: Rig, runs: number): Promi
   };
   for (let run = 0; run < runs; run++) {
     outcome.subject.runs.push(await runChecked(subject));
-    outcome.peer.runs.push(await runChecked(peer));
+    for (const [index, peer] of peers.entries()) outcome.peers[index]!.runs.push(await runChecked(peer));
   }
   return outcome;
 }

@@ -6,6 +6,7 @@ import { workerScenario } from './worker.ts';
 export const SCENARIOS: readonly Scenario[] = [
   engineScenario('basic'),
   engineScenario('ragged'),
+  engineScenario('basic', 'sketched'),
   workerScenario('single'),
   workerScenario('packed'),
 ];

@@ -11,10 +11,13 @@ export function workerScenario(packing: Packing): Scenario {
     async prepare(rig) {
       const workload = await referenceWorkload('basic', rig.events);
       const topic = await fillTopic(await rig.brokers(), workload.file, packing);
+      const peers = [await kafkaStreamsSide(topic, rig.events, false)];
+      // A combiner has nothing to merge in a record of one event.
+      if (packing === 'packed') peers.push(await kafkaStreamsSide(topic, rig.events, true));
       return {
         workload,
         subject: workerSide(topic, await rig.elasticsearchUrl(), rig.events),
-        peer: await kafkaStreamsSide(topic, rig.events),
+        peers,
       };
     },
   };

@@ -1,12 +1,12 @@
 import { OpenWindows } from '@windrow/rollup/engine/open-windows';
 import { parseSettings } from '@windrow/shared/definition/load';
 import { Tally } from '../totals.ts';
-import { STREAM, settingsText } from '../workload/settings.ts';
+import { type Rollup, STREAM, settingsText } from '../workload/settings.ts';
 import { chunksOf } from '../workload/workload.ts';
 
 const RECORD_BYTES_MAX = 256 * 1024;
 
-const settings = parseSettings(settingsText('bench', 'unused'), 'windrow.yaml', {});
+const settings = parseSettings(settingsText('bench', 'unused', process.argv[3] as Rollup), 'windrow.yaml', {});
 const { definition, admission } = settings.streams.get(STREAM)!.rollups[0]!;
 const windows = new OpenWindows(definition, admission);
 const recordMs = Date.now();

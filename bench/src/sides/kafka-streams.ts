@@ -9,17 +9,24 @@ import type { Side } from '../scenario.ts';
 import { createTopic, freshName, kafkaClient, type Topic } from '../topic.ts';
 import { Tally } from '../totals.ts';
 
-const NAME = 'Kafka Streams';
 const PROJECT = fileURLToPath(new URL('../../kafka-streams', import.meta.url));
 const CLASS_PATH = `${join(PROJECT, 'target', 'classes')}:${join(PROJECT, 'target', 'dependency', '*')}`;
 const JVM_FLAGS = ['-Xmx512m', '-XX:+UseSerialGC', '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn'];
 
-/** The job is done when committed records in its output topic account for every event. */
-export async function kafkaStreamsSide({ brokers, name: input }: Topic, events: number): Promise<Side> {
+/**
+ * The job is done when committed records in its output topic account for every event.
+ * With `combines`, it merges each record's events in a map of its own before it touches its state store.
+ */
+export async function kafkaStreamsSide(
+  { brokers, name: input }: Topic,
+  events: number,
+  combines: boolean,
+): Promise<Side> {
+  const name = combines ? 'Kafka Streams with a combiner' : 'Kafka Streams';
   const java = join(requireJavaHome(JAVA_VERSION_MIN), 'bin', 'java');
   await runMaven(PROJECT, ['compile']);
   return {
-    name: NAME,
+    name,
     async run() {
       const output = await createTopic(brokers);
       const tally = new Tally();
@@ -35,7 +42,13 @@ export async function kafkaStreamsSide({ brokers, name: input }: Topic, events: 
           },
         });
         const job = ['windrow.bench.RollupJob', brokers.join(','), freshName(), input, output, join(PROJECT, 'target')];
-        await using streams = new MeasuredProcess(NAME, java, [...JVM_FLAGS, '-cp', CLASS_PATH, ...job]);
+        await using streams = new MeasuredProcess(name, java, [
+          ...JVM_FLAGS,
+          '-cp',
+          CLASS_PATH,
+          ...job,
+          String(combines),
+        ]);
         await streams.until('written every window', () => tally.events >= events);
         return { usage: await streams.terminate(), totals: tally.totals() };
       } finally {

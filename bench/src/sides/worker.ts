@@ -9,9 +9,11 @@ import type { Side } from '../scenario.ts';
 import { freshName, type Topic, withAdmin } from '../topic.ts';
 import { Tally, type Totals } from '../totals.ts';
 import { endMs, START_MS, WINDOW_MS } from '../workload/requests.ts';
-import { DIMENSIONS, STREAM, settingsText } from '../workload/settings.ts';
+import { DIMENSIONS, type Rollup, STREAM, settingsText } from '../workload/settings.ts';
 
 type Row = Record<string, number | string>;
+/** Puts a plain query to the gateway. */
+export type Ask = (keys: object) => Promise<Row[]>;
 
 const NAME = 'Windrow worker';
 const COMMAND = fileURLToPath(new URL('../../../cli/bin/windrow.js', import.meta.url));
@@ -28,19 +30,40 @@ export function workerSide(topic: Topic, elasticsearchUrl: string, events: numbe
   return {
     name: NAME,
     async run() {
-      const prefix = freshName();
-      const folder = await mkdtemp(join(tmpdir(), 'windrow-bench-'));
-      const config = join(folder, 'windrow.yaml');
-      const flags = ['--config', config, '--kafka', topic.brokers.join(','), '--elasticsearch', elasticsearchUrl];
-      try {
-        await writeFile(config, settingsText(prefix, topic.name));
-        const usage = await consume(flags, topic, `${prefix}.${STREAM}`);
-        return { usage, totals: await storedTotals(flags, events) };
-      } finally {
-        await rm(folder, { recursive: true });
-      }
+      const { usage, answer } = await rollUp(topic, elasticsearchUrl, 'basic', (ask) => storedTotals(ask, events));
+      return { usage, totals: answer };
     },
   };
+}
+
+/** Runs a worker over the whole topic under a fresh prefix, and then puts `questions` to a gateway. */
+export async function rollUp<Answer>(
+  topic: Topic,
+  elasticsearchUrl: string,
+  rollup: Rollup,
+  questions: (ask: Ask) => Promise<Answer>,
+): Promise<{ prefix: string; usage: Usage; answer: Answer }> {
+  const prefix = freshName();
+  const folder = await mkdtemp(join(tmpdir(), 'windrow-bench-'));
+  const config = join(folder, 'windrow.yaml');
+  const flags = ['--config', config, '--kafka', topic.brokers.join(','), '--elasticsearch', elasticsearchUrl];
+  try {
+    await writeFile(config, settingsText(prefix, topic.name, rollup));
+    const usage = await consume(flags, topic, `${prefix}.${STREAM}`);
+    const port = String(await freePort());
+    const url = `http://127.0.0.1:${port}`;
+    await using gateway = new MeasuredProcess('The gateway', process.execPath, [
+      COMMAND,
+      'gateway',
+      ...flags,
+      '--port',
+      port,
+    ]);
+    await gateway.until('become ready', async () => (await fetch(`${url}/readyz`).catch(() => null))?.ok === true);
+    return { prefix, usage, answer: await questions((keys) => query(url, keys)) };
+  } finally {
+    await rm(folder, { recursive: true });
+  }
 }
 
 function consume(flags: string[], topic: Topic, groupId: string): Promise<Usage> {
@@ -55,16 +78,11 @@ function consume(flags: string[], topic: Topic, groupId: string): Promise<Usage>
   });
 }
 
-async function storedTotals(flags: string[], events: number): Promise<Totals> {
-  const port = String(await freePort());
-  const url = `http://127.0.0.1:${port}`;
-  const args = [COMMAND, 'gateway', ...flags, '--port', port];
-  await using gateway = new MeasuredProcess('The gateway', process.execPath, args);
-  await gateway.until('become ready', async () => (await fetch(`${url}/readyz`).catch(() => null))?.ok === true);
-
+export async function storedTotals(ask: Ask, events: number): Promise<Totals> {
   const tally = new Tally();
   for (let fromMs = START_MS; fromMs < endMs(events); fromMs += QUERY_SPAN_MS) {
-    for (const row of await query(url, fromMs)) {
+    const [from, to] = [new Date(fromMs), new Date(fromMs + QUERY_SPAN_MS)];
+    for (const row of await ask({ from, to, interval: '1m', by: DIMENSIONS, select: SELECT })) {
       const seriesWindow = [row.time, ...DIMENSIONS.map((name) => row[name])].join(' ');
       tally.add(seriesWindow, Number(row.count), statsOf(row, 'latency'), statsOf(row, 'bytes'));
     }
@@ -72,12 +90,11 @@ async function storedTotals(flags: string[], events: number): Promise<Totals> {
   return tally.totals();
 }
 
-async function query(url: string, fromMs: number): Promise<Row[]> {
-  const [from, to] = [new Date(fromMs), new Date(fromMs + QUERY_SPAN_MS)];
+async function query(url: string, keys: object): Promise<Row[]> {
   const reply = await fetch(`${url}/v1/streams/${STREAM}/query`, {
     method: 'POST',
     headers: { 'content-type': 'application/json' },
-    body: JSON.stringify({ from, to, interval: '1m', by: DIMENSIONS, select: SELECT }),
+    body: JSON.stringify(keys),
   });
   if (!reply.ok) throw new Error(`The gateway answered ${reply.status}: ${await reply.text()}`);
   return ((await reply.json()) as { rows: Row[] }).rows;

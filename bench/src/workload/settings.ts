@@ -1,8 +1,15 @@
 export const STREAM = 'requests';
 export const DIMENSIONS = ['service', 'region', 'method', 'status'];
+const SKETCHES = `
+        percentiles: [latency]
+        distinct: [user]
+`;
 
-/** The text of `windrow.yaml` for the basic rollup. */
-export function settingsText(prefix: string, topic: string): string {
+/** `sketched` adds percentiles of latency and distinct users. */
+export type Rollup = 'basic' | 'sketched';
+
+/** The text of `windrow.yaml`. */
+export function settingsText(prefix: string, topic: string, rollup: Rollup = 'basic'): string {
   return `
 prefix: ${prefix}
 streams:
@@ -16,5 +23,5 @@ streams:
         dimensions: [${DIMENSIONS.join(', ')}]
         measures: [latency, bytes]
         tiers: [1m]
-`;
+${rollup === 'sketched' ? SKETCHES : ''}`;
 }

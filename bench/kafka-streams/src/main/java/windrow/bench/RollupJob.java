@@ -15,9 +15,10 @@ import org.apache.kafka.streams.state.Stores;
  * Windrow, this job summarises each partition where it lies and leaves the merging of partitions to the reader.
  */
 public final class RollupJob {
-  /** Arguments: brokers, application id, input topic, output topic, state folder. */
+  /** Arguments: brokers, application id, input topic, output topic, state folder, whether to combine. */
   public static void main(String[] args) {
-    var streams = new KafkaStreams(topology(args[2], args[3]), settings(args[0], args[1], args[4]));
+    var topology = topology(args[2], args[3], Boolean.parseBoolean(args[5]));
+    var streams = new KafkaStreams(topology, settings(args[0], args[1], args[4]));
     streams.setStateListener((state, before) -> {
       if (state == KafkaStreams.State.ERROR) Runtime.getRuntime().halt(1);
     });
@@ -29,7 +30,7 @@ public final class RollupJob {
     streams.start();
   }
 
-  private static Topology topology(String input, String output) {
+  private static Topology topology(String input, String output, boolean combines) {
     var keys = Serdes.Bytes();
     var values = Serdes.ByteArray();
     // The cache turns the many updates of a summary between two commits into one changelog record.
@@ -37,7 +38,7 @@ public final class RollupJob {
         .withCachingEnabled();
     return new Topology()
         .addSource("events", values.deserializer(), values.deserializer(), input)
-        .addProcessor("windowing", Windowing::new, "events")
+        .addProcessor("windowing", () -> new Windowing(combines), "events")
         .addStateStore(store, "windowing")
         .addSink("summaries", output, keys.serializer(), values.serializer(), "windowing");
   }
@@ -54,7 +55,7 @@ public final class RollupJob {
     settings.put(StreamsConfig.consumerPrefix(ConsumerConfig.MAX_POLL_RECORDS_CONFIG), 10_000);
     settings.put(StreamsConfig.consumerPrefix(ConsumerConfig.MAX_PARTITION_FETCH_BYTES_CONFIG), 4 << 20);
     settings.put(StreamsConfig.consumerPrefix(ConsumerConfig.RECEIVE_BUFFER_CONFIG), 1 << 20);
-    // kafkajs does not verify checksums, so this side does not pay for them either.
+    // Windrow verifies checksums. This side is spared them.
     settings.put(StreamsConfig.consumerPrefix(ConsumerConfig.CHECK_CRCS_CONFIG), false);
     return settings;
   }

@@ -21,10 +21,16 @@ final class Windowing extends ContextualProcessor<byte[], byte[], Bytes, byte[]>
   private final EventReader reader = new EventReader();
   /** One record's events, merged first so that a packed record touches the store once for each series. */
   private final Map<SeriesWindow, Summary> ofRecord = new HashMap<>();
+  private final boolean combines;
   private KeyValueStore<Bytes, byte[]> store;
   private long latestMs;
   private long closedBeforeMs;
   private boolean quiet;
+
+  /** Unless it combines, each event goes through the store, as it does in an aggregation of the Streams DSL. */
+  Windowing(boolean combines) {
+    this.combines = combines;
+  }
 
   @Override
   public void init(ProcessorContext<Bytes, byte[]> context) {
@@ -37,18 +43,22 @@ final class Windowing extends ContextualProcessor<byte[], byte[], Bytes, byte[]>
   public void process(Record<byte[], byte[]> record) {
     quiet = false;
     reader.read(record.value(), this::add);
-    ofRecord.forEach((seriesWindow, summary) -> {
-      Bytes key = seriesWindow.encode();
-      byte[] stored = store.get(key);
-      if (stored != null) summary.merge(stored);
-      store.put(key, summary.encode());
-    });
+    ofRecord.forEach(this::put);
     ofRecord.clear();
   }
 
   private void add(long timeMs, SeriesWindow seriesWindow, double latency, double bytes) {
     latestMs = Math.max(latestMs, timeMs);
-    ofRecord.computeIfAbsent(seriesWindow, absent -> new Summary()).add(latency, bytes);
+    Summary summary = combines ? ofRecord.computeIfAbsent(seriesWindow, absent -> new Summary()) : new Summary();
+    summary.add(latency, bytes);
+    if (!combines) put(seriesWindow, summary);
+  }
+
+  private void put(SeriesWindow seriesWindow, Summary summary) {
+    Bytes key = seriesWindow.encode();
+    byte[] stored = store.get(key);
+    if (stored != null) summary.merge(stored);
+    store.put(key, summary.encode());
   }
 
   private void emitClosed(long nowMs) {

@@ -1,0 +1,52 @@
+import { freshName } from './topic.ts';
+import { chunksOf, type Workload } from './workload/workload.ts';
+
+const BULK_BYTES = 4 * 2 ** 20;
+const keyword = { type: 'keyword' };
+/** What a careful user would map: no text fields, and numbers no wider than they need to be. */
+const PROPERTIES = {
+  '@timestamp': { type: 'date' },
+  service: keyword,
+  region: keyword,
+  method: keyword,
+  status: { type: 'short' },
+  latency: { type: 'float' },
+  bytes: { type: 'integer' },
+  user: keyword,
+};
+
+async function call<Reply>(url: string, method: string, body?: string): Promise<Reply> {
+  const headers = { 'content-type': url.includes('_bulk') ? 'application/x-ndjson' : 'application/json' };
+  const reply = await fetch(url, { method, ...(body !== undefined && { body, headers }) });
+  if (!reply.ok) throw new Error(`Elasticsearch answered ${reply.status}: ${await reply.text()}`);
+  return (await reply.json()) as Reply;
+}
+
+/** Indexes every event of the workload as a document, and returns the index's name. */
+export async function indexRawEvents(url: string, { file, totals }: Workload): Promise<string> {
+  const index = freshName();
+  const settings = { number_of_shards: 1, number_of_replicas: 0, refresh_interval: -1 };
+  await call(`${url}/${index}`, 'PUT', JSON.stringify({ settings, mappings: { properties: PROPERTIES } }));
+  for (const chunk of chunksOf(file, BULK_BYTES)) {
+    await call(
+      `${url}/${index}/_bulk?filter_path=errors`,
+      'POST',
+      chunk.toString().replace(/^(?=.)/gm, '{"index":{}}\n'),
+    );
+  }
+  await call(`${url}/${index}/_refresh`, 'POST');
+  const { count } = await call<{ count: number }>(`${url}/${index}/_count`, 'GET');
+  if (count !== totals.events) throw new Error(`The raw index has ${count} events, not ${totals.events}.`);
+  return index;
+}
+
+/** The bytes of the indices' segment files, once each index has been merged into one segment. */
+export async function mergedBytes(url: string, pattern: string): Promise<number> {
+  for (const step of ['_flush', '_forcemerge?max_num_segments=1', '_refresh'])
+    await call(`${url}/${pattern}/${step}`, 'POST');
+  const segments = await call<{ size: string; searchable: string }[]>(
+    `${url}/_cat/segments/${pattern}?format=json&bytes=b`,
+    'GET',
+  );
+  return segments.reduce((bytes, { size, searchable }) => bytes + (searchable === 'true' ? Number(size) : 0), 0);
+}
