@@ -37,8 +37,10 @@ export class Sorter {
 
   constructor(stream: StreamSettings) {
     const { definition, admission } = stream.rollups[0]!;
-    this.#reader = new EventReader(definition, admission);
-    this.#series = this.#reader.newSeriesIndex();
+    // The first rollup's `where` must not keep an event from the others.
+    const { time, dimensions, tiers } = definition;
+    this.#reader = new EventReader({ time, dimensions, tiers, measures: [] }, admission);
+    this.#series = this.#reader.spellings.newIndex();
   }
 
   sort(body: Buffer, request: string, partitions: number, nowMs: number): Sorted {
@@ -68,10 +70,10 @@ export class Sorter {
   /** Of the series of the event just read. It is the same in every process, whatever the series' spelling. */
   #hash(): number {
     if (this.#series.bytes > SERIES_BYTES_MAX) {
-      this.#series = this.#reader.newSeriesIndex();
+      this.#series = this.#reader.spellings.newIndex();
       this.#hashes = [];
     }
-    const series = this.#reader.seriesIn(this.#series, true);
+    const series = this.#reader.spellings.find(this.#series, true);
     if (series === this.#hashes.length) this.#hashes.push(hashOf(this.#series.key(series)));
     return this.#hashes[series]!;
   }

@@ -77,10 +77,16 @@ export interface RollupDefinition {
   readonly geo?: readonly GeoDefinition[];
 }
 
+/** A field as some rollup reads it. */
+export interface Check extends FieldDefinition<FieldType> {
+  /** It is a number that is only summarised, so a pre-aggregated value will do. */
+  readonly summarised?: true;
+}
+
 /** What decides whether an event is summarised, but leaves the meaning of documents alone. */
 export interface Admission {
   /** Every field that any rollup of the stream reads, so that all its rollups refuse the same events. */
-  readonly checks: readonly FieldDefinition<FieldType>[];
+  readonly checks: readonly Check[];
   /** How far an event's time may lie ahead of its record's timestamp. */
   readonly futureMsMax: number;
   /** Series per window and partition, beyond which events fold into the overflow series. */

@@ -1,4 +1,4 @@
-import type { FieldDefinition, FieldType } from './definition.ts';
+import type { FieldDefinition } from './definition.ts';
 import { type Path, quote } from './mistake.ts';
 import type { WrittenRollup } from './schema.ts';
 import type { Source } from './source.ts';
@@ -31,14 +31,6 @@ export function resolveFields(
     if (message !== undefined) source.report([...path, 'geo', name], message);
   }
   return { dimensions: resolve('dimensions'), measures: resolve('measures') };
-}
-
-/** Each distinct field once, in an order that does not depend on how the settings are arranged. */
-export function distinctFields<Field extends FieldDefinition<FieldType>>(fields: readonly Field[]): Field[] {
-  const byKey = new Map(
-    fields.map((field) => [JSON.stringify([field.name, field.type, field.from, field.derived?.expression]), field]),
-  );
-  return [...byKey.keys()].sort().map((key) => byKey.get(key)!);
 }
 
 function repeatMistake({ name, from }: FieldDefinition, role: Role, earlier: Role | undefined): string | undefined {

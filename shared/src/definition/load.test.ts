@@ -31,7 +31,7 @@ describe('valid settings', () => {
         measures: [m],
         tiers: [{ name: '1m', lengthMs: 60_000 }],
       },
-      admission: { checks: [a, m], futureMsMax: DAY_MS, seriesMax: 100_000 },
+      admission: { checks: [a, { ...m, summarised: true }], futureMsMax: DAY_MS, seriesMax: 100_000 },
       retentionMs: {},
       place: 'windrow.yaml:1',
     };
@@ -80,7 +80,7 @@ streams:
     expect(rollups[1].retentionMs).toEqual({ '1m': 7 * DAY_MS, '1h': 90 * DAY_MS });
     expect(rollups[1].admission).toMatchObject({ futureMsMax: 3_600_000, seriesMax: 10 });
     for (const { admission } of rollups) {
-      expect(admission.checks.map(({ name }) => name)).toEqual(['constructor', 'cost', 'size', 'zone']);
+      expect(admission.checks.map(({ name }) => name)).toEqual(['constructor', 'cost', 'size', 'size', 'zone']);
     }
   });
 

@@ -1,8 +1,8 @@
 import { parseDuration } from '../time/duration.ts';
-import type { RollupDefinition, Settings, StreamSettings } from './definition.ts';
+import { checksOf } from './checks.ts';
+import type { Check, RollupDefinition, Settings, StreamSettings } from './definition.ts';
 import { inputsOf } from './derivations.ts';
-import { distinctFields, resolveFields } from './fields.ts';
-import { fieldsOf } from './fields-read.ts';
+import { resolveFields } from './fields.ts';
 import { type Mistake, type Path, quote } from './mistake.ts';
 import { NAME_PATTERN, NAME_RULE, type WrittenSettings, type WrittenStream } from './schema.ts';
 import type { Source } from './source.ts';
@@ -56,12 +56,8 @@ function resolveStream(
     const definition: RollupDefinition = { time, dimensions, measures, tiers, ...(where && { where }), ...summaries };
     return { name, definition, retentionMs, place: source.place(path), seriesMax: rollup.max_series };
   });
-  const checks = distinctFields(rollups.flatMap(({ definition }) => fieldsOf(definition)));
-  checkFieldCount(
-    rollups.map(({ definition }) => definition),
-    ['streams', name],
-    source,
-  );
+  const checks = checksOf(rollups.map(({ definition }) => definition));
+  checkFieldCount(checks, ['streams', name], source);
 
   return {
     name,
@@ -78,10 +74,9 @@ function checkName(name: string, path: Path, source: Source): void {
   if (!NAME_PATTERN.test(name)) source.report(path, `${quote(name)} is not a valid name. ${NAME_RULE}`);
 }
 
-function checkFieldCount(definitions: readonly RollupDefinition[], path: Path, source: Source): void {
-  const summarised = definitions.flatMap(fieldsOf);
-  const derivations = [...summarised.map(({ derived }) => derived), ...definitions.map(({ where }) => where)];
-  const count = distinctFields([...summarised, ...derivations.flatMap(inputsOf)]).length;
+function checkFieldCount(checks: readonly Check[], path: Path, source: Source): void {
+  const fields = [...checks, ...checks.flatMap(({ derived }) => inputsOf(derived))];
+  const count = new Set(fields.map(({ name }) => name)).size;
   if (count <= FIELDS_MAX) return;
   const remedy = 'Remove some, or move rollups to a second stream on the same topic.';
   source.report(path, `the rollups read ${count} fields, and the limit is ${FIELDS_MAX}. ${remedy}`);

@@ -14,11 +14,11 @@ function setUp(...types) {
     { time: { field: 't', format: null, zone: 'UTC' }, dimensions: checks, measures: [] },
     { checks, futureMsMax: 86_400_000, seriesMax: 1 },
   );
-  const index = reader.newSeriesIndex();
+  const index = reader.spellings.newIndex();
   const read = (line, recordMs = SENT_MS) => {
     const bytes = Buffer.from(line);
     reader.open(bytes);
-    return reader.read(0, bytes.length, recordMs) ? index.values(reader.seriesIn(index, true)) : reader.refusal;
+    return reader.read(0, bytes.length, recordMs) ? index.values(reader.spellings.find(index, true)) : reader.refusal;
   };
   return { read, index };
 }

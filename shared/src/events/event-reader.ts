@@ -1,82 +1,72 @@
-import type { Admission, FieldDefinition, RollupDefinition } from '../definition/definition.ts';
+import { checksOf, conditionField } from '../definition/checks.ts';
+import type { Admission, Check, RollupDefinition } from '../definition/definition.ts';
+import { EvaluationError } from '../expression/derive.ts';
+import { COUNT_MAX } from '../store/store.ts';
+import { type Computation, type DerivedField, derivedField, hiddenColumns } from './computed.ts';
+import { checkField } from './field-check.ts';
 import { isObject, parseJson, valueAt } from './plain-json.ts';
+import { DOC_COUNT, toDocCount } from './pre-aggregated.ts';
 import { type Refusal, shown } from './refusal.ts';
 import { Scanner, UNUSUAL } from './scanner.ts';
-import { type DimensionSlot, SeriesIndex, UNKNOWN_SERIES } from './series-index.ts';
+import { Slots } from './slots.ts';
+import { Spellings } from './spellings.ts';
 import { TimeReader } from './time-reader.ts';
-import { ABSENT, ASCII, BOOLEAN, DECIMAL, INTEGER, LONG_NUMBER, NULL, TEXT, type Tokens } from './tokens.ts';
-import { EXPECTED, KEYWORD_BYTES_MAX, LIST_VALUES_MAX, MAGNITUDE_MAX, toScalars } from './values.ts';
+import type { Tokens } from './tokens.ts';
 
 const NEWLINE = 0x0a;
-/** A token this short is a valid keyword even if each of its bytes becomes a three-byte replacement character. */
-const SURE_TOKEN_BYTES_MAX = KEYWORD_BYTES_MAX / 4;
-
-/** By type, a bit for each kind of token that is valid without a closer look. */
-const SURELY_VALID: Readonly<Record<FieldDefinition['type'], number>> = {
-  keyword: (1 << BOOLEAN) | (1 << INTEGER) | (1 << DECIMAL) | (1 << ASCII) | (1 << TEXT),
-  integer: 1 << INTEGER,
-  double: (1 << INTEGER) | (1 << DECIMAL),
-  boolean: 1 << BOOLEAN,
-  date: 0,
-  ip: 0,
-};
 
 /**
  * Reads events line by line and judges them. Ingest and the rollup workers both use it, so they refuse the same events.
- * Once `read` has accepted an event, `toScalars` succeeds on each of its checked fields.
+ * Once `read` has accepted an event, each of its fields is in its slot of `tokens`, and is valid.
  */
 export class EventReader {
   readonly tokens: Tokens;
+  readonly slots: Slots;
+  readonly spellings: Spellings;
+  /** The slots of the rollup's measures, in the order of `columnsOf`. */
+  readonly measureSlots: Int32Array;
   /** Where the line after the one just read starts. */
   next = 0;
-  /** The time of the event just accepted. */
-  timeMs = Number.NaN;
-  /** Why the line just read was not accepted; `null` if it was only blank. */
+  /** How many events the one just accepted stands for. */
+  events = 1;
+  /** Why the line just read was not accepted; `null` if it was blank, or the rollup's `where` leaves it out. */
   refusal: Refusal | null = null;
 
-  readonly #paths: readonly string[];
   readonly #scanner: Scanner;
   readonly #time: TimeReader;
   readonly #futureMsMax: number;
-  readonly #checks: readonly (FieldDefinition & { readonly slot: number })[];
-  readonly #dimensions: readonly DimensionSlot[];
+  readonly #checks: readonly { readonly field: Check; readonly slot: number }[];
+  readonly #derived: readonly DerivedField[];
+  readonly #whereSlot: number | undefined;
+  readonly #computations: readonly Computation[];
   #bytes: Buffer = Buffer.alloc(0);
-  /** Whether the scanner read the last line, and not `JSON.parse`. */
-  #scanned = false;
-  #indexes = 0;
 
-  constructor({ time, dimensions, measures }: RollupDefinition, { checks: others, futureMsMax }: Admission) {
-    const fields = [...dimensions, ...measures, ...others];
-    const checks = [...new Map(fields.map((field) => [`${field.type} ${field.from}`, field])).values()];
-    this.#paths = [...new Set([time.field, ...checks.map((field) => field.from)])];
-    this.#checks = checks.map((field) => ({ ...field, slot: this.slotOf(field) }));
-    this.#dimensions = dimensions.map((field) => ({ slot: this.slotOf(field), type: field.type }));
-    const sureKinds = (path: string): number =>
-      checks.reduce((kinds, { from, type }) => (from === path ? kinds & SURELY_VALID[type] : kinds), -1) |
-      (1 << ABSENT) |
-      (1 << NULL);
-    this.#scanner = new Scanner(
-      this.#paths.map((path) => ({ path, sureKinds: sureKinds(path) })),
-      this.#dimensions.map((dimension) => dimension.slot),
-    );
+  constructor(definition: RollupDefinition, admission: Admission) {
+    const checks = checksOf([definition], admission.checks);
+    const slots = new Slots(definition.time, checks);
+    const hidden = hiddenColumns(definition, slots);
+    const dimensions = [
+      ...definition.dimensions.map((field) => ({ slot: slots.of(field), type: field.type })),
+      ...hidden.dimensions,
+    ];
+    const spelled = dimensions.map((dimension) => dimension.slot);
+    this.#scanner = new Scanner(slots.wanted, spelled);
     this.tokens = this.#scanner.tokens;
-    this.#time = new TimeReader(time, this.#scanner);
-    this.#futureMsMax = futureMsMax;
-  }
-
-  /** The memory spent on finding series quickly. */
-  get spellingBytes(): number {
-    return this.#scanner.spellings.spellingBytes();
-  }
-
-  slotOf(field: FieldDefinition): number {
-    return this.#paths.indexOf(field.from);
-  }
-
-  /** An empty index for `seriesIn`. Earlier ones stay usable. */
-  newSeriesIndex(): SeriesIndex {
-    this.#scanner.spellings.forgetSpellings();
-    return new SeriesIndex(this.#indexes++, this.#dimensions);
+    this.slots = slots;
+    this.spellings = new Spellings(
+      this.#scanner,
+      dimensions,
+      spelled.filter((slot) => slots.wanted[slot]!.path === null),
+    );
+    this.measureSlots = Int32Array.from([...definition.measures.map((field) => slots.of(field)), ...hidden.measures]);
+    this.#time = new TimeReader(definition.time, this.#scanner);
+    this.#futureMsMax = admission.futureMsMax;
+    this.#checks = checks.filter((field) => !field.derived).map((field) => ({ field, slot: slots.of(field) }));
+    this.#derived = checks
+      .filter((field) => field.derived)
+      .map((field) => derivedField(field, definition.time.field, slots, this.tokens));
+    this.#whereSlot = definition.where && slots.of(conditionField(definition.where));
+    this.#computations = hidden.computations;
   }
 
   /** Sets the buffer to read. Call it again whenever the buffer's contents have changed. */
@@ -90,44 +80,47 @@ export class EventReader {
    * `recordMs` is the timestamp of the record that holds it: the clock plays no part, so a replay judges alike.
    */
   read(start: number, end: number, recordMs: number): boolean {
+    const tokens = this.tokens;
     this.next = this.#scanner.scan(start, end);
-    this.#scanned = this.next !== UNUSUAL;
-    if (!this.#scanned && !this.#parse(start, end)) return false;
+    tokens.scanned = this.next !== UNUSUAL;
+    if (!tokens.scanned && !this.#parse(start, end)) return false;
 
-    const timeMs = this.#time.read();
+    this.#time.read();
+    const { timeMs } = tokens;
     if (Number.isNaN(timeMs)) return this.#refuse(this.#time.refusal());
     if (timeMs > recordMs + this.#futureMsMax && recordMs > 0) return this.#refuse(tooFarAhead(timeMs, recordMs));
-    this.timeMs = timeMs;
-    return (this.#scanned && !this.#scanner.doubtful) || this.#checkAll();
+    this.events = 1;
+    if ((!tokens.scanned || this.#scanner.doubtful) && !this.#check()) return false;
+    return (this.#derived.length === 0 && this.#computations.length === 0) || this.#compute();
   }
 
-  /**
-   * The series of the event just accepted. One that is new is added if `add` is set, and is otherwise `UNKNOWN_SERIES`.
-   *
-   * Decoding an event's dimensions costs more than all the rest of it. So each *spelling*, their raw bytes, is decoded
-   * once and then found again by its hash. `200` and `"200"` are two spellings that lead to one series.
-   */
-  seriesIn(index: SeriesIndex, add: boolean): number {
-    const { spellings } = this.#scanner;
-    const known = this.#scanned ? spellings.findSpelling(index.id) : UNKNOWN_SERIES;
-    if (known !== UNKNOWN_SERIES) return known;
-    const series = index.find(this.tokens, add);
-    if (this.#scanned && series !== UNKNOWN_SERIES) spellings.addSpelling(index.id, series);
-    return series;
-  }
-
-  #checkAll(): boolean {
-    const tokens = this.tokens;
-    for (const field of this.#checks) {
-      const { slot, type } = field;
-      const kind = tokens.kinds[slot]!;
-      // Doubles of 17 digits are common enough to be spared the decoding.
-      const sure =
-        kind === LONG_NUMBER
-          ? type === 'double' && Math.abs(tokens.numbers[slot]!) <= MAGNITUDE_MAX
-          : kind <= NULL || ((SURELY_VALID[type] >> kind) & 1 && tokens.size(slot) <= SURE_TOKEN_BYTES_MAX);
-      if (!sure && !this.#check(field, tokens.value(slot))) return false;
+  #check(): boolean {
+    for (const { field, slot } of this.#checks) {
+      const message = checkField(field, this.tokens, slot);
+      if (message !== undefined) return this.#refuse({ code: 'bad_value', message });
     }
+    const docCount = this.tokens.value(this.slots.docCount);
+    this.events = toDocCount(docCount) ?? 0;
+    if (this.events > 0) return true;
+    const message = `"${DOC_COUNT}" is ${shown(docCount)}, but must be a whole number from 1 to ${COUNT_MAX}.`;
+    return this.#refuse({ code: 'bad_value', message });
+  }
+
+  #compute(): boolean {
+    const tokens = this.tokens;
+    for (const { field, slot, evaluate } of this.#derived) {
+      let message: string | undefined;
+      try {
+        tokens.set(slot, evaluate());
+        message = checkField(field, tokens, slot);
+      } catch (error) {
+        if (!(error instanceof EvaluationError)) throw error;
+        message = `${JSON.stringify(field.name)} cannot be worked out: ${error.message}`;
+      }
+      if (message !== undefined) return this.#refuse({ code: 'bad_value', message });
+    }
+    if (this.#whereSlot !== undefined && tokens.value(this.#whereSlot) !== true) return this.#refuse(null);
+    for (const compute of this.#computations) compute(tokens);
     return true;
   }
 
@@ -150,18 +143,10 @@ export class EventReader {
         message: `An event is a JSON object, and this is ${shown(event)}.`,
       });
     }
-    for (const [slot, path] of this.#paths.entries()) this.tokens.set(slot, valueAt(event, path));
+    for (const [slot, { path }] of this.slots.wanted.entries()) {
+      if (path !== null) this.tokens.set(slot, valueAt(event, path));
+    }
     return true;
-  }
-
-  #check({ from, type }: FieldDefinition, value: unknown): boolean {
-    const count = toScalars(type, value)?.length;
-    if (count !== undefined && count <= LIST_VALUES_MAX) return true;
-    const fault =
-      count === undefined
-        ? `is ${shown(value)}, but must be ${EXPECTED[type]}. Correct the event, or the field's type in the settings.`
-        : `lists ${count} values, and the limit is ${LIST_VALUES_MAX}. Spread them over several events.`;
-    return this.#refuse({ code: 'bad_value', message: `${JSON.stringify(from)} ${fault}` });
   }
 
   #refuse(refusal: Refusal | null): false {

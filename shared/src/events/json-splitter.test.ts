@@ -47,6 +47,14 @@ test('a list that was cut off ends in a broken event', () => {
   expect(split('[{"a":1},\n').at(-1)).toEqual([2, '[']);
 });
 
+test('an event that was cut off does not swallow those below it', () => {
+  expect(split('[{"a":1,\n{"b":"x\n{"c":2}\n]').map(([line, event]) => [line, event.trim()])).toEqual([
+    [1, '{"a":1,'],
+    [2, '{"b":"x'],
+    [3, '{"c":2}'],
+  ]);
+});
+
 test.each([
   ['{"a":1}\n{"a":2}\n', true],
   ['{"a":1,\n{"a":2}\n', true],

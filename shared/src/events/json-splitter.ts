@@ -3,6 +3,7 @@ const NEWLINE = 0x0a;
 const SPACE = 0x20;
 const QUOTE = 0x22;
 const COMMA = 0x2c;
+const COLON = 0x3a;
 const OPEN_LIST = 0x5b;
 const BACKSLASH = 0x5c;
 const CLOSE_LIST = 0x5d;
@@ -52,6 +53,9 @@ export class JsonSplitter {
   #depth = 0;
   #inString = false;
   #escaped = false;
+  /** The last byte outside strings that was no space, and its line. */
+  #last = 0;
+  #lastLine = 0;
   /** The line on which the unfinished event starts, or 0 between events. */
   #eventLine = 0;
   #pieces: Buffer[] = [];
@@ -73,6 +77,15 @@ export class JsonSplitter {
         this.#inString = this.#escaped || byte !== QUOTE;
         this.#escaped = !this.#escaped && byte === BACKSLASH;
         continue;
+      }
+      if (byte === OPEN_OBJECT && this.#depth > 0 && this.#line > this.#lastLine && !this.#expectsValue()) {
+        // The event above was cut off, and must not swallow the good ones below it.
+        events.push(this.#finish(chunk.subarray(start, position)));
+        this.#depth = 0;
+      }
+      if (byte > SPACE) {
+        this.#last = byte;
+        this.#lastLine = this.#line;
       }
       if (this.#depth === 0) {
         const closesList = this.#inList && byte === CLOSE_LIST;
@@ -112,6 +125,11 @@ export class JsonSplitter {
   end(): SplitEvent[] {
     if (this.#eventLine !== 0) return [this.#finish(Buffer.alloc(0))];
     return this.#inList ? [{ bytes: Buffer.from('['), line: this.#line }] : [];
+  }
+
+  /** At depth 1 the innermost bracket is the event's own, so a comma there is followed by a key. */
+  #expectsValue(): boolean {
+    return this.#last === COLON || this.#last === OPEN_LIST || (this.#last === COMMA && this.#depth > 1);
   }
 
   #finish(last: Buffer): SplitEvent {

@@ -10,6 +10,7 @@ type Address =
   | 'NUMBERS'
   | 'SURE_KINDS'
   | 'SPELLED_SLOTS'
+  | 'CODES'
   | 'INPUT';
 
 /** What assembly/index.ts exports. The contracts are written there. */

@@ -9,7 +9,8 @@ const NEWLINE = 0x0a;
 const NO_BYTES: Buffer = Buffer.alloc(0);
 
 export interface WantedField {
-  readonly path: string;
+  /** `null` for a slot that the caller fills. */
+  readonly path: string | null;
   /** A bit for each kind of token that leaves `doubtful` unset. */
   readonly sureKinds: number;
 }
@@ -25,12 +26,14 @@ export class Scanner {
   /** Slot `i` is field `i`. */
   readonly tokens: Tokens;
   /** Finds a series again by the bytes of its dimensions in the line scanned last. */
-  readonly spellings: Pick<ScannerExports, 'findSpelling' | 'addSpelling' | 'forgetSpellings' | 'spellingBytes'>;
+  readonly table: Pick<ScannerExports, 'findSpelling' | 'addSpelling' | 'forgetSpellings' | 'spellingBytes'>;
 
   readonly #scan: ScannerExports['scan'];
   readonly #input: Buffer;
   readonly #inputAddress: number;
-  readonly #time: Float64Array;
+  readonly #starts: Int32Array;
+  readonly #ends: Int32Array;
+  readonly #codes: Int32Array;
   readonly #timeIsLocal: Int32Array;
   readonly #doubtful: Int32Array;
   #bytes = NO_BYTES;
@@ -42,11 +45,9 @@ export class Scanner {
   /** The fields have distinct paths, and the first is the time. `spelled` are the slots that make up a spelling. */
   constructor(fields: readonly WantedField[], spelled: readonly number[]) {
     const wanted = fields.map((field) => field.path);
-    const parents = new Set(
-      wanted.flatMap((path) => Array.from(path.matchAll(/\./g), (dot) => path.slice(0, dot.index))),
-    );
+    const parents = new Set(wanted.flatMap((path) => (path === null ? [] : parentsOf(path))));
     // The objects on the way to a field have slots too, which show when one occurs twice.
-    const paths = [...new Set([...wanted, ...parents])];
+    const paths = [...wanted, ...[...parents].filter((parent) => !wanted.includes(parent))];
     const wasm = instantiate({
       resolveKey: (scope, start, end) => {
         const key = JSON.parse(bytes.toString('utf8', start, end)) as string;
@@ -68,29 +69,27 @@ export class Scanner {
     wasm.setUpSpellings(spelled.length, randomInt(2 ** 31));
     integers(wasm.SURE_KINDS, paths.length).set(paths.map((_, slot) => fields[slot]?.sureKinds ?? -1));
     integers(wasm.SPELLED_SLOTS, spelled.length).set(spelled);
+    this.#starts = integers(wasm.STARTS, paths.length);
+    this.#ends = integers(wasm.ENDS, paths.length);
     this.tokens = new Tokens({
       bytes,
       kinds: new Uint8Array(buffer, wasm.KINDS.value, paths.length),
-      starts: integers(wasm.STARTS, paths.length),
-      ends: integers(wasm.ENDS, paths.length),
+      starts: this.#starts,
+      ends: this.#ends,
       numbers: new Float64Array(buffer, wasm.NUMBERS.value, paths.length),
+      time: new Float64Array(buffer, wasm.TIME.value, 1),
     });
-    this.spellings = wasm;
+    this.table = wasm;
     this.#scan = wasm.scan;
     this.#input = Buffer.from(buffer, wasm.INPUT.value, wasm.INPUT_BYTES.value);
     this.#inputAddress = wasm.INPUT.value;
-    this.#time = new Float64Array(buffer, wasm.TIME.value, 1);
+    this.#codes = integers(wasm.CODES, paths.length);
     this.#timeIsLocal = integers(wasm.TIME_IS_LOCAL, 1);
     this.#doubtful = integers(wasm.DOUBTFUL, 1);
   }
 
-  /** The time of the line scanned last, if it is a usual spelling of ISO 8601; otherwise `NaN`. */
-  get isoMs(): number {
-    return this.#time[0]!;
-  }
-
-  /** That time names no zone, and was read as UTC. */
-  get isoIsLocal(): boolean {
+  /** The time of the line scanned last names no zone, and was read as UTC. */
+  get timeIsLocal(): boolean {
     return this.#timeIsLocal[0] !== 0;
   }
 
@@ -119,7 +118,18 @@ export class Scanner {
     return lineEnd === 0 ? UNUSUAL : Math.min(end, lineEnd - shift + 1);
   }
 
+  /** Has a code above 0 stand in spellings for the value of a slot that the caller filled. */
+  spell(slot: number, code: number): void {
+    this.#codes[slot] = code;
+    this.#starts[slot] = this.#codes.byteOffset + 4 * slot;
+    this.#ends[slot] = this.#starts[slot]! + 4;
+  }
+
   #holds(start: number, end: number): boolean {
     return start >= this.#from && (end <= this.#to || start <= this.#lastNewline);
   }
+}
+
+function parentsOf(path: string): string[] {
+  return Array.from(path.matchAll(/\./g), (dot) => path.slice(0, dot.index));
 }

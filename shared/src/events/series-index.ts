@@ -42,7 +42,7 @@ export class SeriesIndex {
     return JSON.parse(this.key(series)) as DimensionValue[];
   }
 
-  /** The plain way to an accepted event's series; `EventReader.seriesIn` is the quick one. */
+  /** The plain way to an accepted event's series; `Spellings.find` is the quick one. */
   find(tokens: Tokens, add: boolean): number {
     const values = this.#dimensions.map(({ slot, type }) => toDimensionValue(toScalars(type, tokens.value(slot))!));
     const key = JSON.stringify(values);

@@ -54,7 +54,8 @@ test.each([
       const line = Buffer.from(JSON.stringify({ t: value }));
       scanner.open(line);
       scanner.scan(0, line.length);
-      expect(reader.read()).toBe(parse(value));
+      reader.read();
+      expect(scanner.tokens.timeMs).toBe(parse(value));
     }),
     { seed: 3, numRuns: 20_000 },
   );

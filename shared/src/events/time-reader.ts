@@ -4,9 +4,8 @@ import { EPOCH_UNITS } from '../time/epoch.ts';
 import { EVENT_MS_MAX, type TimeParser, timeParser } from '../time/parse-time.ts';
 import { type Refusal, shown } from './refusal.ts';
 import type { Scanner } from './scanner.ts';
+import { TIME_SLOT } from './slots.ts';
 import { ASCII, INTEGER } from './tokens.ts';
-
-export const TIME_SLOT = 0;
 
 /** Reads event times. `timeParser` defines the result; this adds short cuts for whole epochs and scanned ISO times. */
 export class TimeReader {
@@ -30,12 +29,17 @@ export class TimeReader {
     this.#seconds = format === null ? [1e8, 1e11] : [0, format === 'epoch_second' ? 1e11 : 0];
   }
 
-  /** The time in the scanner's tokens, as epoch milliseconds, or `NaN`. */
-  read(): number {
-    const { tokens, isoMs, isoIsLocal } = this.#scanner;
-    const kind = tokens.kinds[TIME_SLOT];
-    if (kind === ASCII && this.#takesIso && !Number.isNaN(isoMs)) return isoIsLocal ? this.#toInstant(isoMs) : isoMs;
-    if (kind === INTEGER) {
+  /** Sets `timeMs` of the scanner's tokens: epoch milliseconds, or `NaN`. */
+  read(): void {
+    const { tokens } = this.#scanner;
+    const scanned = tokens.kinds[TIME_SLOT] === ASCII && this.#takesIso && !Number.isNaN(tokens.timeMs);
+    if (!scanned) tokens.timeMs = this.#readOther();
+    else if (this.#scanner.timeIsLocal) tokens.timeMs = this.#toInstant(tokens.timeMs);
+  }
+
+  #readOther(): number {
+    const { tokens } = this.#scanner;
+    if (tokens.kinds[TIME_SLOT] === INTEGER) {
       const number = tokens.numbers[TIME_SLOT]!;
       if (number >= this.#millis[0] && number < this.#millis[1]) return number;
       if (number >= this.#seconds[0] && number < this.#seconds[1]) return number * 1000;

@@ -1,3 +1,4 @@
+import { hashBytes } from '../summaries/hash.ts';
 import { parseJson } from './plain-json.ts';
 
 // The kinds of token. assembly/layout.ts has the same numbers.
@@ -6,7 +7,7 @@ export const NULL = 1;
 export const BOOLEAN = 2;
 /** At most 15 digits, with no fraction or exponent, and not `-0`: its text is already canonical. */
 export const INTEGER = 3;
-/** Any other number of at most 15 digits without an exponent. */
+/** Any other number of at most 15 digits without an exponent, or one of a like size that was `set`. */
 export const DECIMAL = 4;
 export const LONG_NUMBER = 5;
 /** A string of plain ASCII: the bytes between its quotes are its value. */
@@ -25,6 +26,8 @@ export interface TokenColumns {
   readonly starts: Int32Array;
   readonly ends: Int32Array;
   readonly numbers: Float64Array;
+  /** One number. */
+  readonly time: Float64Array;
 }
 
 /** The wanted fields of the event that was read last, one slot each. Nothing is decoded until someone asks. */
@@ -32,19 +35,44 @@ export class Tokens {
   readonly kinds: Uint8Array;
   /** The value of an `INTEGER`, a `DECIMAL` or a `LONG_NUMBER`. */
   readonly numbers: Float64Array;
+  /** Whether the scanner read the event, and not `JSON.parse`. */
+  scanned = false;
   readonly #columns: TokenColumns;
+  readonly #time: Float64Array;
   readonly #parsed: unknown[];
 
   constructor(columns: TokenColumns) {
     this.kinds = columns.kinds;
     this.numbers = columns.numbers;
     this.#columns = columns;
+    this.#time = columns.time;
     this.#parsed = new Array<unknown>(columns.kinds.length).fill(undefined);
   }
 
+  /** The event's time. A scan leaves it here if it is a usual spelling of ISO 8601, and otherwise `NaN`. */
+  get timeMs(): number {
+    return this.#time[0]!;
+  }
+
+  set timeMs(timeMs: number) {
+    this.#time[0] = timeMs;
+  }
+
   set(slot: number, value: unknown): void {
-    this.kinds[slot] = value === undefined ? ABSENT : PARSED;
+    if (typeof value === 'number' && Math.abs(value) < 1e15) {
+      this.kinds[slot] = DECIMAL;
+      this.numbers[slot] = value;
+      return;
+    }
+    this.kinds[slot] = value === undefined ? ABSENT : value === null ? NULL : PARSED;
     this.#parsed[slot] = value;
+  }
+
+  /** The hash of the text of an `INTEGER` or an `ASCII` token, which is that of its value. */
+  hash(slot: number): number {
+    const { bytes, starts, ends } = this.#columns;
+    const quote = this.kinds[slot] === ASCII ? 1 : 0;
+    return hashBytes(bytes, starts[slot]! + quote, ends[slot]! - quote);
   }
 
   /** The length in bytes of a token that was scanned. */

@@ -1,5 +1,5 @@
 import { isIP, SocketAddress } from 'node:net';
-import type { DimensionType } from '../definition/definition.ts';
+import type { FieldType, ValueType } from '../definition/definition.ts';
 import type { DimensionValue, Scalar } from '../summaries/summary.ts';
 import { timeParser } from '../time/parse-time.ts';
 
@@ -13,7 +13,9 @@ const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const parseDate = timeParser(null, 'UTC');
 
 /** What each type takes, for messages. */
-export const EXPECTED: Readonly<Record<DimensionType, string>> = {
+export const EXPECTED: Readonly<Record<FieldType, string>> = {
+  scalar: `text of up to ${KEYWORD_BYTES_MAX} bytes, a number or a boolean`,
+  geo_point: 'one point, such as { "lat": 52.4, "lon": 4.9 }, "52.4,4.9" or [4.9, 52.4]',
   keyword: `text of up to ${KEYWORD_BYTES_MAX} bytes, a number or a boolean`,
   integer: 'a whole number of up to 2^53',
   double: `a number of up to ${MAGNITUDE_MAX}`,
@@ -26,10 +28,12 @@ export const EXPECTED: Readonly<Record<DimensionType, string>> = {
  * The canonical form of one JSON value, or `undefined` if the type cannot take it. Two values that a store would hold
  * as one come out equal: `200` and `"200"`, `0` and `-0`, and any two broken surrogates.
  */
-export function toScalar(type: DimensionType, value: unknown): Scalar | undefined {
+export function toScalar(type: ValueType, value: unknown): Scalar | undefined {
   switch (type) {
     case 'keyword':
       return toKeyword(value);
+    case 'scalar':
+      return toUntyped(value);
     case 'integer':
     case 'double':
       return toNumber(type, value);
@@ -47,10 +51,10 @@ export function toScalar(type: DimensionType, value: unknown): Scalar | undefine
 }
 
 /** Every value that a field holds, in order, with lists flattened; `undefined` if the type cannot take one of them. */
-export function toScalars(type: DimensionType, value: unknown): Scalar[] | undefined {
+export function toScalars(type: ValueType, value: unknown): Scalar[] | undefined {
   const scalars: Scalar[] = [];
   for (const item of Array.isArray(value) ? value.flat(4) : [value]) {
-    if (item === null || item === undefined || (item === '' && type !== 'keyword')) continue;
+    if (item === null || item === undefined || (item === '' && type !== 'keyword' && type !== 'scalar')) continue;
     const scalar = toScalar(type, item);
     if (scalar === undefined) return undefined;
     scalars.push(scalar);
@@ -60,7 +64,7 @@ export function toScalars(type: DimensionType, value: unknown): Scalar[] | undef
 
 export function toDimensionValue(scalars: readonly Scalar[]): DimensionValue {
   if (scalars.length <= 1) return scalars[0] ?? null;
-  const set = [...new Set(scalars)].sort((a, b) => (a < b ? -1 : 1));
+  const set = [...new Set(scalars)].sort((a, b) => ((typeof a === typeof b ? a < b : typeof a < typeof b) ? -1 : 1));
   return set.length === 1 ? set[0]! : set;
 }
 
@@ -68,6 +72,13 @@ function toKeyword(value: unknown): string | undefined {
   if (typeof value === 'boolean' || (typeof value === 'number' && Number.isFinite(value))) return String(value);
   if (typeof value !== 'string' || Buffer.byteLength(value) > KEYWORD_BYTES_MAX) return undefined;
   return value.toWellFormed();
+}
+
+/** Text becomes a number only if nothing is lost by it, so `"02134"` and long identifiers stay text. */
+function toUntyped(value: unknown): Scalar | undefined {
+  if (typeof value === 'boolean') return value;
+  const number = typeof value === 'string' && String(Number(value)) === value ? Number(value) : value;
+  return typeof number === 'number' && Number.isFinite(number) ? number + 0 : toKeyword(value);
 }
 
 function toNumber(type: 'integer' | 'double', value: unknown): number | undefined {

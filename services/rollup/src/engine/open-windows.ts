@@ -1,14 +1,16 @@
-import type { Admission, FieldDefinition, RollupDefinition } from '@windrow/shared/definition/definition';
+import type { Admission, RollupDefinition } from '@windrow/shared/definition/definition';
 import { EventReader } from '@windrow/shared/events/event-reader';
 import { asLines } from '@windrow/shared/events/json-splitter';
 import { type SeriesIndex, UNKNOWN_SERIES } from '@windrow/shared/events/series-index';
-import { INTEGER, LONG_NUMBER, NULL } from '@windrow/shared/events/tokens';
-import { toScalars } from '@windrow/shared/events/values';
 import type { RetryMark } from '@windrow/shared/ledger/records';
 import { type RefusedEvent, refusedEvent } from '@windrow/shared/log/envelope';
+import { columnsOf } from '@windrow/shared/store/table';
 import type { Summary } from '@windrow/shared/summaries/summary';
-import { OVERFLOW_SERIES, Window } from './window.ts';
+import { type SketchInput, sketchInput } from './sketch-inputs.ts';
+import { OVERFLOW_SERIES, type Shape, Window } from './window.ts';
 
+/** Sketches are weighed after this many events, or a quarter as many as there are rows if that is more. */
+const WEIGHING_GAP_EVENTS = 10_000;
 /** New windows start a fresh index once the current one has this many series more than twice those in use. */
 const SPARE_SERIES_MAX = 10_000;
 /** An index of more than this is not kept when no window is open, so that storing them all frees the memory. */
@@ -27,15 +29,16 @@ export class OpenWindows {
   readonly #lengthMs: number;
   readonly #seriesMax: number;
   readonly #reader: EventReader;
-  readonly #dimensions: number;
-  readonly #measures: readonly FieldDefinition[];
-  readonly #measureSlots: Int32Array;
+  readonly #shape: Shape;
+  readonly #sketchInputs: readonly SketchInput[];
   readonly #windows = new Map<number, Window>();
   #bytes: Buffer = Buffer.alloc(0);
   #series: SeriesIndex;
   /** The window of the last event, which is nearly always that of the next. */
   #recent: Window | null = null;
   #windowBytes = 0;
+  #sketchBytes = 0;
+  #weighAtEvents = 0;
   /** Of the indexes that open windows still use, beside `#series`. */
   #olderSeriesBytes = 0;
 
@@ -44,15 +47,18 @@ export class OpenWindows {
     this.#lengthMs = definition.tiers[0]!.lengthMs;
     this.#seriesMax = admission.seriesMax;
     this.#reader = reader;
-    this.#dimensions = definition.dimensions.length;
-    this.#measures = definition.measures;
-    this.#measureSlots = Int32Array.from(definition.measures, (field) => reader.slotOf(field));
-    this.#series = reader.newSeriesIndex();
+    const { dimensions, measures } = columnsOf(definition);
+    const { sketches = [] } = definition;
+    this.#shape = { dimensions: dimensions.length, measures: measures.length, sketches };
+    this.#sketchInputs = sketches.map((sketch) => sketchInput(sketch, reader));
+    this.#series = reader.spellings.newIndex();
   }
 
   /** An estimate of the memory in use. */
   get bytes(): number {
-    return this.#windowBytes + this.#olderSeriesBytes + this.#series.bytes + this.#reader.spellingBytes;
+    if (this.#sketchInputs.length > 0 && this.events >= this.#weighAtEvents) this.#weighSketches();
+    const seriesBytes = this.#olderSeriesBytes + this.#series.bytes + this.#reader.spellings.bytes;
+    return this.#windowBytes + this.#sketchBytes + seriesBytes;
   }
 
   /** In the order in which they opened, so the first has the earliest origin. */
@@ -91,9 +97,10 @@ export class OpenWindows {
       this.#windowBytes -= window.bytes;
     }
     this.#recent = null;
+    this.#weighSketches();
 
     const bulky = this.#windows.size === 0 && this.bytes - this.#olderSeriesBytes > SPARE_BYTES_MAX;
-    if (bulky || this.#series.size > 2 * rowsMax + SPARE_SERIES_MAX) this.#series = this.#reader.newSeriesIndex();
+    if (bulky || this.#series.size > 2 * rowsMax + SPARE_SERIES_MAX) this.#series = this.#reader.spellings.newIndex();
     const older = new Set(Array.from(this.#windows.values(), (window) => window.series));
     older.delete(this.#series);
     this.#olderSeriesBytes = [...older].reduce((bytes, index) => bytes + index.bytes, 0);
@@ -116,30 +123,26 @@ export class OpenWindows {
     return true;
   }
 
+  #weighSketches(): void {
+    const windows = [...this.#windows.values()];
+    this.#sketchBytes = windows.reduce((bytes, window) => bytes + window.sketchBytes(), 0);
+    const rows = windows.reduce((count, window) => count + window.size, 0);
+    this.#weighAtEvents = this.events + Math.max(WEIGHING_GAP_EVENTS, rows / 4);
+  }
+
   #add(offset: number): void {
-    const { timeMs, tokens } = this.#reader;
+    const reader = this.#reader;
+    const { timeMs } = reader.tokens;
     if (timeMs < this.storedBeforeMs) return;
     let window = this.#recent;
     if (window === null || timeMs < window.startMs || timeMs >= window.startMs + this.#lengthMs) {
       window = this.#windowAt(timeMs, offset);
     }
     const row = this.#rowIn(window);
-    window.addEvents(row, timeMs, 1);
+    window.rows.add(row, reader);
+    const inputs = this.#sketchInputs;
+    for (let index = 0; index < inputs.length; index++) inputs[index]!(window.sketch(row, index));
     this.events++;
-
-    const slots = this.#measureSlots;
-    for (let measure = 0; measure < slots.length; measure++) {
-      const slot = slots[measure]!;
-      const kind = tokens.kinds[slot]!;
-      if (kind >= INTEGER && kind <= LONG_NUMBER) {
-        const value = tokens.numbers[slot]!;
-        window.addValues(row, measure, value, value, value, 1);
-      } else if (kind > NULL) {
-        for (const value of toScalars(this.#measures[measure]!.type, tokens.value(slot)) as number[]) {
-          window.addValues(row, measure, value, value, value, 1);
-        }
-      }
-    }
   }
 
   #windowAt(timeMs: number, offset: number): Window {
@@ -147,7 +150,7 @@ export class OpenWindows {
     let window = this.#windows.get(startMs);
     if (window === undefined) {
       const origin = { offset, retries: this.retries };
-      window = new Window(startMs, origin, this.#series, this.#dimensions, this.#measures.length);
+      window = new Window(startMs, origin, this.#series, this.#shape);
       this.#windows.set(startMs, window);
       this.#windowBytes += window.bytes;
     }
@@ -158,16 +161,17 @@ export class OpenWindows {
   /** Series are admitted in the order of the log, so a replay folds the same ones into the overflow. */
   #rowIn(window: Window): number {
     const hasRoom = window.size < this.#seriesMax;
-    let series = this.#reader.seriesIn(window.series, hasRoom);
-    let row = series === UNKNOWN_SERIES ? -1 : window.find(series);
-    if (row < 0 && !hasRoom) {
-      series = OVERFLOW_SERIES;
-      row = window.find(series);
+    const series = this.#reader.spellings.find(window.series, hasRoom);
+    const row = series === UNKNOWN_SERIES ? -1 : window.find(series);
+    return row >= 0 ? row : this.#newRow(window, hasRoom ? series : OVERFLOW_SERIES);
+  }
+
+  #newRow(window: Window, series: number): number {
+    if (window.find(series) < 0) {
+      this.#windowBytes -= window.bytes;
+      window.admit(series);
+      this.#windowBytes += window.bytes;
     }
-    if (row >= 0) return row;
-    this.#windowBytes -= window.bytes;
-    row = window.admit(series);
-    this.#windowBytes += window.bytes;
-    return row;
+    return window.find(series);
   }
 }

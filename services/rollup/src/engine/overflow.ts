@@ -10,7 +10,7 @@ export function overflowOf(window: Window): { readonly events: number; readonly 
   const seen = values.map(() => new Set<string>());
   const stride = Math.ceil(overflowRow / SAMPLED_ROWS_MAX);
   for (let row = 0; row < overflowRow; row += stride) {
-    for (const [index, value] of window.series.values(window.seriesOf(row)).entries()) seen[index]!.add(String(value));
+    for (const [index, value] of window.summary(row).values.entries()) seen[index]!.add(String(value));
   }
   const sizes = seen.map((set) => set.size);
   return { events: count, dimension: sizes.indexOf(Math.max(...sizes)) };

@@ -1,0 +1,130 @@
+import type { EventReader } from '@windrow/shared/events/event-reader';
+import { isObject } from '@windrow/shared/events/plain-json';
+import { toStats } from '@windrow/shared/events/pre-aggregated';
+import { INTEGER, LONG_NUMBER, NULL } from '@windrow/shared/events/tokens';
+import { toScalars } from '@windrow/shared/events/values';
+import { roundingError } from '@windrow/shared/summaries/groups';
+import type { DimensionValue, Stats, Summary } from '@windrow/shared/summaries/summary';
+
+// A row is these numbers,
+const SERIES = 0;
+const EVENTS = 1;
+const FIRST_MS = 2;
+const LAST_MS = 3;
+const HEAD_WIDTH = 4;
+// followed by these for each measure.
+const MIN = 0;
+const MAX = 1;
+const SUM = 2;
+const SUM_ERROR = 3;
+const COUNT = 4;
+const MEASURE_WIDTH = 5;
+
+export type Totals = Pick<Summary, 'count' | 'firstMs' | 'lastMs'>;
+
+/** The counts, times and stats of a window's series, in one array of doubles. */
+export class Rows {
+  size = 0;
+  readonly #width: number;
+  #cells: Float64Array;
+
+  constructor(measures: number) {
+    this.#width = HEAD_WIDTH + measures * MEASURE_WIDTH;
+    this.#cells = new Float64Array(this.#width);
+  }
+
+  get bytes(): number {
+    return this.#cells.byteLength;
+  }
+
+  /** Returns the new, empty row. */
+  append(series: number): number {
+    const cell = this.size * this.#width;
+    if (cell === this.#cells.length) {
+      const larger = new Float64Array(2 * cell);
+      larger.set(this.#cells);
+      this.#cells = larger;
+    }
+    const cells = this.#cells;
+    cells[cell + SERIES] = series;
+    cells[cell + FIRST_MS] = Number.POSITIVE_INFINITY;
+    cells[cell + LAST_MS] = Number.NEGATIVE_INFINITY;
+    for (let at = cell + HEAD_WIDTH; at < cell + this.#width; at += MEASURE_WIDTH) {
+      cells[at + MIN] = Number.POSITIVE_INFINITY;
+      cells[at + MAX] = Number.NEGATIVE_INFINITY;
+    }
+    return this.size++;
+  }
+
+  series(row: number): number {
+    return this.#cells[row * this.#width + SERIES]!;
+  }
+
+  /** Adds the event that the reader has just accepted. No double is passed to a call, where it would be boxed. */
+  add(row: number, { tokens, measureSlots, events }: EventReader): void {
+    const { kinds, numbers, timeMs } = tokens;
+    const cells = this.#cells;
+    const cell = row * this.#width;
+    cells[cell + EVENTS]! += events;
+    if (timeMs < cells[cell + FIRST_MS]!) cells[cell + FIRST_MS] = timeMs;
+    if (timeMs > cells[cell + LAST_MS]!) cells[cell + LAST_MS] = timeMs;
+
+    for (let measure = 0, at = cell + HEAD_WIDTH; measure < measureSlots.length; measure++, at += MEASURE_WIDTH) {
+      const slot = measureSlots[measure]!;
+      const kind = kinds[slot]!;
+      if (kind < INTEGER || kind > LONG_NUMBER) {
+        if (kind > NULL) this.#addUnusual(at, tokens.value(slot));
+        continue;
+      }
+      const value = numbers[slot]!;
+      const before = cells[at + SUM]!;
+      if (value < cells[at + MIN]!) cells[at + MIN] = value;
+      if (value > cells[at + MAX]!) cells[at + MAX] = value;
+      cells[at + SUM] = before + value;
+      cells[at + SUM_ERROR]! += roundingError(before, value, before + value);
+      cells[at + COUNT]!++;
+    }
+  }
+
+  summary(row: number, timeMs: number, values: DimensionValue[], overflow: boolean): Summary {
+    const cells = this.#cells;
+    const cell = row * this.#width;
+    const measures: (Stats | null)[] = [];
+    for (let at = cell + HEAD_WIDTH; at < cell + this.#width; at += MEASURE_WIDTH) {
+      const count = cells[at + COUNT]!;
+      const sum = cells[at + SUM]! + cells[at + SUM_ERROR]!;
+      // Adding 0 turns -0 into 0.
+      measures.push(count === 0 ? null : { min: cells[at + MIN]! + 0, max: cells[at + MAX]! + 0, sum, count });
+    }
+    const [count, firstMs, lastMs] = [cells[cell + EVENTS]!, cells[cell + FIRST_MS]!, cells[cell + LAST_MS]!];
+    return { timeMs, values, overflow, count, firstMs, lastMs, measures };
+  }
+
+  totals(): Totals {
+    const cells = this.#cells;
+    const totals = { count: 0, firstMs: Number.POSITIVE_INFINITY, lastMs: Number.NEGATIVE_INFINITY };
+    for (let cell = 0; cell < this.size * this.#width; cell += this.#width) {
+      totals.count += cells[cell + EVENTS]!;
+      totals.firstMs = Math.min(totals.firstMs, cells[cell + FIRST_MS]!);
+      totals.lastMs = Math.max(totals.lastMs, cells[cell + LAST_MS]!);
+    }
+    return totals;
+  }
+
+  /** A number in a string, a list, or a pre-aggregated value. */
+  #addUnusual(at: number, value: unknown): void {
+    const cells = this.#cells;
+    const all = isObject(value)
+      ? [toStats(value) as Stats | null]
+      : (toScalars('double', value) as number[]).map((each) => ({ min: each, max: each, sum: each, count: 1 }));
+    for (const stats of all) {
+      if (stats === null) continue;
+      const before = cells[at + SUM]!;
+      cells[at + MIN] = Math.min(cells[at + MIN]!, stats.min);
+      cells[at + MAX] = Math.max(cells[at + MAX]!, stats.max);
+      cells[at + SUM] = before + stats.sum;
+      cells[at + SUM_ERROR]! += roundingError(before, stats.sum, before + stats.sum);
+      cells[at + COUNT]! += stats.count;
+    }
+  }
+}

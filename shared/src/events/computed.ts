@@ -1,0 +1,83 @@
+import type { Check, FieldDefinition, FieldType, RollupDefinition, ValueType } from '../definition/definition.ts';
+import { compileDerivation, EvaluationError } from '../expression/derive.ts';
+import { bandOf, bandOfRange } from '../summaries/bands.ts';
+import { geohash, toPoint } from '../summaries/geo.ts';
+import type { DimensionValue, Stats } from '../summaries/summary.ts';
+import { isObject } from './plain-json.ts';
+import { toStats } from './pre-aggregated.ts';
+import { shown } from './refusal.ts';
+import type { DimensionSlot } from './series-index.ts';
+import type { Slots } from './slots.ts';
+import type { Tokens } from './tokens.ts';
+import { EXPECTED, toDimensionValue, toScalars } from './values.ts';
+
+/** Puts values that are worked out from an event into their slots. */
+export type Computation = (tokens: Tokens) => void;
+
+export interface DerivedField {
+  readonly field: Check;
+  readonly slot: number;
+  /** Throws an `EvaluationError` for an event that it cannot be worked out for. */
+  readonly evaluate: () => unknown;
+}
+
+/** `tokens` holds the event at the time of evaluation. */
+export function derivedField(field: Check, timeField: string, slots: Slots, tokens: Tokens): DerivedField {
+  const reader = (source: FieldDefinition<FieldType>): (() => unknown) => {
+    const slot = slots.of(source);
+    if (!source.derived) return () => tokens.value(slot);
+    const evaluate = compileDerivation(source.derived, input);
+    return source.type === 'date' ? () => asDateText(evaluate()) : evaluate;
+  };
+  const input = (source: FieldDefinition<ValueType>): (() => DimensionValue) => {
+    if (source.type === 'date' && source.from === timeField && !source.derived) return () => tokens.timeMs;
+    const read = reader(source);
+    return () => {
+      const value = read();
+      const scalars = toScalars(source.type, value);
+      if (scalars !== undefined) return toDimensionValue(scalars);
+      throw new EvaluationError(
+        `${JSON.stringify(source.from)} is ${shown(value)}, but must be ${EXPECTED[source.type]}.`,
+      );
+    };
+  };
+  return { field, slot: slots.of(field), evaluate: reader(field) };
+}
+
+/** An expression's number is milliseconds, whereas an event's has its unit judged by its size. */
+function asDateText(value: unknown): unknown {
+  return typeof value === 'number' ? (new Date(value).toJSON() ?? value) : value;
+}
+
+/** The dimensions and measures that bands and geo add to a rollup, in the order of `columnsOf`, and what fills them. */
+export function hiddenColumns(
+  { bands = [], geo = [] }: RollupDefinition,
+  slots: Slots,
+): { dimensions: DimensionSlot[]; measures: number[]; computations: Computation[] } {
+  const columns: ReturnType<typeof hiddenColumns> = { dimensions: [], measures: [], computations: [] };
+  for (const definition of bands) {
+    const [source, slot] = [slots.of(definition.field), slots.spare()];
+    const bandsOf = (value: unknown): unknown => {
+      if (typeof value === 'number') return bandOf(definition, value);
+      if (!isObject(value)) return toScalars('double', value)!.map((each) => bandOf(definition, each as number));
+      const stats = toStats(value) as Stats | null;
+      return stats && bandOfRange(definition, stats.min, stats.max);
+    };
+    columns.dimensions.push({ slot, type: 'integer' });
+    columns.computations.push((tokens) => tokens.set(slot, bandsOf(tokens.value(source))));
+  }
+  for (const { field, precision } of geo) {
+    const source = slots.of(field);
+    const [cell, lat, east, west] = [slots.spare(), slots.spare(), slots.spare(), slots.spare()];
+    columns.dimensions.push({ slot: cell, type: 'keyword' });
+    columns.measures.push(lat, east, west);
+    columns.computations.push((tokens) => {
+      const point = toPoint(tokens.value(source));
+      tokens.set(cell, point && geohash(point, precision));
+      tokens.set(lat, point?.lat);
+      tokens.set(east, point && point.lon >= 0 ? point.lon : null);
+      tokens.set(west, point && point.lon < 0 ? point.lon : null);
+    });
+  }
+  return columns;
+}

@@ -1,0 +1,49 @@
+import type { Check, FieldType } from '../definition/definition.ts';
+import { toPoint } from '../summaries/geo.ts';
+import { isObject } from './plain-json.ts';
+import { toStats } from './pre-aggregated.ts';
+import { shown } from './refusal.ts';
+import { ABSENT, ASCII, BOOLEAN, DECIMAL, INTEGER, LONG_NUMBER, NULL, TEXT, type Tokens } from './tokens.ts';
+import { EXPECTED, KEYWORD_BYTES_MAX, LIST_VALUES_MAX, MAGNITUDE_MAX, toScalars } from './values.ts';
+
+/** A token this short is a valid keyword even if each of its bytes becomes a three-byte replacement character. */
+const SURE_TOKEN_BYTES_MAX = KEYWORD_BYTES_MAX / 4;
+
+const bits = (...kinds: number[]): number => [ABSENT, NULL, ...kinds].reduce((all, kind) => all | (1 << kind), 0);
+
+/** By type, a bit for each kind of token that is valid without a closer look, as long as it is short. */
+export const SURE_KINDS: Readonly<Record<FieldType, number>> = {
+  keyword: bits(BOOLEAN, INTEGER, DECIMAL, ASCII, TEXT),
+  scalar: bits(BOOLEAN, INTEGER, DECIMAL, ASCII, TEXT),
+  integer: bits(INTEGER),
+  double: bits(INTEGER, DECIMAL),
+  boolean: bits(BOOLEAN),
+  date: bits(),
+  ip: bits(),
+  geo_point: bits(),
+};
+
+/** What is wrong with the value in a slot, and the remedy; `undefined` if the field can take it. */
+export function checkField(field: Check, tokens: Tokens, slot: number): string | undefined {
+  const { type } = field;
+  const kind = tokens.kinds[slot]!;
+  if ((SURE_KINDS[type] >> kind) & 1 && (kind < ASCII || tokens.size(slot) <= SURE_TOKEN_BYTES_MAX)) return undefined;
+  // Doubles of 17 digits are common enough to be spared the decoding.
+  if (kind === LONG_NUMBER && type === 'double' && Math.abs(tokens.numbers[slot]!) <= MAGNITUDE_MAX) return undefined;
+  const fault = faultOf(field, tokens.value(slot));
+  return fault && `${JSON.stringify(field.from)} ${fault}`;
+}
+
+function faultOf({ type, summarised, derived }: Check, value: unknown): string | undefined {
+  if (summarised && isObject(value)) {
+    const stats = toStats(value);
+    return typeof stats === 'string' ? `is ${shown(value)}. As a pre-aggregated value it ${stats}.` : undefined;
+  }
+  const count = type === 'geo_point' ? (toPoint(value) === undefined ? undefined : 1) : toScalars(type, value)?.length;
+  if (count === undefined) {
+    const remedy = `Correct the ${derived ? 'expression' : 'event'}, or the field's type in the settings.`;
+    return `is ${shown(value)}, but must be ${EXPECTED[type]}. ${remedy}`;
+  }
+  if (count <= LIST_VALUES_MAX) return undefined;
+  return `lists ${count} values, and the limit is ${LIST_VALUES_MAX}. Spread them over several events.`;
+}

@@ -1,0 +1,33 @@
+import { COUNT_MAX } from '../store/store.ts';
+import type { Stats } from '../summaries/summary.ts';
+import { MAGNITUDE_MAX, toScalar } from './values.ts';
+
+/** Says how many events an event stands for. */
+export const DOC_COUNT = '_doc_count';
+
+const PARTS = ['min', 'max', 'sum', 'value_count'];
+
+/**
+ * A measure that arrives as `{ min, max, sum, value_count }`: its stats, `null` if it holds no values, or what is wrong
+ * with it. All four parts are needed, since an answer would otherwise leave out some events without saying so.
+ */
+export function toStats(parts: Record<string, unknown>): Stats | null | string {
+  const stray = Object.keys(parts).find((key) => !PARTS.includes(key));
+  if (stray !== undefined) return `has the part ${JSON.stringify(stray)}, and may only have ${PARTS.join(', ')}`;
+  const count = toScalar('integer', parts.value_count) as number | undefined;
+  if (count === undefined || count < 0 || count > COUNT_MAX) return `needs a value_count from 0 to ${COUNT_MAX}`;
+  if (count === 0) return null;
+  const [min, max, sum] = [parts.min, parts.max, parts.sum].map(
+    (part) => toScalar('double', part) as number | undefined,
+  );
+  if (min === undefined || max === undefined || sum === undefined) {
+    return `needs a min, a max and a sum, each a number of up to ${MAGNITUDE_MAX}`;
+  }
+  return min <= max ? { min, max, sum, count } : 'has a min above its max';
+}
+
+/** The number of events that a `_doc_count` stands for, or `undefined` if it is not valid. */
+export function toDocCount(value: unknown): number | undefined {
+  const count = value === null || value === undefined ? 1 : (toScalar('integer', value) as number | undefined);
+  return count !== undefined && count >= 1 && count <= COUNT_MAX ? count : undefined;
+}
