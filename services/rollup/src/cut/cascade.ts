@@ -1,7 +1,8 @@
-import type { Tier } from '@windrow/shared/definition/definition';
+import type { SketchDefinition, Tier } from '@windrow/shared/definition/definition';
 import type { PendingCut, Position } from '@windrow/shared/ledger/records';
 import { ALL_TIME, type Scan, type Slice } from '@windrow/shared/store/scan';
 import type { Store, Table } from '@windrow/shared/store/store';
+import { PackMerger } from './pack-merger.ts';
 import type { CutWriter } from './writer.ts';
 
 type Reach = Pick<PendingCut, 'to' | 'watermarkMs'>;
@@ -12,12 +13,14 @@ export class Cascade {
   readonly #source: Table;
   readonly #lengthMs: number;
   readonly #partition: number;
+  readonly #merger: PackMerger | undefined;
 
-  constructor(store: Store, source: Table, tier: Tier, partition: number) {
+  constructor(store: Store, source: Table, tier: Tier, partition: number, sketches?: readonly SketchDefinition[]) {
     this.#store = store;
     this.#source = source;
     this.#lengthMs = tier.lengthMs;
     this.#partition = partition;
+    this.#merger = sketches && new PackMerger(store, source, sketches, tier.lengthMs);
   }
 
   /**
@@ -43,9 +46,17 @@ export class Cascade {
     return false;
   }
 
-  /** Merges the source's documents that the pending cut covers, and that `position` did not. */
+  /** Merges the source's documents and packs that the pending cut covers, and that `position` did not. */
   async write(position: Position, pending: Reach, writer: CutWriter): Promise<void> {
-    for await (const page of this.#store.groups(this.#source, this.#scan(position, pending))) await writer.write(page);
+    const scan = this.#scan(position, pending);
+    const seriesByWindow = new Map<number, number>();
+    for await (const page of this.#store.groups(this.#source, scan)) {
+      for (const { timeMs } of page) seriesByWindow.set(timeMs, (seriesByWindow.get(timeMs) ?? 0) + 1);
+      await writer.write(page);
+    }
+    for await (const rows of this.#merger?.pages(scan.slices, seriesByWindow) ?? []) {
+      for (const row of rows) await writer.writeSketches(row.timeMs, [row]);
+    }
   }
 
   #scan(position: Position, reach: Reach): Scan {

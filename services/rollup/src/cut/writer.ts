@@ -1,21 +1,27 @@
 import type { PendingCut, Position, Span } from '@windrow/shared/ledger/records';
-import type { Document, Store, Target } from '@windrow/shared/store/store';
+import type { Document, Pack, Store, Target } from '@windrow/shared/store/store';
+import { PackEncoder, type SketchRow } from '@windrow/shared/summaries/pack';
 import type { Summary } from '@windrow/shared/summaries/summary';
 import { toDocuments } from './documents.ts';
 
 const DOCUMENTS_PER_WRITE = 4000;
+const PACKS_PER_WRITE = 1000;
+const PACK_BYTES_PER_WRITE = 4 * 2 ** 20;
 
 export function mergeSpans(a: Span | null, b: Span): Span {
   return { firstMs: Math.min(a?.firstMs ?? b.firstMs, b.firstMs), lastMs: Math.max(a?.lastMs ?? b.lastMs, b.lastMs) };
 }
 
-/** The second and third step of a cut in any tier: creates its documents, and makes them visible. */
+/** The second and third step of a cut in any tier: creates its documents and packs, and makes them visible. */
 export class CutWriter {
   readonly #store: Store;
   readonly #target: Target;
   readonly #before: Position;
   readonly #pending: PendingCut;
   #waiting: Document[] = [];
+  #waitingPacks: Pack[] = [];
+  #waitingPackBytes = 0;
+  #encoder: PackEncoder | null = null;
   #documents = 0;
   #events = 0;
   #span: Span | null;
@@ -38,8 +44,21 @@ export class CutWriter {
     }
   }
 
+  /** All rows of a window come before any of the next, and a replay gives them in the same order. */
+  async writeSketches(timeMs: number, rows: Iterable<SketchRow>): Promise<void> {
+    if (this.#encoder?.timeMs !== timeMs) {
+      await this.#queue(this.#encoder?.flush());
+      this.#encoder = new PackEncoder(timeMs);
+    }
+    for (const row of rows) {
+      const full = this.#encoder.add(row);
+      if (full !== undefined) await this.#queue(full);
+    }
+  }
+
   /** Returns the position to record. */
   async finish(): Promise<Position> {
+    await this.#queue(this.#encoder?.flush());
     await this.#flush();
     const { table, periodMs, cut } = this.#target;
     // Explicit, because a replay that met only conflicts has written nothing to wait for.
@@ -56,10 +75,20 @@ export class CutWriter {
     };
   }
 
+  async #queue(pack: Pack | undefined): Promise<void> {
+    if (pack === undefined) return;
+    this.#waitingPacks.push(pack);
+    for (const column of Object.values(pack.columns)) this.#waitingPackBytes += column.length;
+    if (this.#waitingPacks.length >= PACKS_PER_WRITE || this.#waitingPackBytes >= PACK_BYTES_PER_WRITE)
+      await this.#flush();
+  }
+
   async #flush(): Promise<void> {
-    if (this.#waiting.length === 0) return;
-    await this.#store.create(this.#target, this.#waiting, []);
+    if (this.#waiting.length === 0 && this.#waitingPacks.length === 0) return;
+    await this.#store.create(this.#target, this.#waiting, this.#waitingPacks);
     this.#documents += this.#waiting.length;
     this.#waiting = [];
+    this.#waitingPacks = [];
+    this.#waitingPackBytes = 0;
   }
 }

@@ -1,7 +1,15 @@
-import type { OpenWindowsReply, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
+import {
+  type JsonPack,
+  type OpenWindowsReply,
+  type OpenWindowsRequest,
+  toJsonPack,
+} from '@windrow/shared/ledger/open-windows';
 import type { Progress } from '@windrow/shared/log/log';
+import { RequestError } from '@windrow/shared/service/service';
+import type { Grouping } from '@windrow/shared/store/scan';
 import { columnsOf } from '@windrow/shared/store/table';
-import { group } from '@windrow/shared/summaries/groups';
+import { compileFilter, group, inAnyRange } from '@windrow/shared/summaries/groups';
+import { encodePacks } from '@windrow/shared/summaries/pack';
 import type { Summary } from '@windrow/shared/summaries/summary';
 import type { Partition } from '../partition/partition.ts';
 
@@ -38,7 +46,7 @@ export class Assignment {
   }
 
   /** Synchronous, so that no cut can finish between the entries and the groups. */
-  openWindows({ rollup, epoch, partitions, grouping }: OpenWindowsRequest): OpenWindowsReply {
+  openWindows({ rollup, epoch, partitions, grouping, sketches = [] }: OpenWindowsRequest): OpenWindowsReply {
     const states = [...this.jobs].flatMap(({ state, ...job }) =>
       job.rollup === rollup && partitions.includes(job.partition) && state?.claim.key.epoch === epoch && state.canAnswer
         ? [state]
@@ -51,6 +59,25 @@ export class Assignment {
     return {
       partitions: states.map((state) => state.describe(this.logEnds[state.claim.key.partition] ?? 0)),
       groups: definition && grouping ? group(summaries(), columnsOf(definition), grouping) : [],
+      ...(grouping &&
+        sketches.length > 0 && { packs: states.flatMap((state) => openPacks(state, grouping, sketches)) }),
     };
   }
+}
+
+function openPacks(state: Partition, { times, filter }: Grouping, sketches: readonly number[]): JsonPack[] {
+  const { definition } = state.claim.epoch;
+  const missing = sketches.find((index) => definition.sketches?.[index] === undefined);
+  if (missing !== undefined) {
+    const { rollup, epoch } = state.claim.key;
+    throw new RequestError(400, 'bad_request', `Epoch ${epoch} of rollup "${rollup}" has no sketch ${missing}.`);
+  }
+  const names = columnsOf(definition).dimensions.map((dimension) => dimension.name);
+  const passes = filter === null ? () => true : compileFilter(filter, names);
+  return [...state.windows()]
+    .filter((window) => inAnyRange(window.startMs, times))
+    .flatMap((window) => {
+      const rows = [...window.sketchRows()].filter((row) => row.overflow || passes(row.values));
+      return encodePacks(window.startMs, rows, sketches).map(toJsonPack);
+    });
 }

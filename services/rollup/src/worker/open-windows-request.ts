@@ -30,6 +30,7 @@ const request: z.ZodType<OpenWindowsRequest> = z.object({
       measures: z.array(z.string()),
     })
     .nullable(),
+  sketches: z.array(z.int().nonnegative()).max(1000).optional(),
 });
 
 export function parseOpenWindowsRequest(body: unknown): OpenWindowsRequest {
