@@ -4,7 +4,7 @@ export class CommandError extends Error {
 }
 
 // By name, so that reporting an error loads none of the modules that define them.
-const SELF_EXPLAINING = new Set(['CommandError', 'SettingsError', 'LogError', 'StoreError']);
+const SELF_EXPLAINING = new Set(['CommandError', 'SettingsError', 'LogError', 'StoreError', 'RequestError']);
 
 /** Only a fault in Windrow itself is shown with its stack. */
 export function describeError(error: unknown): string {

@@ -1,5 +1,7 @@
 import { createRequire } from 'node:module';
-import { Command, type Option } from 'commander';
+import type { Change } from '@windrow/rollup/changes/request';
+import { Command, Option } from 'commander';
+import type { ChangeFlags } from './change/change.ts';
 import type { CheckFlags } from './check.ts';
 import { brokerList, commaList, DEFAULT_PORT, DEFAULT_URL, durationUpTo, flag, urlFlag, wholeNumber } from './flags.ts';
 import type { LoadFlags } from './load/load.ts';
@@ -43,6 +45,18 @@ export function createProgram(): Command {
   command('check', 'validate the settings, and reach the log and the store', backendFlags()).action(
     async (flags: CheckFlags) => (await import('./check.ts')).check(flags),
   );
+
+  const change = async (stream: string, wanted: Change, flags: ChangeFlags): Promise<void> =>
+    (await import('./change/change.ts')).change(stream, wanted, flags);
+  command('rebuild <stream> <rollup>', 'summarise a rollup again from the log', changeFlags()).action(
+    (stream: string, rollup: string, flags: ChangeFlags) => change(stream, { kind: 'rebuild', rollup }, flags),
+  );
+  command('drop <stream>', "remove a stream's data", changeFlags()).action((stream: string, flags: ChangeFlags) =>
+    change(stream, { kind: 'drop' }, flags),
+  );
+  command('accept-gap <stream>', 'go on without offsets that the log has lost', changeFlags()).action(
+    (stream: string, flags: ChangeFlags) => change(stream, { kind: 'accept-gap' }, flags),
+  );
   return program;
 }
 
@@ -75,6 +89,13 @@ const workerFlags = (): Option[] => [
 ];
 
 const serverFlag = (): Option => urlFlag('--url', 'where Windrow listens').default(DEFAULT_URL);
+
+const changeFlags = (): Option[] => [
+  ...backendFlags(),
+  urlFlag('--url', 'where the Windrow that holds --data listens, if one does').default(DEFAULT_URL),
+  // It has no variable, so that consent is never inherited from an environment.
+  new Option('--yes', 'do not ask'),
+];
 
 const loadFlags = (): Option[] => [
   serverFlag(),

@@ -7,6 +7,9 @@ import type { Logger } from 'pino';
 import { CommandError } from '../command-error.ts';
 import type { BackendFlags } from './service-flags.ts';
 
+/** Another process has the embedded log or store open. */
+export class FolderInUse extends CommandError {}
+
 export const logFolder = (data: string): string => join(data, 'log');
 export const storeFile = (data: string): string => join(data, 'store.duckdb');
 
@@ -38,5 +41,5 @@ async function makeDataFolder(folder: string): Promise<void> {
 
 /** What stops a file from opening, such as a lock or a permission, is no fault of the code. */
 function withoutStack(error: Error): never {
-  throw new CommandError(error.message);
+  throw error.message.includes(' is in use by ') ? new FolderInUse(error.message) : new CommandError(error.message);
 }

@@ -6,6 +6,7 @@ import type { ServiceContext } from '@windrow/shared/service/service';
 import type { Logger } from 'pino';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 import { openLog, openStore } from './backends.ts';
+import { writeChangeKey } from './change-key.ts';
 import { drain, listen } from './listen.ts';
 import type { BackendFlags, ListenFlags, ServiceName } from './service-flags.ts';
 
@@ -45,7 +46,9 @@ export async function startServices(name: ServiceName, options: StartOptions): P
   }
   if (log && store) {
     const { startRollup } = await import('@windrow/rollup/rollup');
-    rollup = startRollup(context, { log, store });
+    const holdsFolder = flags.kafka === undefined || flags.elasticsearch === undefined;
+    const changeKey = holdsFolder ? await writeChangeKey(flags.data) : undefined;
+    rollup = startRollup(context, { log, store, changeKey });
   }
   if (store && name !== 'rollup') {
     const { startGateway } = await import('@windrow/gateway/gateway');

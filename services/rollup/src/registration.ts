@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { RollupSettings } from '@windrow/shared/definition/definition';
-import { LEDGER_FORMAT, type RollupRecord, type StreamRecord } from '@windrow/shared/ledger/records';
+import { LEDGER_FORMAT, partitionsOf, type RollupRecord, type StreamRecord } from '@windrow/shared/ledger/records';
 import type { Topic } from '@windrow/shared/log/log';
 
 const NO_RECORD: StreamRecord = {
@@ -39,10 +39,11 @@ export function withTopic(record: StreamRecord, topic: Topic): StreamRecord {
   const rollups = record.rollups.map((rollup) => {
     const last = rollup.epochs.at(-1)!;
     if (isSameTopic(last.topicId, topic.id)) return rollup;
-    return { ...rollup, epochs: [...rollup.epochs, { ...last, number: ++lastEpoch, topicId: topic.id }] };
+    const ended = rollup.epochs.map((epoch) => ({ ...epoch, partitions: partitionsOf(record, epoch) }));
+    return { ...rollup, epochs: [...ended, { number: ++lastEpoch, definition: last.definition, topicId: topic.id }] };
   });
-  const floor = lastEpoch === record.lastEpoch ? record.floor : [];
-  return { ...record, partitions: Math.max(record.partitions, topic.partitions), lastEpoch, floor, rollups };
+  if (lastEpoch === record.lastEpoch) return { ...record, partitions: Math.max(record.partitions, topic.partitions) };
+  return { ...record, partitions: topic.partitions, lastEpoch, floor: [], rollups };
 }
 
 /** A broker that gives no ids is trusted. */

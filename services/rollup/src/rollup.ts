@@ -2,6 +2,8 @@ import { OPEN_WINDOWS_PATH, type OpenWindowsReply, type OpenWindowsRequest } fro
 import type { Log } from '@windrow/shared/log/log';
 import type { ServiceContext } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
+import { serveChanges } from './changes/route.ts';
+import { Halt } from './partition/faults.ts';
 import { parseOpenWindowsRequest } from './worker/open-windows-request.ts';
 import { type PartitionGauges, Reporter, RollupMetrics } from './worker/reporter.ts';
 import { StreamWorker } from './worker/stream-worker.ts';
@@ -22,8 +24,15 @@ export interface RollupService {
   readonly failure: Promise<never>;
 }
 
+export interface RollupOptions {
+  readonly log: Log;
+  readonly store: Store;
+  /** If commands cannot reach the log and the store themselves, the secret with which they may ask this process. */
+  readonly changeKey?: string | undefined;
+}
+
 /** The rollup service: log in, store out. */
-export function startRollup(context: ServiceContext, { log, store }: { log: Log; store: Store }): RollupService {
+export function startRollup(context: ServiceContext, { log, store, changeKey }: RollupOptions): RollupService {
   const { settings, server, logger, nowMs } = context;
   const workers = new Map<string, StreamWorker>();
   const metrics = new RollupMetrics(context.metrics, () =>
@@ -70,13 +79,15 @@ export function startRollup(context: ServiceContext, { log, store }: { log: Log;
     },
   };
   server.post(OPEN_WINDOWS_PATH, (request) => service.openWindows(parseOpenWindowsRequest(request.body)));
+  if (changeKey !== undefined) serveChanges(context, changeKey, workers);
   return service;
 }
 
 function gauges(stream: string, { assignment }: StreamWorker): PartitionGauges[] {
-  return [...assignment.jobs].flatMap(({ rollup, partition, state }) => {
-    if (state === null) return [];
-    const lagRecords = Math.max(0, (assignment.logEnds[partition] ?? 0) - state.progress.readOffset);
-    return { stream, rollup, partition, lagRecords, series: state.series };
+  return [...assignment.jobs].flatMap(({ rollup, partition, state, fault }) => {
+    const readOffset = state?.progress.readOffset ?? (fault instanceof Halt ? fault.offset : undefined);
+    if (readOffset === undefined) return [];
+    const lagRecords = Math.max(0, (assignment.logEnds[partition] ?? 0) - readOffset);
+    return { stream, rollup, partition, lagRecords, series: state?.series ?? 0 };
   });
 }

@@ -6,7 +6,7 @@ export const LEDGER_FORMAT = 1;
 /** The definitions in force for a stream. Workers and gateways follow this record, not their own settings. */
 export interface StreamRecord {
   readonly format: number;
-  /** The most partitions that any worker has seen the topic have. */
+  /** The most partitions that any worker has seen the present topic have. */
   readonly partitions: number;
   /** The number of the newest epoch of any rollup, so that none is ever used twice. */
   readonly lastEpoch: number;
@@ -14,8 +14,30 @@ export interface StreamRecord {
   readonly floor: readonly number[];
   /** In the order of the settings, followed by the retired ones. */
   readonly rollups: readonly RollupRecord[];
-  /** Epochs that were dropped or rebuilt, until their tables are gone. */
-  readonly discarded: readonly { readonly rollup: string; readonly epoch: Epoch }[];
+  /** Epochs that were dropped or rebuilt, for as long as a paused owner might still write into their tables. */
+  readonly discarded: readonly { readonly rollup: string; readonly epoch: Epoch; readonly atMs: number }[];
+  /** Oldest first. */
+  readonly gaps?: readonly Gap[];
+}
+
+/** Offsets from `start` up to `end` that the log lost while an epoch needed them, and that an operator has given up. */
+export interface Gap {
+  readonly rollup: string;
+  readonly epoch: number;
+  readonly partition: number;
+  readonly start: number;
+  readonly end: number;
+  /** Whether they went from the log's end, so that other records will take those offsets. */
+  readonly rewound: boolean;
+  readonly acceptedAtMs: number;
+}
+
+export function gapAt(record: StreamRecord, epoch: Epoch, partition: number): Gap | undefined {
+  return record.gaps?.findLast((gap) => gap.epoch === epoch.number && gap.partition === partition);
+}
+
+export function partitionsOf(record: StreamRecord, epoch: Epoch): number {
+  return epoch.partitions ?? record.partitions;
 }
 
 export interface RollupRecord {
@@ -32,6 +54,10 @@ export interface Epoch {
   readonly number: number;
   readonly definition: RollupDefinition;
   readonly topicId: string | null;
+  /** How many partitions its topic had, once that topic has been replaced. */
+  readonly partitions?: number;
+  /** By partition, where it must begin after a rebuild or a drop, even if the log has moved on by then. */
+  readonly starts?: readonly number[];
 }
 
 /** How far one epoch of a rollup has stored one partition. */
@@ -75,6 +101,11 @@ export interface Position {
   readonly watermarkMs: number;
   /** Retention may have removed windows that start before it. It lies on an edge of the next tier's windows. */
   readonly horizonMs: number;
+  /**
+   * Where the next tier stood when the horizon or the period last moved. Retention removes only what that covers, so a
+   * read that knew of this cut of the next tier has missed nothing.
+   */
+  readonly released?: Pick<Position, 'cut' | 'to' | 'watermarkMs'>;
   /** No later cut writes into an earlier period than this. */
   readonly periodMs: number;
   /** Totals over the finished cuts, whatever retention has removed since. */

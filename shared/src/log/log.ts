@@ -26,6 +26,9 @@ export interface Log {
   /** The group's last committed `readOffset`s, indexed by partition; 0 where there is none. */
   committed(group: string, topic: string): Promise<readonly number[]>;
 
+  /** Keeps every record that is held now, until the group's next commit. Only a log that heeds `neededOffset` has it. */
+  hold?(group: string, topic: string): Promise<void>;
+
   /** Rejects if the log cannot be reached or cannot take records. */
   ping(): Promise<void>;
 

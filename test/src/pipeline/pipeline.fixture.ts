@@ -74,6 +74,7 @@ export async function startOnServers(streams, { workerCount = 1, workerFlags = [
     gateway,
     workers,
     startWorker,
+    run: (...args) => place.run(args, { env }),
     ledger: new Ledger(store.ledger),
     /** Asks Elasticsearch itself. */
     elasticsearch: (path, body?) => call(`${url}/${path}`, body),
@@ -82,7 +83,7 @@ export async function startOnServers(streams, { workerCount = 1, workerFlags = [
   };
 }
 
-function clientOf(place, ingestUrl, gatewayUrl) {
+export function clientOf(place, ingestUrl, gatewayUrl) {
   const query = (stream, question = {}) => call(`${gatewayUrl()}/v1/streams/${stream}/query`, question);
   return {
     query,
@@ -107,7 +108,7 @@ function clientOf(place, ingestUrl, gatewayUrl) {
   };
 }
 
-async function startService(place, args, env = {}) {
+export async function startService(place, args, env = {}) {
   const service = await place.start(args, { env });
   return {
     ...service,
@@ -136,7 +137,7 @@ async function startService(place, args, env = {}) {
   };
 }
 
-async function stopCleanly(service) {
+export async function stopCleanly(service) {
   const { code, stdout, stderr } = await service.signal('SIGTERM');
   expect(code, stdout + stderr).toBe(0);
 }

@@ -93,7 +93,7 @@ describe.skipIf(!hasServers)('on a topic that others use', () => {
     ]);
   });
 
-  test('offsets deleted before they were read halt their partition loudly, and no other', async () => {
+  test('offsets deleted before they were read halt their partition loudly, and no other, until accepted', async () => {
     // Shorter than the rest of a halted partition, which must not hold up the stop.
     const workerFlags = ['--stop-timeout', '6s'];
     const pipeline = await startOnServers({ requests: { ...REQUESTS, partitions: 2 } }, { workerFlags });
@@ -123,6 +123,11 @@ describe.skipIf(!hasServers)('on a topic that others use', () => {
         notes: [expect.stringMatching(/^Partition 0: only stored events/)],
       });
     });
+    await eventually(async () => expect(await worker.metric('windrow_rollup_lag_records', { partition: 0 })).toBe(3));
+
+    const { stdout } = await pipeline.run('accept-gap', 'requests', '--yes');
+    expect(stdout).toContain('offsets 1 to 2 of partition 0');
+    expect((await pipeline.completeAnswer('requests', TOTALS)).rows).toEqual(totals(3, 25));
     await pipeline.stopWorkers();
   });
 

@@ -36,7 +36,9 @@ export class MemoryLog {
 
   reader(topic, partition) {
     const read = async (offset) => {
-      const { start, end, records } = this.topics.get(topic).partitions[partition];
+      const held = this.topics.get(topic).partitions[partition];
+      if (held === undefined) throw new LogError('unavailable', 'The topic has no such partition.');
+      const { start, end, records } = held;
       if (offset < start || offset > end) throw new LogError('offset_out_of_range', `It holds ${start} to ${end}.`);
       const unread = records.filter((record) => record.offset >= offset);
       const taken = unread.slice(0, 1 + Math.floor(this.#random() * 6));

@@ -1,18 +1,18 @@
 import { expect } from 'vitest';
+import { BY_SERIES, SERIES, Tally } from './tally.fixture.ts';
 import { World } from './world.fixture.ts';
 
 const MINUTE_MS = 60_000;
+const HOUR_MS = 3_600_000;
 const DAY_MS = 86_400_000;
-const SERIES = ['a', 'b', 'c', 'd'];
-/** Each event of a series carries another power of two, so a sum shows exactly which events were counted, and how often. */
-const EVENTS_PER_SERIES = 48;
 
-const settings = ({ tiers = '[1m, 1h, 1d]', dimensions = '[series]', measures = '[bit]', future = '1d' }) => `
+const settings = ({ tiers, dimensions = '[series]', measures = '[bit]', future = '1d', added = false }) => `
 streams:
   storm:
     time: { field: at, max_future: ${future} }
     rollups:
       main: { dimensions: ${dimensions}, measures: ${measures}, tiers: ${tiers} }
+      ${added ? 'added: { dimensions: [series], measures: [bit], tiers: [1h] }' : ''}
 `;
 const CHANGES = [
   {},
@@ -20,111 +20,189 @@ const CHANGES = [
   { dimensions: '[series, extra]' },
   { measures: '[other, bit]' },
   { future: '2d' },
+  { added: true },
+  { added: true },
 ];
 
-const bitsIn = (sum) => BigInt(sum).toString(2).replaceAll('0', '').length;
-
-/** Events, retries, faults and changes of settings in a random order, with every answer along the way checked. */
+/**
+ * Events, retries, faults, sweeps, commands and changes of settings in a random order, with every answer along the way
+ * checked. In some storms fine tiers expire, and in some the log loses records. Returns what the workers reported.
+ */
 export async function storm(seed, prepare = () => {}) {
   const world = new World(seed, 2);
   const { random } = world;
-  const sent = new Map(SERIES.map((series) => [series, []]));
-  const keyed = [];
+  const tally = new Tally();
+  let keyed = [];
   let refused = 0;
+  let rollups = ['main'];
+  let isHarmed = false;
   if (random() < 0.3) world.windowBytesMax = 6000;
+  const expires = random() < 0.5;
+  const harms = random() < 0.4;
+  const tiers = expires ? '{ 1m: 1h, 1h: 1d, 1d: forever }' : '[1m, 1h, 1d]';
+  const somePartition = () => Math.floor(random() * world.partitions);
   prepare(world);
-  await world.configure(settings({}));
+  await configure({});
 
-  function nextEvent() {
-    const series = world.pick(SERIES);
-    const events = sent.get(series);
-    if (events.length === EVENTS_PER_SERIES) return [];
-    const ageMs = random() * world.pick([0, 0, 0, 10_000, 10_000, 3 * MINUTE_MS, 2 * DAY_MS, 40 * DAY_MS, -DAY_MS]);
-    events.push({ at: Math.round(world.nowMs - ageMs), series, bit: 2 ** events.length, extra: world.pick(SERIES) });
-    return [events.at(-1)];
+  function configure(change) {
+    rollups = change.added ? ['main', 'added'] : ['main'];
+    return world.configure(settings({ tiers, ...change }));
   }
 
   async function send() {
-    const events = [...nextEvent(), ...nextEvent()];
+    const partition = somePartition();
+    const place = { partition, offset: world.held(partition).end };
+    const events = [0, 1].flatMap(() => {
+      const ageMs = random() * world.pick([0, 0, 0, 10_000, 10_000, 3 * MINUTE_MS, 2 * DAY_MS, 40 * DAY_MS, -DAY_MS]);
+      const at = Math.round(world.nowMs - ageMs);
+      return tally.add(world.pick(SERIES), { at, extra: world.pick(SERIES), ...place }) ?? [];
+    });
     if (random() < 0.1) {
       events.push({ at: 'never' });
       refused++;
     }
-    const headers = random() < 0.5 ? { 'windrow-request': `r${keyed.length}`, 'windrow-chunk': '0' } : undefined;
-    const partition = world.pick([0, 1]);
-    if (headers) keyed.push({ partition, events, headers, atMs: world.nowMs });
+    const headers = random() < 0.5 ? { 'windrow-request': `r${random()}`, 'windrow-chunk': '0' } : undefined;
+    if (headers) keyed.push({ ...place, lastOffset: place.offset, events, headers, atMs: world.nowMs });
     await world.send(partition, events, headers);
   }
 
   async function resend() {
     const record = world.pick(keyed.filter(({ atMs }) => world.nowMs - atMs < 10 * MINUTE_MS));
-    if (record) await world.send(record.partition, record.events, record.headers);
+    if (record === undefined) return;
+    record.lastOffset = world.held(record.partition).end;
+    await world.send(record.partition, record.events, record.headers);
   }
 
-  async function check(keys = {}) {
-    const { rows, plan } = await world.query({ by: ['series'], select: ['count', 'sum:bit'], ...keys });
-    for (const row of rows) {
-      expect(bitsIn(row['sum.bit']), 'an event was counted twice').toBe(row.count);
-      expect(row['sum.bit']).toBeLessThan(2 ** sent.get(row.series).length);
-    }
-    const whole = plan.complete && plan.lag_records === 0;
-    const counted = rows.reduce((count, row) => count + row.count, 0);
-    if (whole) expect(counted, 'an answer that claims to be whole lacks events').toBe([...sent.values()].flat().length);
-    return whole;
+  /** Returns the events counted, if the answer claims to be whole. */
+  async function check(keys = {}, options = {}) {
+    const { owed } = tally;
+    const { rows, plan } = await world.query({ ...BY_SERIES, rollup: 'main', ...keys }, options);
+    const counted = tally.countedIn(rows);
+    expect(
+      counted.filter(({ fate }) => fate === 'dropped'),
+      'dropped events came back',
+    ).toEqual([]);
+    if (!plan.complete || plan.lag_records > 0) return null;
+    const missing = owed.filter((event) => !counted.includes(event));
+    if (keys.rollup !== 'added' || !isHarmed)
+      expect(missing, 'an answer that claims to be whole lacks events').toEqual([]);
+    return counted;
+  }
+
+  /** What is stored stays owed, whatever the log loses. */
+  async function lose(isLost) {
+    const { rows } = await world.query({ ...BY_SERIES, rollup: 'main' }, { storeOnly: true });
+    const stored = tally.countedIn(rows);
+    for (const event of tally.owed) if (isLost(event) && !stored.includes(event)) event.fate = 'lost';
+    keyed = keyed.filter((record) => !isLost(record));
+    isHarmed = true;
+  }
+
+  async function trimLog() {
+    const partition = somePartition();
+    const held = world.held(partition);
+    const start = held.start + Math.floor(random() * (held.end - held.start + 1));
+    const isLost = (item) => item.partition === partition && item.offset < start;
+    // A retry is known by its original in the log.
+    if (keyed.some((record) => isLost(record) && record.lastOffset >= start)) return;
+    await lose(isLost);
+    held.start = start;
+  }
+
+  async function recreateTopic() {
+    await lose(() => true);
+    await world.recreateTopic(world.pick([1, 2, 3]));
+  }
+
+  async function drop() {
+    await world.change({ kind: 'drop' });
+    for (const event of tally.events) event.fate = 'dropped';
+    keyed = [];
+    refused = 0;
+  }
+
+  const unless = (code) => (error) => {
+    if (error.code !== code || !isHarmed) throw error;
+  };
+  const rebuild = () => world.change({ kind: 'rebuild', rollup: world.pick(rollups) }).catch(unless('history_lost'));
+  const acceptGap = () => isHarmed && world.change({ kind: 'accept-gap' }).catch(unless('no_gap'));
+
+  function startOne() {
+    const isServed = (rollup, partition) =>
+      world.workers.some((worker) => worker.rollup === rollup && worker.partition === partition && !worker.paused);
+    if (random() < 0.2) return isServed(undefined, undefined) || world.startSweeper();
+    const [rollup, partition] = [world.pick(rollups), somePartition()];
+    return isServed(rollup, partition) || world.start(rollup, partition);
   }
 
   const onSome = (act) => () => world.workers.length > 0 && act(world.pick(world.workers));
-  const actions = [
-    [10, send],
-    [2, resend],
+  const lotsOf = (actions) => actions.flatMap(([percent, act]) => new Array(Math.round(percent * 20)).fill(act));
+  const work = lotsOf([
     [8, () => (world.nowMs += world.pick([300, 300, 2500, 2500, 20_000, 70_000]))],
-    [55, onSome((worker) => worker.paused || world.advance(worker))],
+    [expires ? 1 : 0, () => (world.nowMs += world.pick([HOUR_MS / 4, HOUR_MS, 7 * HOUR_MS]))],
+    [75, onSome((worker) => worker.paused || world.advance(worker))],
     [5, onSome((worker) => worker.paused || world.advance(worker, world.pick(['refused', 'unanswered'])))],
     [5, onSome((worker) => world.poll(worker))],
     [1, onSome((worker) => world.crash(worker))],
     [0.5, onSome((worker) => (worker.leaving = true))],
     [1.5, onSome((worker) => (worker.paused = !worker.paused))],
-    [4, () => check()],
-    [0.2, () => world.configure(settings(world.pick(CHANGES)))],
-    [
-      6,
-      () => {
-        const partition = world.pick([0, 1]);
-        const served = world.workers.some((worker) => worker.partition === partition && !worker.paused);
-        return served || world.start('main', partition);
-      },
-    ],
-  ];
-  const lots = actions.flatMap(([percent, act]) => new Array(percent * 10).fill(act));
-  for (let step = 0; step < 1000; step++) {
-    await world.pick(lots)();
-  }
+    [6, startOne],
+  ]);
+  const act = async (lots, steps) => {
+    for (let step = 0; step < steps; step++) await world.pick(lots)();
+  };
+  const events = lotsOf([
+    [10, send],
+    [2, resend],
+    [2, () => check({ rollup: world.pick(rollups) })],
+    [0.4, () => check({}, { meanwhile: () => act(work, 60) })],
+    [0.3, () => configure(world.pick(CHANGES))],
+    [0.1, rebuild],
+    [0.05, drop],
+    [harms ? 0.3 : 0, trimLog],
+    [harms ? 0.5 : 0, acceptGap],
+    [harms ? 0.1 : 0, recreateTopic],
+  ]);
+  await act([...work, ...events], 1000);
 
   // Former owners wake up last of all, and finish whatever they were in the middle of.
   const former = world.workers;
-  await world.recover(300);
+  await world.recover(40);
+  let counted = null;
+  for (let round = 0; round < 40 && counted === null; round++) {
+    await acceptGap();
+    await world.run(30);
+    counted = (await check({ rollup: rollups.at(-1) })) && (await check());
+  }
   for (const worker of former) for (let turn = 0; turn < 5; turn++) await world.advance(worker);
   await world.run(60);
-  expect(await check(), 'the system did not catch up').toBe(true);
-  await check({ tier: '1m' });
+  counted = await check();
+  expect(counted, 'the system did not catch up').not.toBeNull();
+  if (!expires) await check({ tier: '1m' });
 
   // With every worker gone, the store alone must hold it all.
   for (const worker of world.workers) worker.leaving = true;
-  await world.run(20);
-  const { rows } = await world.query({ interval: '1m', select: ['count'] });
-  const minutes = new Map();
-  for (const { at } of [...sent.values()].flat()) {
-    const minute = new Date(at - (at % MINUTE_MS)).toISOString();
-    minutes.set(minute, (minutes.get(minute) ?? 0) + 1);
+  await world.run(40);
+  const [interval, lengthMs] = expires ? ['1d', DAY_MS] : ['1m', MINUTE_MS];
+  const { rows } = await world.query({ interval, select: ['count'], rollup: 'main' });
+  const buckets = new Map();
+  for (const { at } of counted) {
+    const time = new Date(at - (at % lengthMs)).toISOString();
+    buckets.set(time, (buckets.get(time) ?? 0) + 1);
   }
-  expect(new Map(rows.map((row) => [row.time, row.count])), 'the store lacks events, or has them twice').toEqual(
-    minutes,
-  );
+  const stored = new Map(rows.map((row) => [row.time, row.count]));
+  expect(stored, 'the store lacks events, or has them twice').toEqual(buckets);
 
-  const { epochs } = (await world.ledger.stream('storm')).value.rollups[0];
-  const keys = epochs.flatMap(({ number }) =>
-    [0, 1].map((partition) => ({ stream: 'storm', rollup: 'main', epoch: number, partition })),
-  );
-  const entries = await world.ledger.entries(keys);
-  expect(entries.reduce((count, entry) => count + (entry.value.refused.bad_time ?? 0), 0)).toBe(refused);
+  const record = (await world.ledger.stream('storm')).value;
+  for (const { epoch } of record.discarded) {
+    for (const { name } of epoch.definition.tiers) expect(world.documents(epoch.number, name)).toEqual([]);
+  }
+  if (!isHarmed) {
+    const keys = record.rollups[0].epochs.flatMap(({ number }) =>
+      [0, 1].map((partition) => ({ stream: 'storm', rollup: 'main', epoch: number, partition })),
+    );
+    const entries = await world.ledger.entries(keys);
+    expect(entries.reduce((count, entry) => count + (entry.value.refused.bad_time ?? 0), 0)).toBe(refused);
+  }
+  return world.heard;
 }

@@ -2,9 +2,11 @@ import { setImmediate as settle } from 'node:timers/promises';
 import { answer } from '@windrow/gateway/execute/answer';
 import { parsePlain } from '@windrow/gateway/plain/parse-plain';
 import { printPlain } from '@windrow/gateway/plain/print-plain';
+import { runChange } from '@windrow/rollup/changes/change';
 import { Fenced, Halt } from '@windrow/rollup/partition/faults';
 import { Partition } from '@windrow/rollup/partition/partition';
 import { withSettings, withTopic } from '@windrow/rollup/registration';
+import { sweep } from '@windrow/rollup/retention/sweep';
 import { Assignment } from '@windrow/rollup/worker/assignment';
 import { isOutage } from '@windrow/rollup/worker/supervise';
 import { parseSettings } from '@windrow/shared/definition/load';
@@ -115,6 +117,35 @@ export class World {
     return Object.assign(worker, { rollup, partition });
   }
 
+  startSweeper() {
+    return this.spawn(sweep);
+  }
+
+  /** Runs `rebuild`, `drop` or `accept-gap`. */
+  change(change) {
+    const { stream, log, store } = this;
+    return runChange({ stream, log, store, nowMs: () => this.nowMs }, change, true);
+  }
+
+  /** A partition of the stream's topic. Raising its `start` is what the log's own retention does. */
+  held(partition) {
+    return this.log.topics.get(this.stream.topic).partitions[partition];
+  }
+
+  async recreateTopic(partitions) {
+    this.log.topics.delete(this.stream.topic);
+    await this.log.ensureTopic(this.stream.topic, partitions);
+    this.partitions = partitions;
+    this.workers = this.workers.filter((worker) => !(worker.partition >= partitions));
+    await this.#record();
+  }
+
+  /** The documents in a table of the rollup `main`, visible or not. */
+  documents(epoch, tier) {
+    const periods = this.store.tables.get(`${this.stream.name}/main/${epoch}/${tier}`) ?? new Map();
+    return [...periods.values()].flatMap((items) => [...items.values()].filter((item) => item.values));
+  }
+
   crash(worker) {
     this.workers = this.workers.filter((other) => other !== worker);
   }
@@ -132,12 +163,13 @@ export class World {
     worker.record = await this.#record();
   }
 
-  /** Gives every partition one fresh worker, and runs without faults for `turns` quarter seconds. */
+  /** Gives every partition one fresh worker, starts a sweeper, and runs without faults for `turns` quarter seconds. */
   async recover(turns = 200) {
     this.workers = [];
     for (const { name, retired } of (await this.#record()).rollups) {
       for (let partition = 0; !retired && partition < this.partitions; partition++) await this.start(name, partition);
     }
+    await this.startSweeper();
     await this.run(turns);
   }
 
@@ -151,17 +183,29 @@ export class World {
     }
   }
 
-  async query(keys) {
+  /** `meanwhile` runs after the query has been planned, and before it reads the store. */
+  async query(keys, { storeOnly = false, meanwhile = async () => {} } = {}) {
     const askWorker = async (owner, request) => {
       const worker = this.workers.find((candidate) => candidate.owner === owner);
-      if (worker === undefined) throw new Error('It has crashed.');
+      if (worker === undefined || storeOnly) throw new Error('It has crashed.');
       const assignment = new Assignment();
       assignment.jobs.add(worker);
       assignment.logEnds = (await this.log.bounds(this.stream.topic)).map((bounds) => bounds.end);
       return JSON.parse(JSON.stringify(assignment.openWindows(request)));
     };
     const query = parsePlain(keys, this.nowMs);
-    const backend = { store: this.store, ledger: this.ledger, askWorker };
+    let delay: Promise<unknown> | undefined;
+    const later = (read) =>
+      async function* (...args) {
+        delay ??= meanwhile();
+        await delay;
+        yield* read(...args);
+      };
+    const store = {
+      groups: later(this.store.groups.bind(this.store)),
+      packs: later(this.store.packs.bind(this.store)),
+    };
+    const backend = { store, ledger: this.ledger, askWorker };
     return JSON.parse(
       JSON.stringify(printPlain(query, await answer(backend, this.stream, query, new AbortController().signal))),
     );

@@ -1,7 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { EntryKey, Ledger } from '@windrow/shared/ledger/ledger';
 import {
   type Entry,
   type Epoch,
+  type Gap,
+  gapAt,
   LEDGER_FORMAT,
   type RollupRecord,
   type StreamRecord,
@@ -37,16 +40,22 @@ export class Claim {
 
   /** Takes the partition's oldest epoch that is not sealed, which fences whoever had it. */
   static async take(ledger: Ledger, { key, owner, stream, rollup, logStart }: ClaimRequest): Promise<Claim> {
-    const keys = rollup.epochs.map((epoch) => ({ ...key, epoch: epoch.number }));
+    const epochs = rollup.epochs.filter(({ partitions = Number.POSITIVE_INFINITY }) => key.partition < partitions);
+    const keys = epochs.map((epoch) => ({ ...key, epoch: epoch.number }));
     const entries = await ledger.entries(keys);
     const index = entries.findIndex((entry) => !entry?.value.sealed);
-    const epoch = rollup.epochs[index];
-    if (epoch === undefined) throw new Fenced('The rollup has a newer epoch than the one that was read.');
+    const epoch = epochs[index];
+    // Read after the entries, since the epoch that follows a sealed one may have been put in just before it was sealed.
+    const latest = (await ledger.stream(key.stream))?.value.rollups.find(({ name }) => name === key.rollup);
+    if (epoch === undefined || !isDeepStrictEqual(latest?.epochs, rollup.epochs))
+      throw new Fenced('The rollup has a newer epoch than the one that was read.');
 
     const found = entries[index];
-    const before = rollup.epochs[index - 1]?.topicId === epoch.topicId ? entries[index - 1]?.value : undefined;
-    const entry =
-      found?.value ?? firstEntry(epoch, rollup, before, Math.max(logStart, stream.floor[key.partition] ?? 0));
+    const before = epochs[index - 1]?.topicId === epoch.topicId ? entries[index - 1]?.value : undefined;
+    const gap = before && gapAt(stream, epochs[index - 1]!, key.partition);
+    const firstOffset = epoch.starts?.[key.partition] ?? Math.max(logStart, stream.floor[key.partition] ?? 0);
+    const first = firstEntry(epoch, rollup, before, firstOffset);
+    const entry = found?.value ?? (gap ? afterGap(first, before, gap) : first);
     const written = await ledger.writeEntry(keys[index]!, { ...entry, owner }, found?.version);
     if (written === undefined) throw new Fenced('Another worker claimed the partition at the same time.');
     return new Claim(ledger, keys[index]!, epoch, written);
@@ -95,4 +104,13 @@ function firstEntry(epoch: Epoch, rollup: RollupRecord, before: Entry | undefine
     refused: {},
     pending: null,
   };
+}
+
+/** Takes over how far `before` had read and closed, so that what it stored of the remaining records is passed over. */
+function afterGap(first: Entry, before: Entry, gap: Gap): Entry {
+  const resumed = (offset: number): number => (gap.rewound ? Math.min(offset, gap.start) : Math.max(offset, gap.end));
+  const { to, watermarkMs } = before.tiers[0]!;
+  const from = resumed(before.from);
+  const tiers = first.tiers.with(0, { ...first.tiers[0]!, to: resumed(to), watermarkMs });
+  return { ...first, admission: before.admission, start: from, from, tiers };
 }

@@ -9,9 +9,12 @@ export type HaltReason = 'lost_offsets' | 'newer_format';
 export class Halt extends Error {
   override readonly name = 'Halt';
   readonly reason: HaltReason;
+  /** How far it had read. */
+  readonly offset: number;
 
-  constructor(reason: HaltReason, message: string) {
+  constructor(reason: HaltReason, message: string, offset = 0) {
     super(message);
     this.reason = reason;
+    this.offset = offset;
   }
 }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Ledger } from '@windrow/shared/ledger/ledger';
 import type { OpenPartition } from '@windrow/shared/ledger/open-windows';
-import type { PendingCut, RollupRecord } from '@windrow/shared/ledger/records';
+import { gapAt, type PendingCut, type RollupRecord } from '@windrow/shared/ledger/records';
 import type { Progress } from '@windrow/shared/log/log';
 import { ALL_TIME } from '@windrow/shared/store/scan';
 import type { Table } from '@windrow/shared/store/store';
@@ -10,9 +10,11 @@ import type { Summary } from '@windrow/shared/summaries/summary';
 import { Cascade } from '../cut/cascade.ts';
 import { periodAt } from '../cut/periods.ts';
 import { CutWriter } from '../cut/writer.ts';
+import type { Window } from '../engine/window.ts';
 import { isSameTopic } from '../registration.ts';
+import { agedTiers, retentionOf } from '../retention/ageing.ts';
 import { Claim } from './claim.ts';
-import { Fenced } from './faults.ts';
+import { Fenced, Halt } from './faults.ts';
 import { FinestTier } from './finest-tier.ts';
 import type { Surroundings } from './surroundings.ts';
 
@@ -35,17 +37,24 @@ export class Partition {
   readonly #finest: FinestTier;
   /** The cascade into tier `i` is at `i - 1`, with the source's cut and the time at which it last looked for late data. */
   readonly #coarser: { readonly cascade: Cascade; lookedAtCut: number; lookedAtMs: number }[];
+  /** The epoch's place among the rollup's. It changes if that is discarded, or if an accepted gap puts one before it. */
+  readonly #rank: number;
   #confirmedAtMs: number;
+  /** Keeps a ledger that is slower than the shortest period from crowding out all other work. */
+  #hasJustAged = false;
+  /** Set once the log has lost the offset that is to be read next. */
+  #lost: Halt | null = null;
 
-  private constructor(around: Surroundings, claim: Claim, finest: FinestTier) {
+  private constructor(around: Surroundings, claim: Claim, finest: FinestTier, rank: number) {
     const { definition } = claim.epoch;
     this.claim = claim;
     this.#around = around;
     this.#tables = tablesOf(claim.key, definition);
     this.#finest = finest;
+    this.#rank = rank;
     this.#confirmedAtMs = around.nowMs();
     this.#coarser = definition.tiers.slice(1).map((tier, source) => ({
-      cascade: new Cascade(around.store, this.#tables[source]!, tier, claim.key.partition),
+      cascade: new Cascade(around.store, this.#tables[source]!, tier, claim.key.partition, definition.sketches),
       lookedAtCut: 0,
       lookedAtMs: around.nowMs(),
     }));
@@ -64,7 +73,7 @@ export class Partition {
       rollup,
       logStart: bounds.start,
     });
-    return new Partition(around, claim, new FinestTier(around, claim, bounds));
+    return new Partition(around, claim, new FinestTier(around, claim, bounds), rollup.epochs.indexOf(claim.epoch));
   }
 
   /** Whether the open windows and the finished cuts together hold each event read exactly once. */
@@ -84,6 +93,10 @@ export class Partition {
     return this.#finest.describe(logEnd);
   }
 
+  windows(): Iterable<Window> {
+    return this.#finest.windows();
+  }
+
   summaries(): Iterable<Summary> {
     return this.#finest.summaries();
   }
@@ -94,26 +107,42 @@ export class Partition {
    */
   async step(leaving = false): Promise<boolean> {
     const { entry, epoch, key } = this.claim;
-    const rollup = this.#around.record().rollups.find((candidate) => candidate.name === key.rollup);
-    if (!rollup?.epochs.some(({ number }) => number === epoch.number)) return false;
+    const record = this.#around.record();
+    const rollup = record.rollups.find((candidate) => candidate.name === key.rollup);
+    if (rollup?.epochs[this.#rank]?.number !== epoch.number) return false;
     const newest = rollup.epochs.at(-1)!;
     const { pending } = entry;
 
-    if (!isSameTopic(epoch.topicId, newest.topicId)) return this.#abandon(rollup);
+    const tiers = pending === null ? agedTiers(rollup, epoch, entry, this.#around.nowMs()) : null;
+    if (tiers !== null && !this.#hasJustAged) {
+      await this.claim.update({ tiers });
+      this.#hasJustAged = true;
+      return true;
+    }
+    this.#hasJustAged = false;
+
+    if (!isSameTopic(epoch.topicId, newest.topicId)) {
+      const more = await this.#abandon(rollup);
+      if (!more) this.#around.observer.topicRecreated(key.rollup, key.partition, entry.from);
+      return more;
+    }
+    const gap = gapAt(record, epoch, key.partition);
     const replayTo = pending?.tier === 0 ? pending.to : entry.tiers[0]!.to;
-    if (this.#finest.next < replayTo) {
+    const isReplaying = this.#finest.next < replayTo;
+    if (gap && (gap.rewound || (isReplaying && this.#finest.next < gap.end))) return this.#abandon(rollup);
+    if (isReplaying) {
       // Nothing is lost by leaving in mid-replay: the log has it all.
       if (leaving) return false;
-      await this.#finest.read(READ_WAIT_MS, replayTo);
-      return true;
+      return this.#read(replayTo);
     }
     if (pending !== null) return this.#finish(pending);
 
     const superseded = newest.number !== epoch.number;
-    if (leaving || superseded || !isDeepStrictEqual(entry.admission, rollup.admission)) {
+    if (leaving || superseded || this.#lost || !isDeepStrictEqual(entry.admission, rollup.admission)) {
       if (this.#finest.next > entry.from)
         return this.#record(rollup, this.#finestCut(entry.tiers[0]!.watermarkMs, true));
       if (superseded && !leaving) return this.#seal(rollup);
+      if (this.#lost && !leaving) throw this.#lost;
       await this.claim.update(leaving ? { owner: null } : { admission: rollup.admission });
       return false;
     }
@@ -122,12 +151,25 @@ export class Partition {
     const cut = choice === null ? await this.#dueCascade() : this.#finestCut(choice.watermarkMs, choice.all);
     if (cut !== null) return this.#record(rollup, cut);
     await this.#tend();
-    await this.#finest.read(READ_WAIT_MS);
-    return true;
+    return this.#read();
   }
 
   close(): Promise<void> {
     return this.#finest.close();
+  }
+
+  async #read(replayTo?: number): Promise<true> {
+    try {
+      await this.#finest.read(READ_WAIT_MS, replayTo);
+    } catch (error) {
+      if (!(error instanceof Halt)) throw error;
+      const halt = new Halt(error.reason, error.message, this.#finest.next);
+      const holdsEvents = replayTo === undefined && this.#finest.next > this.claim.entry.from;
+      if (halt.reason !== 'lost_offsets' || !holdsEvents) throw halt;
+      // The open windows may be the last copy of their events, so they are stored before the halt.
+      this.#lost = halt;
+    }
+    return true;
   }
 
   #finestCut(watermarkMs: number, all: boolean): CutRequest {
@@ -139,7 +181,7 @@ export class Partition {
     const tier = this.claim.epoch.definition.tiers[cut.tier]!;
     const periodMs = Math.max(
       this.claim.entry.tiers[cut.tier]!.periodMs,
-      periodAt(this.#around.nowMs(), tier, rollup.retentionMs[tier.name]),
+      periodAt(this.#around.nowMs(), tier, retentionOf(rollup, this.claim.epoch, cut.tier)),
     );
     await this.claim.update({ pending: { ...cut, periodMs } });
     return true;
@@ -198,13 +240,10 @@ export class Partition {
     return false;
   }
 
-  /** The epoch's topic is gone, so what it had not stored cannot be. The documents of an unfinished cut are never read. */
+  /** The epoch's records are gone, so what it had not stored cannot be. The documents of an unfinished cut are never read. */
   async #abandon(rollup: RollupRecord): Promise<boolean> {
-    const { key, entry } = this.claim;
-    if (entry.pending !== null && entry.pending.tier > 0) return this.#finish(entry.pending);
-    const more = await this.#seal(rollup);
-    if (!more) this.#around.observer.topicRecreated(key.rollup, key.partition, entry.from);
-    return more;
+    const { pending } = this.claim.entry;
+    return pending !== null && pending.tier > 0 ? this.#finish(pending) : this.#seal(rollup);
   }
 
   async #tend(): Promise<void> {

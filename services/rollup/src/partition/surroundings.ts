@@ -2,7 +2,7 @@ import type { StreamSettings } from '@windrow/shared/definition/definition';
 import type { RefusalCode } from '@windrow/shared/events/refusal';
 import type { StreamRecord } from '@windrow/shared/ledger/records';
 import type { Log } from '@windrow/shared/log/log';
-import type { Store } from '@windrow/shared/store/store';
+import type { Store, Table } from '@windrow/shared/store/store';
 
 /** All that a partition knows of the world. It has no timer and no clock of its own, so tests can run it step by step. */
 export interface Surroundings {
@@ -30,6 +30,7 @@ export interface Observer {
   overflowed(rollup: string, dimension: string, events: number, seriesMax: number): void;
   /** The topic was made again, and the old one's records from `offset` on may never have been stored. */
   topicRecreated(rollup: string, partition: number, offset: number): void;
+  dropped(table: Table, periodMs: number, reason: 'expired' | 'discarded'): void;
   deadLettersDelayed(error: Error): void;
   deadLetterDropped(partition: number, offset: number): void;
 }

@@ -1,5 +1,5 @@
 import type { RefusalCode } from '@windrow/shared/events/refusal';
-import { StoreError } from '@windrow/shared/store/store';
+import { StoreError, type Table } from '@windrow/shared/store/store';
 import type { Logger } from 'pino';
 import { Counter, Gauge, Histogram, type Registry } from 'prom-client';
 import { Fenced, Halt } from '../partition/faults.ts';
@@ -23,6 +23,7 @@ export class RollupMetrics {
   readonly refused: Counter<string>;
   readonly documents: Counter<string>;
   readonly overflow: Counter<string>;
+  readonly drops: Counter<string>;
   readonly faults: Counter<string>;
   readonly cutSeconds: Histogram<string>;
 
@@ -38,6 +39,7 @@ export class RollupMetrics {
     this.refused = new Counter(options('refused_events_total', 'Events refused, by ingest or here.', 'reason'));
     this.documents = new Counter(options('documents_total', 'Documents stored.', 'rollup', 'tier'));
     this.overflow = new Counter(options('overflow_events_total', 'Events beyond max_series.', 'rollup', 'dimension'));
+    this.drops = new Counter(options('dropped_periods_total', 'Periods removed.', 'rollup', 'tier', 'reason'));
     this.faults = new Counter(options('faults_total', 'Retries, lost claims, halts and dropped dead letters.', 'kind'));
     this.cutSeconds = new Histogram(options('cut_duration_seconds', 'Time to store a cut.', 'rollup', 'tier'));
     for (const [name, help, key] of [
@@ -100,6 +102,15 @@ export class Reporter implements Observer {
     this.#logger.error(
       { rollup, partition, offset },
       `The topic was deleted and made again. Records of the old partition ${partition} from offset ${offset} on may not have been stored. Rollup "${rollup}" goes on with the new topic.`,
+    );
+  }
+
+  dropped({ rollup, epoch, tier }: Table, periodMs: number, reason: 'expired' | 'discarded'): void {
+    this.#metrics.drops.inc({ stream: this.#stream, rollup, tier, reason });
+    const period = new Date(periodMs).toISOString();
+    this.#logger.info(
+      { rollup, epoch, tier, period, reason },
+      `Dropped a period of tier ${tier} of rollup "${rollup}".`,
     );
   }
 

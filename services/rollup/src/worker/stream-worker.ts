@@ -23,14 +23,18 @@ import {
   takeUntil,
   timer,
 } from 'rxjs';
+import { runChange } from '../changes/change.ts';
+import type { Change } from '../changes/request.ts';
 import { Partition } from '../partition/partition.ts';
 import type { Surroundings } from '../partition/surroundings.ts';
 import { withSettings, withTopic } from '../registration.ts';
+import { sweep } from '../retention/sweep.ts';
 import { Assignment, type Job } from './assignment.ts';
 import type { Reporter } from './reporter.ts';
 import { isOutage, supervise, throughOutages } from './supervise.ts';
 
 const POLL_GAP_MS = 1000;
+const SWEEP_GAP_MS = 5000;
 const COMMIT_GAP_MS = 50;
 
 export type StreamWorkerOptions = Omit<Surroundings, 'record' | 'observer'> & { readonly observer: Reporter };
@@ -46,6 +50,7 @@ export class StreamWorker {
   readonly #stepped = new Subject<void>();
   readonly #stopping = new ReplaySubject<void>(1);
   #leaving = false;
+  #changesUnderWay = 0;
   #startFault: Error | null = null;
   /** By partition, what the group had in its answers before this worker came. */
   #committedAtStart: readonly number[] = [];
@@ -76,7 +81,11 @@ export class StreamWorker {
     const commits = merge(this.#stepped.pipe(auditTime(COMMIT_GAP_MS)), timer(0, POLL_GAP_MS)).pipe(
       exhaustMap(() => this.#commit(membership)),
     );
-    const background = merge(polls, commits).pipe(takeUntil(this.#stopping), ignoreElements());
+    const sweeps = defer(async () => this.#partitions.value?.includes(0) && sweep(this.#around())).pipe(
+      throughOutages((error) => observer.fault(error)),
+      repeat({ delay: SWEEP_GAP_MS }),
+    );
+    const background = merge(polls, commits, sweeps).pipe(takeUntil(this.#stopping), ignoreElements());
     await lastValueFrom(merge(this.#jobs(), background), { defaultValue: null });
     await membership.leave().catch((error: Error) => observer.fault(error));
   }
@@ -84,6 +93,19 @@ export class StreamWorker {
   stop(): void {
     this.#leaving = true;
     this.#stopping.next();
+  }
+
+  /** Commits wait meanwhile, since one would end the hold on the records that a rebuild is about to need. */
+  async change(change: Change, apply: boolean): Promise<readonly string[]> {
+    this.#changesUnderWay++;
+    try {
+      const effects = await runChange(this.#options, change, apply);
+      await this.#poll();
+      return effects;
+    } finally {
+      this.#committed = [];
+      this.#changesUnderWay--;
+    }
   }
 
   /** Why the worker's answers would be less complete than they were before it started; `null` if they would not. */
@@ -105,6 +127,8 @@ export class StreamWorker {
   async #join(): Promise<Membership> {
     const { log, stream } = this.#options;
     const topic = await log.ensureTopic(stream.topic, stream.partitions);
+    // A new rollup begins at the log's start, which must stay until its first commit says so.
+    await log.hold?.(stream.group, stream.topic);
     if (this.#record.value === null) {
       this.#record.next(
         await this.#ledger.changeStream(stream.name, (found) => withSettings(found, stream.rollups, topic)),
@@ -152,10 +176,9 @@ export class StreamWorker {
 
   #job(key: JobKey): Observable<never> {
     const job: Job = { ...key, state: null, fault: null };
-    const around: Surroundings = { ...this.#options, record: () => this.#record.value! };
     this.assignment.jobs.add(job);
     return supervise({
-      open: () => Partition.open(around, key.rollup, key.partition),
+      open: () => Partition.open(this.#around(), key.rollup, key.partition),
       leaving: () => this.#leaving,
       stopping: this.#stopping,
       onState: (state) => {
@@ -170,7 +193,14 @@ export class StreamWorker {
     }).pipe(finalize(() => this.assignment.jobs.delete(job)));
   }
 
+  #around(): Surroundings {
+    return { ...this.#options, record: () => this.#record.value! };
+  }
+
   async #commit(membership: Membership): Promise<void> {
+    const discarded = new Set(this.#record.value?.discarded.map(({ epoch }) => epoch.number));
+    const isBehind = [...this.assignment.jobs].some(({ state }) => state && discarded.has(state.claim.key.epoch));
+    if (isBehind || this.#changesUnderWay > 0) return;
     const progress = this.assignment.progress();
     if (progress.length === 0 || isDeepStrictEqual(progress, this.#committed)) return;
     try {

@@ -99,6 +99,10 @@ class EmbeddedLog implements Log {
     return this.#topic(topic).committed(group);
   }
 
+  async hold(group: string, topic: string): Promise<void> {
+    await this.#topic(topic).hold(group);
+  }
+
   async ping(): Promise<void> {
     this.#checkOpen();
     const failing = [...this.#topics.values()].flatMap((topic) => topic.partitions).filter((each) => each.failing);

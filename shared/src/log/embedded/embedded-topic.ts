@@ -99,6 +99,15 @@ export class EmbeddedTopic {
     };
   }
 
+  async hold(group: string): Promise<void> {
+    await this.#record(
+      group,
+      this.committed(group).map((readOffset, partition) => ({ partition, readOffset, neededOffset: 0 })),
+    );
+    // Waits for an expiry that began before the hold, so that the bounds are final.
+    await this.expire();
+  }
+
   async expire(): Promise<void> {
     await Promise.all(this.partitions.map((partition) => partition.expire()));
   }

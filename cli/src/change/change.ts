@@ -1,0 +1,85 @@
+import { createInterface } from 'node:readline';
+import { runChange } from '@windrow/rollup/changes/change';
+import { CHANGE_KEY_HEADER, CHANGES_PATH, type Change, type ChangeReply } from '@windrow/rollup/changes/request';
+import type { Settings, StreamSettings } from '@windrow/shared/definition/definition';
+import { loadSettings } from '@windrow/shared/definition/load';
+import type { Log } from '@windrow/shared/log/log';
+import { pino } from 'pino';
+import { Client } from '../client/client.ts';
+import { CommandError } from '../command-error.ts';
+import { printable } from '../printable.ts';
+import { FolderInUse, openLog, openStore } from '../services/backends.ts';
+import { readChangeKey } from '../services/change-key.ts';
+import type { BackendFlags } from '../services/service-flags.ts';
+
+export interface ChangeFlags extends BackendFlags {
+  readonly config: string;
+  readonly url: string;
+  readonly yes?: boolean;
+}
+
+/** The way to a stream's record. */
+interface Access {
+  run(change: Change, apply: boolean): Promise<readonly string[]>;
+  close(): Promise<unknown>;
+}
+
+const logger = pino({ level: 'silent' });
+
+/** `rebuild`, `drop` and `accept-gap`: says what will go, asks, and does it. */
+export async function change(name: string, wanted: Change, flags: ChangeFlags): Promise<void> {
+  const settings = await loadSettings(flags.config, process.env);
+  const stream = settings.streams.get(name);
+  if (stream === undefined) {
+    const names = [...settings.streams.keys()].join(', ');
+    throw new CommandError(`${flags.config} has no stream ${JSON.stringify(name)}. Use one of: ${names}.`);
+  }
+  const access = await directly(stream, settings, flags).catch((error: unknown) => {
+    if (error instanceof FolderInUse) return throughServe(name, flags);
+    throw error;
+  });
+  try {
+    for (const effect of await access.run(wanted, false)) process.stdout.write(`${printable(effect)}\n`);
+    if (!flags.yes) await confirm();
+    await access.run(wanted, true);
+    process.stdout.write('Done. Running workers follow within seconds, and others when they start.\n');
+  } finally {
+    await access.close();
+  }
+}
+
+async function directly(stream: StreamSettings, settings: Settings, flags: ChangeFlags): Promise<Access> {
+  const log: Log = await openLog(flags, settings, logger);
+  const store = await openStore(flags, settings, logger).catch(async (error: unknown) => {
+    await log.close();
+    throw error;
+  });
+  return {
+    run: (wanted, apply) => runChange({ stream, log, store, nowMs: Date.now }, wanted, apply),
+    close: () => Promise.all([log.close(), store.close()]),
+  };
+}
+
+async function throughServe(stream: string, flags: ChangeFlags): Promise<Access> {
+  const client = new Client(flags.url);
+  const headers = { 'content-type': 'application/json', [CHANGE_KEY_HEADER]: await readChangeKey(flags.data) };
+  return {
+    async run(wanted, apply) {
+      const body = JSON.stringify({ stream, change: wanted, apply });
+      return (await client.send<ChangeReply>({ method: 'POST', path: CHANGES_PATH, headers, body })).effects;
+    },
+    close: async () => {},
+  };
+}
+
+async function confirm(): Promise<void> {
+  if (!process.stdin.isTTY) {
+    throw new CommandError('Nothing was changed, since there is no terminal to ask on. Add --yes to go ahead.');
+  }
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await new Promise<string>((resolve) => {
+    terminal.once('close', () => resolve('')).question('This cannot be undone. Go ahead? [y/N] ', resolve);
+  });
+  terminal.close();
+  if (!/^y(es)?$/i.test(answer.trim())) throw new CommandError('Nothing was changed.');
+}

@@ -1,0 +1,58 @@
+import type { StreamSettings } from '@windrow/shared/definition/definition';
+import { Ledger } from '@windrow/shared/ledger/ledger';
+import type { Log } from '@windrow/shared/log/log';
+import { RequestError } from '@windrow/shared/service/service';
+import type { Store } from '@windrow/shared/store/store';
+import { withTopic } from '../registration.ts';
+import { dropDiscarded } from '../retention/discarded.ts';
+import { acceptGap } from './accept-gap.ts';
+import { drop } from './drop.ts';
+import { rebuild } from './rebuild.ts';
+import type { Change } from './request.ts';
+import { type Proposal, type Survey, surveyOf } from './survey.ts';
+
+const ATTEMPTS_MAX = 5;
+
+export interface ChangeTarget {
+  readonly stream: StreamSettings;
+  readonly log: Log;
+  readonly store: Store;
+  readonly nowMs: () => number;
+}
+
+/**
+ * Says what a change costs and, with `apply`, makes it. A change is one write of the stream's record, which workers and
+ * gateways follow, so it happens whole or not at all. Rejects with a `RequestError` if it must not be made.
+ */
+export async function runChange(target: ChangeTarget, change: Change, apply: boolean): Promise<readonly string[]> {
+  const { stream, log, store, nowMs } = target;
+  const ledger = new Ledger(store.ledger);
+  for (let attempt = 0; attempt < ATTEMPTS_MAX; attempt++) {
+    const found = await ledger.stream(stream.name);
+    if (found === undefined) {
+      const message = `The store has no record of "${stream.name}". Give the same --data, --kafka and --elasticsearch as the workers have.`;
+      throw new RequestError(404, 'not_recorded', message);
+    }
+    const topic = await log.ensureTopic(stream.topic, stream.partitions);
+    if (apply) await log.hold?.(stream.group, stream.topic);
+    const bounds = await log.bounds(stream.topic);
+    const survey = await surveyOf(ledger, stream.name, withTopic(found.value, topic), bounds, nowMs());
+    const { effects, record } = propose(survey, change);
+    if (!apply) return effects;
+    if ((await ledger.writeStream(stream.name, record, found.version)) === undefined) continue;
+    await dropDiscarded(store, stream.name, record);
+    return effects;
+  }
+  throw new RequestError(503, 'data_changing', `Others keep changing the record of "${stream.name}". Try again.`);
+}
+
+function propose(survey: Survey, change: Change): Proposal {
+  switch (change.kind) {
+    case 'rebuild':
+      return rebuild(survey, change.rollup);
+    case 'drop':
+      return drop(survey);
+    case 'accept-gap':
+      return acceptGap(survey);
+  }
+}

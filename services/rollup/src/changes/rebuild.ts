@@ -1,0 +1,43 @@
+import { RequestError } from '@windrow/shared/service/service';
+import { startAfresh } from './start-afresh.ts';
+import { describeEvents, describeOffsets, type Holding, type Proposal, type Survey } from './survey.ts';
+
+export function rebuild({ stream, record, bounds, holdings, nowMs }: Survey, name: string): Proposal {
+  const names = record.rollups.filter(({ retired }) => !retired).map((rollup) => rollup.name);
+  if (!names.includes(name)) {
+    const message = `Stream "${stream}" has no rollup ${JSON.stringify(name)} in force. Use one of: ${names.join(', ')}.`;
+    throw new RequestError(400, 'unknown_rollup', message);
+  }
+  const own = holdings.filter(({ rollup }) => rollup === name);
+  const losses = own.flatMap((holding) => lossOf(holding) ?? []);
+  if (losses.length > 0) {
+    throw new RequestError(
+      409,
+      'history_lost',
+      `Rebuilding rollup "${name}" of "${stream}" would lose history that the log no longer holds: ${losses.join('; ')}. ` +
+        'Nothing was changed. To summarise what the log does hold and keep this history, add a rollup under another name.',
+    );
+  }
+  const starts = bounds.map(({ start }, partition) => Math.max(start, record.floor[partition] ?? 0));
+  const read = bounds.map(({ end }, partition) => describeOffsets(partition, starts[partition]!, end));
+  return {
+    effects: [
+      `Rollup "${name}" loses its documents: ${describeEvents(own)}.`,
+      `It is summarised again from ${read.join(', ')}. Until that is done, its answers say that they are incomplete.`,
+    ],
+    record: startAfresh(record, name, starts, nowMs),
+  };
+}
+
+/** What an entry answers for, or has yet to store, that the log could not give again. */
+function lossOf(holding: Holding): string | undefined {
+  const { entry, partition, bounds } = holding;
+  const { span, to } = entry.tiers[0]!;
+  const answers = span !== null && span.lastMs >= entry.tiers.at(-1)!.horizonMs;
+  const events = describeEvents([holding]);
+  if (bounds === undefined) return answers ? `partition ${partition} of an earlier topic (${events})` : undefined;
+  const needed = answers ? entry.start : entry.sealed ? bounds.start : entry.from;
+  if (needed < bounds.start) return `${describeOffsets(partition, needed, bounds.start)} (part or all of ${events})`;
+  if (answers && to > bounds.end) return `${describeOffsets(partition, bounds.end, to)} (part or all of ${events})`;
+  return undefined;
+}

@@ -1,0 +1,73 @@
+import type { Ledger } from '@windrow/shared/ledger/ledger';
+import { type Entry, type Epoch, partitionsOf, type StreamRecord } from '@windrow/shared/ledger/records';
+import type { Bounds } from '@windrow/shared/log/log';
+import { isSameTopic } from '../registration.ts';
+
+/** All that a change is decided on. */
+export interface Survey {
+  readonly stream: string;
+  readonly record: StreamRecord;
+  readonly bounds: readonly Bounds[];
+  /** Every entry of every rollup, older epochs first. */
+  readonly holdings: readonly Holding[];
+  readonly nowMs: number;
+}
+
+export interface Holding {
+  readonly rollup: string;
+  readonly epoch: Epoch;
+  readonly partition: number;
+  readonly entry: Entry;
+  /** What the log holds of the partition; `undefined` if the entry is of an earlier topic. */
+  readonly bounds: Bounds | undefined;
+}
+
+export interface Proposal {
+  /** Sentences for the operator who is asked to agree. */
+  readonly effects: readonly string[];
+  readonly record: StreamRecord;
+}
+
+export async function surveyOf(
+  ledger: Ledger,
+  stream: string,
+  record: StreamRecord,
+  bounds: readonly Bounds[],
+  nowMs: number,
+): Promise<Survey> {
+  const holdings: Holding[] = [];
+  for (const { name: rollup, epochs } of record.rollups) {
+    for (const epoch of epochs) {
+      const key = { stream, rollup, epoch: epoch.number };
+      const keys = Array.from({ length: partitionsOf(record, epoch) }, (_, partition) => ({ ...key, partition }));
+      const isCurrent = isSameTopic(epoch.topicId, epochs.at(-1)!.topicId);
+      for (const [partition, found] of (await ledger.entries(keys)).entries()) {
+        if (found === undefined) continue;
+        holdings.push({
+          rollup,
+          epoch,
+          partition,
+          entry: found.value,
+          bounds: isCurrent ? bounds[partition] : undefined,
+        });
+      }
+    }
+  }
+  return { stream, record, bounds, holdings, nowMs };
+}
+
+/** Such as `1,200 stored events, from 2026-01-01T00:00:00.000Z to 2026-01-02T00:00:00.000Z`. */
+export function describeEvents(holdings: readonly Holding[]): string {
+  const positions = holdings.map(({ entry }) => entry.tiers[0]!);
+  const spans = positions.flatMap(({ span }) => span ?? []);
+  if (spans.length === 0) return 'no stored events';
+  const events = positions.reduce((total, position) => total + position.events, 0);
+  const first = new Date(Math.min(...spans.map((span) => span.firstMs))).toISOString();
+  const last = new Date(Math.max(...spans.map((span) => span.lastMs))).toISOString();
+  return `${events.toLocaleString('en-US')} stored event${events === 1 ? '' : 's'}, from ${first} to ${last}`;
+}
+
+/** `end` is exclusive. */
+export function describeOffsets(partition: number, start: number, end: number): string {
+  return `${start < end ? `offsets ${start} to ${end - 1}` : 'no offsets'} of partition ${partition}`;
+}
