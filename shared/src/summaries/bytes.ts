@@ -1,12 +1,13 @@
 /** Builds stored bytes. Fixed widths are little-endian; a varint is seven bits a byte, lowest first, up to 2^53. */
 export class ByteWriter {
   length = 0;
-  #bytes = Buffer.alloc(256);
+  #capacity = 256;
+  #bytes = Buffer.alloc(this.#capacity);
   #view = new DataView(this.#bytes.buffer);
 
   byte(value: number): void {
-    this.#reserve(1);
-    this.#bytes[this.length++] = value;
+    if (this.length === this.#capacity) this.#reserve(1);
+    this.#view.setUint8(this.length++, value);
   }
 
   varint(value: number): void {
@@ -20,10 +21,11 @@ export class ByteWriter {
     this.varint(value < 0 ? -2 * value - 1 : 2 * value);
   }
 
-  int32(value: number): void {
-    this.#reserve(4);
-    this.#view.setInt32(this.length, value, true);
-    this.length += 4;
+  int32s(values: readonly number[]): void {
+    this.#reserve(4 * values.length);
+    const [view, start] = [this.#view, this.length];
+    for (let index = 0; index < values.length; index++) view.setInt32(start + 4 * index, values[index]!, true);
+    this.length += 4 * values.length;
   }
 
   float64(value: number): void {
@@ -53,8 +55,9 @@ export class ByteWriter {
   }
 
   #reserve(size: number): void {
-    if (this.length + size <= this.#bytes.length) return;
-    const larger = Buffer.alloc(2 * (this.length + size));
+    if (this.length + size <= this.#capacity) return;
+    this.#capacity = 2 * (this.length + size);
+    const larger = Buffer.alloc(this.#capacity);
     larger.set(this.#bytes);
     this.#bytes = larger;
     this.#view = new DataView(larger.buffer);

@@ -7,103 +7,99 @@ import type { Sketch } from './sketch.ts';
 export const DISTINCT_ERROR = 0.01;
 
 const HASHES_MAX = 1000;
-/** The largest typed array that V8 keeps on its heap, where it is cheap to make. */
-const SLOTS_MIN = 16;
-const SLOTS_MAX = 2048;
+/** The range of lengths at which the list has its repeats removed. */
+const SETTLE_AT_MIN = 256;
+const SETTLE_AT_MAX = 1280;
 const HASHES_FORM = 0;
 const REGISTERS_FORM = 1;
-const NO_SLOTS = new Int32Array(0);
 
-const sorted = new Int32Array(HASHES_MAX);
+/**
+ * An open-addressing set, with 0 for a free slot, that all sketches borrow in turn. It stays in the processor's cache,
+ * which a set for each sketch would not.
+ */
+const seen = new Int32Array(8192);
 
-/** Counts different values: a set of their hashes while they are few, and then a HyperLogLog. */
+/** Counts different values: a list of their hashes while they are few, and then a HyperLogLog. */
 export class Distinct implements Sketch {
   opaque = false;
-  /** Open addressing by a hash's top bits, with 0 for a free slot. Empty once there are registers. */
-  #slots = new Int32Array(SLOTS_MIN);
-  #size = 0;
+  /** May hold repeats until it is settled. Empty once there are registers. */
+  #hashes: number[] = [];
+  #settleAt = SETTLE_AT_MIN;
   #registers: Registers | null = null;
 
   get bytes(): number {
-    return 260 + (this.#registers === null ? 4 * this.#slots.length : Registers.BYTES);
+    return 230 + (this.#registers === null ? 12 * this.#hashes.length : Registers.BYTES);
   }
 
   /** Whether the count is exact, unless two values share a hash. */
   get exact(): boolean {
+    this.#settle();
     return this.#registers === null;
   }
 
   /** Takes a result of `hashBytes` or `hashScalar`. */
   add(hash: number): void {
     if (this.#registers !== null) this.#registers.add(hash);
-    else if (insert(this.#slots, hash)) {
-      if (++this.#size > HASHES_MAX) this.#registered();
-      else if (2 * this.#size > this.#slots.length) this.#grow();
-    }
+    else if (this.#hashes.push(hash) >= this.#settleAt) this.#settle();
   }
 
   merge(other: Distinct): void {
     this.opaque ||= other.opaque;
     if (other.#registers !== null) this.#registered().merge(other.#registers);
-    for (const hash of other.#slots) if (hash !== 0) this.add(hash);
+    for (const hash of other.#hashes) this.add(hash);
   }
 
   mergeEncoded(reader: ByteReader): void {
-    if (readHead(reader, this) === REGISTERS_FORM) readEntries(reader, this.#registered());
-    else {
-      const size = reader.varint();
-      // Rising hashes would pile up at one end of a table that is too small for them all.
-      while (this.#registers === null && 2 * size > this.#slots.length && this.#slots.length < SLOTS_MAX) this.#grow();
-      for (let index = 0; index < size; index++) this.add(reader.int32());
+    if (readHead(reader, this) === REGISTERS_FORM) {
+      readEntries(reader, this.#registered());
+      return;
     }
+    // Stored lists have no repeats of their own, so settling early would gain little.
+    this.#settleAt = SETTLE_AT_MAX;
+    let left = reader.varint();
+    for (; left > 0 && this.#registers === null; left--) this.add(reader.int32());
+    this.#registers?.addEncoded(reader, left);
   }
 
   encode(writer: ByteWriter): void {
-    writeHead(writer, this.opaque, this.#registers === null ? HASHES_FORM : REGISTERS_FORM);
+    writeHead(writer, this.opaque, this.exact ? HASHES_FORM : REGISTERS_FORM);
     if (this.#registers !== null) {
       this.#registers.encode(writer);
       return;
     }
-    // The slots are nearly in order already, so an insertion sort has little to do.
-    const slots = this.#slots;
-    let size = 0;
-    for (let slot = 0; slot < slots.length; slot++) {
-      const hash = slots[slot]!;
-      if (hash === 0) continue;
-      let at = size++;
-      for (; at > 0 && sorted[at - 1]! >>> 0 > hash >>> 0; at--) sorted[at] = sorted[at - 1]!;
-      sorted[at] = hash;
-    }
-    writer.varint(size);
-    for (let at = 0; at < size; at++) writer.int32(sorted[at]!);
+    writer.varint(this.#hashes.length);
+    writer.int32s(this.#hashes);
   }
 
   count(): number {
-    return this.#registers === null ? this.#size : Math.max(HASHES_MAX + 1, Math.round(this.#registers.estimate()));
+    this.#settle();
+    if (this.#registers === null) return this.#hashes.length;
+    return Math.max(HASHES_MAX + 1, Math.round(this.#registers.estimate()));
   }
 
-  #grow(): void {
-    const before = this.#slots;
-    this.#slots = new Int32Array(Math.min(4 * before.length, SLOTS_MAX));
-    for (let slot = 0; slot < before.length; slot++) if (before[slot] !== 0) insert(this.#slots, before[slot]!);
+  #settle(): void {
+    const hashes = this.#hashes;
+    if (hashes.length < 2) return;
+    const mask = -1 >>> Math.clz32(4 * hashes.length);
+    seen.fill(0, 0, mask + 1);
+    let size = 0;
+    for (let index = 0; index < hashes.length; index++) {
+      const hash = hashes[index]!;
+      let slot = hash & mask;
+      while (seen[slot] !== 0 && seen[slot] !== hash) slot = (slot + 1) & mask;
+      if (seen[slot] === 0) hashes[size++] = seen[slot] = hash;
+    }
+    if (size < hashes.length) hashes.length = size;
+    this.#settleAt = Math.min(Math.max(SETTLE_AT_MIN, 6 * size), SETTLE_AT_MAX);
+    if (size > HASHES_MAX) this.#registered();
   }
 
   #registered(): Registers {
     if (this.#registers === null) {
-      const slots = this.#slots;
       this.#registers = new Registers();
-      for (let slot = 0; slot < slots.length; slot++) if (slots[slot] !== 0) this.#registers.add(slots[slot]!);
-      this.#slots = NO_SLOTS;
+      for (let index = 0; index < this.#hashes.length; index++) this.#registers.add(this.#hashes[index]!);
+      this.#hashes = [];
     }
     return this.#registers;
   }
-}
-
-/** Returns whether the hash is new. */
-function insert(slots: Int32Array, hash: number): boolean {
-  const mask = slots.length - 1;
-  let slot = hash >>> Math.clz32(mask);
-  for (; slots[slot] !== 0; slot = (slot + 1) & mask) if (slots[slot] === hash) return false;
-  slots[slot] = hash;
-  return true;
 }

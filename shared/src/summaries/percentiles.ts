@@ -99,6 +99,6 @@ export class Percentiles implements Sketch {
 
 function histogramOf(values: readonly number[]): Histogram {
   const histogram = new Histogram();
-  for (const value of values) histogram.add(value);
+  for (let index = 0; index < values.length; index++) histogram.add(values[index]!);
   return histogram;
 }

@@ -1,4 +1,4 @@
-import type { ByteWriter } from './bytes.ts';
+import type { ByteReader, ByteWriter } from './bytes.ts';
 import { writeEntry } from './encoding.ts';
 import { RANK_MAX, REGISTER_BITS, rankOf, registerOf } from './hash.ts';
 
@@ -15,12 +15,17 @@ export class Registers {
     this.put(registerOf(hash), rankOf(hash));
   }
 
+  addEncoded(reader: ByteReader, hashes: number): void {
+    for (let left = hashes; left > 0; left--) this.add(reader.int32());
+  }
+
   put(register: number, rank: number): void {
     const before = this.#ranks[register]!;
-    if (rank <= before) return;
-    this.#ranks[register] = rank;
+    // The larger of the two, without a branch that the processor could not predict.
+    const after = rank + ((before - rank) & ((rank - before) >> 31));
+    this.#ranks[register] = after;
     this.#tally[before]!--;
-    this.#tally[rank]!++;
+    this.#tally[after]!++;
   }
 
   merge(other: Registers): void {
