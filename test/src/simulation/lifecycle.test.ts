@@ -1,3 +1,4 @@
+import { withTopic } from '@windrow/rollup/registration';
 import { describe, expect, test } from 'vitest';
 import { World } from './world.fixture.ts';
 
@@ -169,6 +170,18 @@ test('a topic that is made again with fewer partitions gives whole answers, and 
   await pass();
   expect(await ask()).toEqual(whole(3));
   await expect(world.change({ kind: 'rebuild', rollup: 'main' })).rejects.toThrow(/partition 2 of an earlier topic/);
+});
+
+test('stale news of a former topic does not make the present one count twice', async () => {
+  const { world, send, ask, pass, until, entry } = await worldWith('[1m]');
+  const former = await world.log.ensureTopic(world.stream.topic);
+  await world.recreateTopic(1);
+  await send(1);
+  await send(2, HOUR_MS);
+  await until(async () => (await entry(2))?.tiers[0].events > 0);
+  await world.ledger.changeStream('s', (record) => withTopic(record, former));
+  await pass();
+  expect(await ask()).toEqual(whole(3));
 });
 
 test('a rollup that is retired in mid-cut is left alone, and carries on when it comes back', async () => {

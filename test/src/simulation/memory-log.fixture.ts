@@ -35,6 +35,7 @@ export class MemoryLog {
   }
 
   reader(topic, partition) {
+    const batch = new BatchBuilder();
     const read = async (offset) => {
       const held = this.topics.get(topic).partitions[partition];
       if (held === undefined) throw new LogError('unavailable', 'The topic has no such partition.');
@@ -42,7 +43,7 @@ export class MemoryLog {
       if (offset < start || offset > end) throw new LogError('offset_out_of_range', `It holds ${start} to ${end}.`);
       const unread = records.filter((record) => record.offset >= offset);
       const taken = unread.slice(0, 1 + Math.floor(this.#random() * 6));
-      const batch = new BatchBuilder();
+      batch.truncate(0);
       let position = 0;
       for (const { value, offset, timestampMs, headers } of taken) {
         const index = batch.add(position, position + value.length, offset, timestampMs);

@@ -3,6 +3,9 @@ import { group, inAnyRange } from '@windrow/shared/summaries/groups';
 
 const tableKey = ({ stream, rollup, epoch, tier }) => `${stream}/${rollup}/${epoch}/${tier}`;
 
+/** Readers share one copy of a ledger record, which is quick, and safe as long as none can change it. */
+const frozen = (_, value) => Object.freeze(value);
+
 const isSelected = ({ partition, cut, timeMs }, { slices, times }) =>
   inAnyRange(timeMs, times) &&
   slices.some(
@@ -18,10 +21,10 @@ export class MemoryStore {
   #versions = 0;
 
   ledger = {
-    read: async (keys) => keys.map((key) => structuredClone(this.#records.get(key))),
+    read: async (keys) => keys.map((key) => this.#records.get(key)),
     write: async (key, value, version) => {
       if (this.#records.get(key)?.version !== version) return undefined;
-      this.#records.set(key, { value: JSON.parse(JSON.stringify(value)), version: String(++this.#versions) });
+      this.#records.set(key, { value: JSON.parse(JSON.stringify(value), frozen), version: String(++this.#versions) });
       return String(this.#versions);
     },
   };

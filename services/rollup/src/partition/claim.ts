@@ -51,11 +51,14 @@ export class Claim {
       throw new Fenced('The rollup has a newer epoch than the one that was read.');
 
     const found = entries[index];
-    const before = epochs[index - 1]?.topicId === epoch.topicId ? entries[index - 1]?.value : undefined;
-    const gap = before && gapAt(stream, epochs[index - 1]!, key.partition);
+    // Not always the one just before: a worker with stale news of the topic may have put in an epoch of its former self.
+    const previous = epochs.slice(0, index).findLastIndex(({ topicId }) => topicId === epoch.topicId);
+    const before = entries[previous]?.value;
+    const gap = before && gapAt(stream, epochs[previous]!, key.partition);
     const firstOffset = epoch.starts?.[key.partition] ?? Math.max(logStart, stream.floor[key.partition] ?? 0);
     const first = firstEntry(epoch, rollup, before, firstOffset);
-    const entry = found?.value ?? (gap ? afterGap(first, before, gap) : first);
+    const wasCutShort = before !== undefined && (gap !== undefined || before.from < before.tiers[0]!.to);
+    const entry = found?.value ?? (wasCutShort ? takeOver(first, before, gap) : first);
     const written = await ledger.writeEntry(keys[index]!, { ...entry, owner }, found?.version);
     if (written === undefined) throw new Fenced('Another worker claimed the partition at the same time.');
     return new Claim(ledger, keys[index]!, epoch, written);
@@ -107,8 +110,9 @@ function firstEntry(epoch: Epoch, rollup: RollupRecord, before: Entry | undefine
 }
 
 /** Takes over how far `before` had read and closed, so that what it stored of the remaining records is passed over. */
-function afterGap(first: Entry, before: Entry, gap: Gap): Entry {
-  const resumed = (offset: number): number => (gap.rewound ? Math.min(offset, gap.start) : Math.max(offset, gap.end));
+function takeOver(first: Entry, before: Entry, gap: Gap | undefined): Entry {
+  const resumed = (offset: number): number =>
+    gap?.rewound ? Math.min(offset, gap.start) : Math.max(offset, gap?.end ?? 0);
   const { to, watermarkMs } = before.tiers[0]!;
   const from = resumed(before.from);
   const tiers = first.tiers.with(0, { ...first.tiers[0]!, to: resumed(to), watermarkMs });
