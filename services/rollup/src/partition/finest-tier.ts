@@ -109,7 +109,10 @@ export class FinestTier {
   async finish(pending: PendingCut, writer: CutWriter): Promise<void> {
     const feed = this.#feed;
     const stored = [...feed.windows.windows()].filter((window) => pending.all || window.startMs < pending.watermarkMs);
-    for (const window of stored) await writer.write(window.summaries());
+    for (const window of stored) {
+      await writer.write(window.summaries());
+      if (this.#claim.epoch.definition.sketches) await writer.writeSketches(window.startMs, window.sketchRows());
+    }
     const position = await writer.finish();
 
     const { entry } = this.#claim;
@@ -123,6 +126,10 @@ export class FinestTier {
     });
     this.#cutAtMs = this.#around.nowMs();
     for (const window of stored) this.#reportOverflow(window);
+  }
+
+  windows(): Iterable<Window> {
+    return this.#feed.windows.windows();
   }
 
   summaries(): Iterable<Summary> {
@@ -168,7 +175,7 @@ export class FinestTier {
     const { stream, rollup, partition } = this.#claim.key;
     return new Halt(
       'lost_offsets',
-      `Rollup "${rollup}" of "${stream}" needs partition ${partition} from offset ${this.next}, which the log no longer holds. ${detail} It has stopped there, so that the gap is not passed over in silence.`,
+      `Rollup "${rollup}" of "${stream}" needs partition ${partition} from offset ${this.next}, which the log no longer holds. ${detail} It has stopped there, so that the gap is not passed over in silence. To go on without those events, run "windrow accept-gap ${stream}".`,
     );
   }
 }
