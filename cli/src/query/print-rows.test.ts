@@ -33,3 +33,11 @@ test('CSV keeps numbers whole and formulas as text', () => {
   const cells = ["'=1+1", "' @x", "'-5", '"a;=b"', '"say ""hi"",\nbye"', '""', '', 'false'];
   expect(formatCsv(rows, false)).toBe(`value,sum\n${cells.map((cell) => `${cell},-0.123456789012\n`).join('')}`);
 });
+
+test('each part of an object has a column', () => {
+  const rows = [
+    { count: 0, box: null },
+    { count: 2, box: { top_left: { lat: 1.5, lon: -2 } } },
+  ];
+  expect(formatCsv(rows, false)).toBe('count,box.top_left.lat,box.top_left.lon\n0,,\n2,1.5,-2\n');
+});

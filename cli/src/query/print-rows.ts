@@ -5,7 +5,8 @@ import { printable } from '../printable.ts';
 export type Row = Readonly<Record<string, unknown>>;
 
 /** Aligned for reading: numbers to the right, fractions to six significant digits or three decimals. */
-export function formatTable(rows: readonly Row[]): string {
+export function formatTable(nested: readonly Row[]): string {
+  const rows = flatten(nested);
   const columns = columnsOf(rows).map((name) => {
     const cells = [name, ...rows.map((row) => tableCell(row[name]))].map(printable);
     const width = cells.reduce((widest, cell) => Math.max(widest, stringWidth(cell)), 0);
@@ -23,7 +24,8 @@ export function formatTable(rows: readonly Row[]): string {
  * Null is an empty cell and the empty text is `""`. Text that a spreadsheet would run as a formula gets a leading
  * apostrophe; numbers never do.
  */
-export function formatCsv(rows: readonly Row[], isTerminal: boolean): string {
+export function formatCsv(nested: readonly Row[], isTerminal: boolean): string {
+  const rows = flatten(nested);
   if (rows.length === 0) return '';
   const columns = columnsOf(rows);
   const cell = (value: unknown): unknown => {
@@ -43,6 +45,17 @@ export function formatCsv(rows: readonly Row[], isTerminal: boolean): string {
 /** The escapes that `printable` adds mean the same in JSON. */
 export function formatJson(reply: unknown): string {
   return `${JSON.stringify(reply, null, 2).split('\n').map(printable).join('\n')}\n`;
+}
+
+/** Gives each part of an object, such as the `lat` of a centroid, a column of its own. */
+function flatten(rows: readonly Row[]): readonly Row[] {
+  const isObject = (value: unknown): value is Row =>
+    typeof value === 'object' && value !== null && !Array.isArray(value);
+  const nested = new Set(columnsOf(rows).filter((name) => rows.some((row) => isObject(row[name]))));
+  if (nested.size === 0) return rows;
+  const parts = ([name, value]: [string, unknown]): [string, unknown][] =>
+    nested.has(name) ? Object.entries(value ?? {}).map(([part, inner]) => [`${name}.${part}`, inner]) : [[name, value]];
+  return flatten(rows.map((row) => Object.fromEntries(Object.entries(row).flatMap(parts))));
 }
 
 function columnsOf(rows: readonly Row[]): string[] {

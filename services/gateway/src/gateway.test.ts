@@ -36,7 +36,7 @@ describe('a plain query', () => {
       total_rows: 4,
       plan: {
         rollup: 'main',
-        tiers: ['1h'],
+        tiers: ['1h', '1m'],
         from: '2026-03-30T09:00:00.000Z',
         to: '2026-03-30T12:00:00.000Z',
         approximate: [],
@@ -105,7 +105,7 @@ describe('a plain query', () => {
     [[], 'A query must be a JSON object.'],
     ['{', 'The body is not JSON'],
     [{ limit: -1 }, '"limit" must be a whole number from 0 to 100000.'],
-    [{ select: ['median:ms'] }, 'Cannot select "median:ms". Use count, min:FIELD'],
+    [{ select: ['mode:ms'] }, 'Cannot select "mode:ms". Use count, rank:FIELD:NUMBER, or KIND:FIELD with one of: min,'],
     [
       { select: ['sum:service'] },
       'keeps "service" as keyword, which has no sum. If it holds numbers, add it to measures',

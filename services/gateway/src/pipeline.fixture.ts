@@ -1,12 +1,14 @@
 import { parseSettings } from '@windrow/shared/definition/load';
 import { Ledger } from '@windrow/shared/ledger/ledger';
+import { toJsonPack } from '@windrow/shared/ledger/open-windows';
 import { createServer } from '@windrow/shared/service/server';
 import { ALL_TIME } from '@windrow/shared/store/scan';
 import { columnsOf, tablesOf } from '@windrow/shared/store/table';
-import { Groups, group } from '@windrow/shared/summaries/groups';
+import { Groups, group, groupKey, inAnyRange } from '@windrow/shared/summaries/groups';
 import { pino } from 'pino';
 import { Registry } from 'prom-client';
 import { startGateway } from './gateway.ts';
+import { packsOf, summaryOf } from './summarise.fixture.ts';
 
 export const NOW_MS = Date.parse('2026-03-30T12:00:00Z');
 
@@ -101,7 +103,8 @@ export class Pipeline {
       const tables = tablesOf(key, definition);
       for (const { tier, cut, documents } of model.cuts) {
         const kept = documents.filter((document) => !isDropped(document, tier, cut, current.tiers));
-        if (kept.length > 0) await this.store.create({ table: tables[tier], periodMs: 0, partition, cut }, kept, []);
+        const target = { table: tables[tier], periodMs: 0, partition, cut };
+        if (kept.length > 0) await this.store.create(target, kept, packsOf(kept, definition));
       }
     }
 
@@ -146,6 +149,10 @@ export class Pipeline {
       })),
       groups: request.grouping && held[0] ? group(open, columnsOf(held[0].definition), request.grouping) : [],
     };
+    if (request.sketches && held[0]) {
+      const asked = open.filter(({ timeMs }) => inAnyRange(timeMs, request.grouping.times));
+      reply.packs = packsOf(asked, held[0].definition, request.sketches).map(toJsonPack);
+    }
     return JSON.parse(JSON.stringify(reply));
   };
 }
@@ -203,11 +210,16 @@ class PartitionModel {
         : this.cuts.filter((each) => each.tier === tier - 1 && each.cut <= to).flatMap((each) => each.documents);
     const taken = source.filter((each) => !this.#stored.has(each) && (each.timeMs < watermarkMs || (all && !tier)));
     const groups = new Groups();
+    const events = new Map();
     for (const summary of taken) {
       this.#stored.add(summary);
-      groups.add({ ...summary, timeMs: floor(summary.timeMs, this.tiers[tier].lengthMs) });
+      const moved = { ...summary, timeMs: floor(summary.timeMs, this.tiers[tier].lengthMs) };
+      groups.add(moved);
+      events.set(groupKey(moved), [...(events.get(groupKey(moved)) ?? []), ...summary.events]);
     }
-    const documents = groups.summaries().map((summary) => ({ ...summary, closes: false, split: 0 }));
+    const documents = groups
+      .summaries()
+      .map((summary) => ({ ...summary, events: events.get(groupKey(summary)), closes: false, split: 0 }));
     const position = this.positions[tier];
     Object.assign(position, {
       to,
@@ -223,22 +235,6 @@ class PartitionModel {
 function isDropped({ timeMs }, tier, cut, positions) {
   const next = positions[tier + 1];
   return timeMs < positions[tier].horizonMs && (!next || (cut <= next.to && timeMs < next.watermarkMs));
-}
-
-function summaryOf(event, { dimensions, measures, tiers }) {
-  const timeMs = typeof event.t === 'string' ? Date.parse(event.t) : event.t;
-  const field = ({ name }) => (Object.hasOwn(event, name) ? event[name] : null);
-  return {
-    timeMs: floor(timeMs, tiers[0].lengthMs),
-    values: dimensions.map((dimension) => (event.folded ? null : field(dimension))),
-    overflow: event.folded === true,
-    count: 1,
-    firstMs: timeMs,
-    lastMs: timeMs,
-    measures: measures
-      .map(field)
-      .map((value) => (value === null ? null : { min: value, max: value, sum: value, count: 1 })),
-  };
 }
 
 function spanOf(summaries) {

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { DateTime } from 'luxon';
 import { afterAll, expect, test } from 'vitest';
 import { Pipeline, seeded } from './pipeline.fixture.ts';
+import { listOf, rawCell, rawFigure } from './raw-figures.fixture.ts';
 
 const store = await openDuckDbStore({ path: ':memory:' });
 afterAll(() => store.close());
@@ -15,19 +16,21 @@ const CENTRES = ['2025-10-26T01:00Z', '2026-03-29T01:00Z', '2026-04-04T14:30Z'].
 const ZONES = ['UTC', 'Europe/Berlin', 'Asia/Kathmandu', 'Australia/Lord_Howe', 'Pacific/Chatham', 'America/Havana'];
 const CALENDAR = { '1d': 'day', '1w': 'week', '1M': 'month', '1q': 'quarter', '1y': 'year' };
 const FIXED = { '5m': 5 * MINUTE, '1h': HOUR, '90m': 90 * MINUTE, '6h': 6 * HOUR };
-const SELECT = [
-  'count',
-  'min:ms',
-  'max:ms',
-  'sum:ms',
-  'avg:ms',
-  'value_count:ms',
-  'sum:status',
-  'cardinality:tags',
-  'max:t',
+const BASIC = 'count min:ms max:ms sum:ms avg:ms value_count:ms sum:status cardinality:tags max:t'.split(' ');
+const SPREAD = 'p99.9 p0 median mad stddev stddev_sample variance variance_sample sum_of_squares skewness kurtosis';
+const RICH = [
+  ...SPREAD.split(' ').flatMap((kind) => [`${kind}:ms`, `${kind}:status`]),
+  ...['ms', 'user', 'tags', 't', 'user:by:ms', 'service:by:status'].flatMap((of) => [`first:${of}`, `last:${of}`]),
+  ...'rank:ms:250 rank:status:404 cardinality:user centroid:at bounds:at value_count:at'.split(' '),
 ];
+/** The values under which an event counts. Any other item of `by` is a plain dimension. */
+const SPLITS = {
+  'ms:0:100': (e) => listOf(e.ms).map((ms) => (ms < 0 ? '*-0' : ms < 100 ? '0-100' : '100-*')),
+  'kb:1.5': (e) => listOf(e.kb).map((kb) => Math.floor(kb / 1.5) * 1.5),
+  'status:100': (e) => listOf(e.status).map((status) => status - (status % 100)),
+  'at:1': (e) => listOf(e.at).map((point) => rawCell(point, 1)),
+};
 
-const listOf = (value) => [value ?? []].flat();
 const [EARLY, LATE] = [CENTRES[1] - 5 * HOUR, CENTRES[1] + 70 * MINUTE];
 const FILTERS = [
   ['', () => true],
@@ -38,6 +41,11 @@ const FILTERS = [
   ['!_exists_:service', (e) => e.service === null],
   [`NOT t:[${EARLY} TO ${LATE}}`, (e) => e.t < EARLY || e.t >= LATE],
   [`t:>=${LATE} OR tags:/[bc]/`, (e) => e.t >= LATE || listOf(e.tags).some((tag) => tag !== 'a')],
+  ['ms:{0 TO 100] OR (!at:*)', (e) => (e.ms > 0 && e.ms <= 100) || e.at === null],
+  [
+    'kb:>=-1 AND NOT kb:2 AND ms:*',
+    (e) => listOf(e.kb).some((kb) => kb >= -1) && !listOf(e.kb).includes(2) && e.ms !== null,
+  ],
 ];
 
 const offsets = new Map();
@@ -60,40 +68,35 @@ function bucketOf(timeMs, interval, zone) {
   return atMs;
 }
 
-function fromRawEvents(events, { from, to, interval, time_zone, by }, passes) {
+function fromRawEvents(events, { from, to, interval, time_zone, by, select }, passes) {
   const groups = new Map(interval || by.length > 0 ? [] : [['[null]', []]]);
   for (const event of events) {
     if (event.t < from || event.t >= to || !passes(event)) continue;
     let keys = [[interval ? bucketOf(event.t, interval, time_zone) : null]];
-    for (const name of by) keys = keys.flatMap((key) => [event[name]].flat().map((value) => [...key, value]));
+    for (const item of by) {
+      const values = [...new Set(SPLITS[item]?.(event) ?? listOf(event[item]))];
+      keys = keys.flatMap((key) => (values.length === 0 ? [null] : values).map((value) => [...key, value]));
+    }
     for (const key of keys.map((each) => JSON.stringify(each))) groups.set(key, [...(groups.get(key) ?? []), event]);
   }
-  const figures = (members) => {
-    const of = (name, reduce) => {
-      const values = members.flatMap((event) => listOf(event[name]));
-      return values.length === 0 ? null : reduce(...values);
-    };
-    const sum = (...values) => values.reduce((a, b) => a + b);
-    const count = of('ms', (...values) => values.length) ?? 0;
-    return [
-      members.length,
-      of('ms', Math.min),
-      of('ms', Math.max),
-      of('ms', sum),
-      count === 0 ? null : of('ms', sum) / count,
-      count,
-      of('status', sum),
-      of('tags', (...values) => new Set(values).size) ?? 0,
-      of('t', Math.max),
-    ];
-  };
+  const figures = (members) =>
+    select.map((item) => (BASIC.includes(item) ? rawFigure(members, item) : near(rawFigure(members, item))));
   return Object.fromEntries(Array.from(groups, ([key, members]) => [key, figures(members)]));
 }
 
-function fromReply(rows, by) {
+function near(figure) {
+  if (typeof figure === 'number') return expect.closeTo(figure, 9 - Math.log10(Math.min(1 + Math.abs(figure), 1e8)));
+  if (typeof figure !== 'object' || figure === null) return figure;
+  return Object.fromEntries(Object.entries(figure).map(([key, part]) => [key, near(part)]));
+}
+
+function fromReply(rows, { by, select }) {
   const entries = rows.map((row) => [
-    JSON.stringify([row.time ? Date.parse(row.time) : null, ...by.map((name) => row[name])]),
-    SELECT.map((item) => (item === 'max:t' ? row['max.t'] && Date.parse(row['max.t']) : row[item.replace(':', '.')])),
+    JSON.stringify([row.time ? Date.parse(row.time) : null, ...by.map((item) => row[item.split(':')[0]])]),
+    select.map((item) => {
+      const figure = row[item.replaceAll(':', '.')];
+      return item.endsWith(':t') ? figure && Date.parse(figure) : figure;
+    }),
   ]);
   expect(new Map(entries).size).toBe(rows.length);
   return Object.fromEntries(entries);
@@ -111,23 +114,41 @@ function scenario(seed) {
     service: pick(['cart', 'pay', 'catalog', '', null]),
     status: pick([200, 404, 500, null]),
     tags: pick(['a', 'b', ['a', 'b'], ['a', 'c'], null]),
-    ms: pick([null, random(1000) - 100, random(1000) / 4]),
+    ms: pick([null, random(1000) - 100, random(1000) / 4, pick([0, 100])]),
+    kb: pick([null, random(40) / 4 - 5, [random(8) - 4, random(20) / 4]]),
+    user: pick([null, `u${random(40)}`, `u${random(40)}`]),
+    at: pick([null, { lat: random(1800) / 10 - 90, lon: random(1600) / 10 - 80 }]),
   }));
   const query = () => {
     const [from, to] = [time(), time()].map((timeMs) => timeMs - (timeMs % MINUTE)).sort();
     const [where, passes] = pick(FILTERS);
     const interval = pick([undefined, ...Object.keys(CALENDAR), ...Object.keys(FIXED)]);
-    const by = pick([[], ['service'], ['tags', 'status']]);
-    return [
-      { ...pick([{}, { from }, { from, to }]), where, interval, by, time_zone: pick(ZONES), select: SELECT },
-      passes,
-    ];
+    const by = pick([[], ['service'], ['tags', 'status'], ['ms:0:100'], ['kb:1.5', 'tags'], ['status:100', 'at:1']]);
+    const select = [...BASIC, ...RICH.filter(() => random(4) === 0)];
+    return [{ ...pick([{}, { from }, { from, to }]), where, interval, by, time_zone: pick(ZONES), select }, passes];
   };
   return { events, query, pick };
 }
 
-const rollups = (tiers, dimensions = ['service', 'status', 'tags']) => ({
-  main: { dimensions, measures: ['ms'], tiers },
+const rollups = (tiers, changes) => ({
+  main: {
+    dimensions: ['service', 'status', 'tags'],
+    measures: ['ms', 'kb'],
+    tiers,
+    percentiles: ['ms'],
+    moments: ['ms'],
+    distinct: ['user'],
+    first_last: ['ms', 'user', { field: 'user', by: 'ms' }],
+    bands: { ms: [0, 100, 500], kb: { step: 0.5 } },
+    geo: { at: 3 },
+    ...changes,
+  },
+});
+const OLDER = rollups(['30s', '6h'], {
+  dimensions: ['tags', 'service', 'status'],
+  percentiles: ['kb', 'ms'],
+  bands: { kb: { step: 0.25 }, ms: { step: 50 } },
+  geo: { at: 2 },
 });
 const STREAM = { fields: { status: { type: 'integer' } }, rollups: rollups(['1m', '1h', '1d']) };
 
@@ -137,17 +158,17 @@ test('every answer is that of the raw events, whatever the cuts, partitions, tie
     const pipeline = new Pipeline(store, STREAM, { seed });
     const [older, partitions] = [pick([0, 60]), pick([1, 3])];
     if (older > 0) {
-      const as = { rollups: rollups(['30s', '6h'], ['tags', 'service', 'status']) };
+      const as = { rollups: OLDER };
       await pipeline.feed('main', events.slice(0, older), { partitions, ending: 'sealed', as });
     }
     await pipeline.feed('main', events.slice(older), { partitions, ending: pick(['open', 'open', 'stored']) });
     for (let round = 0; round < 15; round++) {
       const [asked, passes] = query();
       const rows = await pipeline.rows(asked);
-      expect(fromReply(rows, asked.by), JSON.stringify(asked)).toEqual(fromRawEvents(events, asked, passes));
+      expect(fromReply(rows, asked), JSON.stringify(asked)).toEqual(fromRawEvents(events, asked, passes));
     }
   });
-  await fc.assert(property, { seed: 7, numRuns: 16 });
+  await fc.assert(property, { seed: 7, numRuns: 12 });
 });
 
 test('with expired tiers, an answer is that of the raw events over the range in its plan, or is refused', async () => {
@@ -167,11 +188,11 @@ test('with expired tiers, an answer is that of the raw events over the range in 
       }
       const [from, to] = [plan.from, plan.to].map(Date.parse);
       expect(from > asked.from && !asked.where.includes('t:')).toBe(false);
-      expect(fromReply(rows, asked.by), JSON.stringify(asked)).toEqual(
+      expect(fromReply(rows, asked), JSON.stringify(asked)).toEqual(
         fromRawEvents(kept, { ...asked, from, to }, passes),
       );
     }
   });
-  await fc.assert(property, { seed: 11, numRuns: 8 });
+  await fc.assert(property, { seed: 11, numRuns: 6 });
   expect(Math.min(outcomes.answered, outcomes.refused)).toBeGreaterThan(20);
 });

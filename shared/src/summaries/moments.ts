@@ -28,8 +28,8 @@ export class Moments implements Sketch {
     return this.#count;
   }
 
-  add(value: number): void {
-    this.#absorb(1, value, 0, 0, 0, 0);
+  add(value: number, times = 1): void {
+    this.#absorb(times, value, 0, 0, 0, 0);
   }
 
   merge(other: Moments): void {

@@ -1,12 +1,17 @@
-import type { FieldDefinition, StreamSettings } from '@windrow/shared/definition/definition';
+import type {
+  FieldDefinition,
+  FieldType,
+  SketchDefinition,
+  StreamSettings,
+} from '@windrow/shared/definition/definition';
 import type { Ledger } from '@windrow/shared/ledger/ledger';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { joinSpans } from '../time/ranges.ts';
 import { readOpenWindows } from '../workers/open-windows.ts';
 import { freshnessOf } from './freshness.ts';
-import { currentEpoch, documentsIn, type RollupState, readRollups, spanOf } from './rollup-state.ts';
+import { currentEpoch, documentsIn, type RollupState, readRollups, spanOf, wholeFirst } from './rollup-state.ts';
 
-type FieldDescription = Pick<FieldDefinition, 'name' | 'type'>;
+type FieldDescription = Pick<FieldDefinition<FieldType>, 'name' | 'type'>;
 
 interface Holdings {
   /** Every event that was ever summarised, whatever retention has removed since. */
@@ -23,8 +28,19 @@ interface Holdings {
 
 export interface RollupDescription extends Holdings {
   readonly name: string;
+  /** If not `null`, the rollup holds only the events for which this is true. */
+  readonly where: string | null;
   readonly dimensions: readonly FieldDescription[];
   readonly measures: readonly FieldDescription[];
+  readonly percentiles: readonly FieldDescription[];
+  readonly moments: readonly FieldDescription[];
+  readonly distinct: readonly FieldDescription[];
+  readonly first_last: readonly (FieldDescription & { readonly by: string })[];
+  readonly bands: readonly ({ readonly name: string } & (
+    | { readonly edges: readonly number[] }
+    | { readonly step: number }
+  ))[];
+  readonly geo: readonly { readonly name: string; readonly precision: number }[];
   readonly tiers: readonly {
     readonly name: string;
     readonly retention_ms: number | null;
@@ -32,10 +48,12 @@ export interface RollupDescription extends Holdings {
   }[];
 }
 
-/** The stream's own figures are those of its first rollup, since all its rollups take and refuse the same events. */
+/** The stream's own figures are those of its first rollup without a `where`, since all such take and refuse the same events. */
 export interface StreamDescription extends Holdings {
   readonly name: string;
   readonly time_field: string;
+  /** Not `null` if every rollup has a `where`, so that the figures are of the events for which this one is true. */
+  readonly where: string | null;
   readonly refused: Readonly<Record<string, number>>;
   readonly rollups: readonly RollupDescription[];
 }
@@ -47,14 +65,18 @@ export async function describeStream(
 ): Promise<StreamDescription> {
   const rollups = await Promise.all(
     (await readRollups(ledger, stream)).map(async (rollup) => {
-      const opened = await Promise.all(rollup.epochs.map((epoch) => readOpenWindows(askWorker, epoch, null, signal)));
+      const opened = await Promise.all(
+        rollup.epochs.map((epoch) => readOpenWindows(askWorker, epoch, { grouping: null }, signal)),
+      );
       return { ...rollup, epochs: opened.map(({ epoch }) => epoch) };
     }),
   );
-  const first = rollups[0]!;
+  const first = wholeFirst(rollups)[0]!;
+  const { time, where } = currentEpoch(first).definition;
   return {
     name: stream.name,
-    time_field: currentEpoch(first).definition.time.field,
+    time_field: time.field,
+    where: where?.expression ?? null,
     ...holdingsOf(first),
     refused: refusalsOf(first),
     rollups: rollups.map(describeRollup),
@@ -62,7 +84,18 @@ export async function describeStream(
 }
 
 function describeRollup(rollup: RollupState): RollupDescription {
-  const { dimensions, measures, tiers } = currentEpoch(rollup).definition;
+  const {
+    time,
+    where,
+    dimensions,
+    measures,
+    tiers,
+    sketches = [],
+    bands = [],
+    geo = [],
+  } = currentEpoch(rollup).definition;
+  const sketched = (kind: SketchDefinition['kind']): FieldDescription[] =>
+    sketches.filter((sketch) => sketch.kind === kind).map(({ field }) => describeField(field));
   const documents = (name: string): number =>
     sum(
       rollup.epochs.map((epoch) =>
@@ -74,8 +107,17 @@ function describeRollup(rollup: RollupState): RollupDescription {
     );
   return {
     name: rollup.name,
-    dimensions: dimensions.map(({ name, type }) => ({ name, type })),
-    measures: measures.map(({ name, type }) => ({ name, type })),
+    where: where?.expression ?? null,
+    dimensions: dimensions.map(describeField),
+    measures: measures.map(describeField),
+    percentiles: sketched('percentiles'),
+    moments: sketched('moments'),
+    distinct: sketched('distinct'),
+    first_last: sketches
+      .filter((sketch) => sketch.kind === 'first_last')
+      .map(({ field, by }) => ({ ...describeField(field), by: by?.name ?? time.field })),
+    bands: bands.map(({ field, ...split }) => ({ name: field.name, ...split })),
+    geo: geo.map(({ field, precision }) => ({ name: field.name, precision })),
     tiers: tiers.map(({ name }) => ({
       name,
       retention_ms: rollup.retentionMs[name] ?? null,
@@ -83,6 +125,10 @@ function describeRollup(rollup: RollupState): RollupDescription {
     })),
     ...holdingsOf(rollup),
   };
+}
+
+function describeField({ name, type }: FieldDescription): FieldDescription {
+  return { name, type };
 }
 
 function holdingsOf(rollup: RollupState): Holdings {

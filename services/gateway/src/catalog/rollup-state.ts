@@ -58,11 +58,11 @@ async function readEpoch(
   ledger: Ledger,
   stream: string,
   rollup: string,
-  { number, definition }: Pick<Epoch, 'number' | 'definition'>,
+  { number, definition, partitions: formerCount }: Pick<Epoch, 'number' | 'definition' | 'partitions'>,
   partitionCount: number,
 ): Promise<EpochState> {
   const key = { stream, rollup, epoch: number };
-  const keys = Array.from({ length: partitionCount }, (_, partition) => ({ ...key, partition }));
+  const keys = Array.from({ length: formerCount ?? partitionCount }, (_, partition) => ({ ...key, partition }));
   const found = keys.length === 0 ? [] : await ledger.entries(keys);
   const partitions = found.map((entry, partition) => ({ partition, entry: entry?.value }));
   const horizonsMs = definition.tiers.map(({ lengthMs }, tier) => {
@@ -83,4 +83,10 @@ export function spanOf(epoch: EpochState): Span | null {
 
 export function documentsIn(epoch: EpochState, tier: number): number {
   return epoch.partitions.reduce((total, { entry }) => total + (entry?.tiers[tier]?.documents ?? 0), 0);
+}
+
+/** The rollups that hold all events, and then those with a `where`; each in the order of the settings. */
+export function wholeFirst(rollups: readonly RollupState[]): RollupState[] {
+  const partial = (rollup: RollupState): number => Number(currentEpoch(rollup).definition.where !== undefined);
+  return rollups.toSorted((a, b) => partial(a) - partial(b));
 }

@@ -1,14 +1,15 @@
-import type { DimensionType, StreamSettings } from '@windrow/shared/definition/definition';
+import type { StreamSettings } from '@windrow/shared/definition/definition';
 import type { Ledger } from '@windrow/shared/ledger/ledger';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { RequestError } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
 import { readRollups } from '../catalog/rollup-state.ts';
-import { isOutdated, type Plan, planQuery } from '../plan/planner.ts';
-import { leavesOf } from '../query/condition.ts';
+import { isOutdated, planQuery } from '../plan/planner.ts';
+import { resultTypeOf } from '../plan/sources.ts';
 import type { Query } from '../query/query.ts';
-import { resultType } from './accumulators.ts';
-import { Evaluator, type Row } from './evaluator.ts';
+import type { ResultType } from '../query/result-type.ts';
+import { evaluate } from './evaluate.ts';
+import type { Row } from './evaluator.ts';
 import { type Explanation, explain } from './explain.ts';
 import { rowOrder } from './order.ts';
 
@@ -25,8 +26,8 @@ export interface Answer {
   readonly rows: readonly Row[];
   /** Before the limit. */
   readonly totalRows: number;
-  readonly valueTypes: readonly DimensionType[];
-  readonly metricTypes: readonly DimensionType[];
+  readonly valueTypes: readonly ResultType[];
+  readonly metricTypes: readonly ResultType[];
   readonly explanation: Explanation;
 }
 
@@ -45,33 +46,14 @@ export async function answer(
     rollups = await readRollups(backend.ledger, stream);
     if (isOutdated(plan, rollups)) continue;
 
-    const valueTypes = plan.typing.by.map(({ type }) => type);
-    const rows = evaluator.rows().sort(rowOrder(query.order, valueTypes));
-    return {
-      rows: rows.slice(0, query.limit ?? undefined),
-      totalRows: rows.length,
-      valueTypes,
-      metricTypes: query.metrics.map((metric, index) => resultType(metric, plan.typing.sources[index]!)),
-      explanation: explain(query, plan, evaluator.overflowEvents),
-    };
+    const valueTypes = plan.typing.by;
+    const metricTypes = query.metrics.map((metric, index) => resultTypeOf(metric, plan.typing.sources[index]!));
+    const { rows, totalRows } = evaluator.finish(rowOrder(query.order, valueTypes, metricTypes));
+    return { rows, totalRows, valueTypes, metricTypes, explanation: explain(query, plan, evaluator) };
   }
   throw new RequestError(
     503,
     'data_changing',
     `Data of "${stream.name}" was being removed while it was read. Ask again.`,
   );
-}
-
-async function evaluate(store: Store, query: Query, plan: Plan, signal: AbortSignal): Promise<Evaluator> {
-  const evaluator = new Evaluator(query, leavesOf(plan.frame.where).length > 0);
-  for (const { epoch, binding, reads } of plan.epochs) {
-    for (const group of plan.open.get(epoch.key.epoch) ?? []) evaluator.add(group, binding);
-    for (const { table, ...read } of reads) {
-      for await (const page of store.groups(table, { ...binding.grouping, ...read }, signal)) {
-        signal.throwIfAborted();
-        for (const group of page) evaluator.add(group, binding);
-      }
-    }
-  }
-  return evaluator;
 }

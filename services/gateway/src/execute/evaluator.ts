@@ -1,64 +1,145 @@
 import { RequestError } from '@windrow/shared/service/service';
-import { groupKey, scalarsOf } from '@windrow/shared/summaries/groups';
+import type { Pack } from '@windrow/shared/store/store';
+import type { Columns } from '@windrow/shared/store/table';
+import { scalarsOf } from '@windrow/shared/summaries/groups';
+import { newSketch } from '@windrow/shared/summaries/new-sketch';
+import { PackReader } from '@windrow/shared/summaries/pack-reader';
+import type { Sketch } from '@windrow/shared/summaries/sketch';
 import type { Scalar, Summary } from '@windrow/shared/summaries/summary';
 import type { Binding } from '../plan/binding.ts';
+import type { Figure } from '../query/metric.ts';
 import type { Query } from '../query/query.ts';
-import { type Accumulator, accumulatorFor } from './accumulators.ts';
+import { layOutTallies, type TallyLayout } from '../tally/tallies.ts';
+import { type OpenRow, type RowKey, RowTable } from './row-table.ts';
 
-/** In a reply. */
-export const ROWS_MAX = 100_000;
-/** Held while a query runs: one for each row, each of its values and metrics, and each distinct value counted. */
-const CELLS_MAX = 1_000_000;
-
-export interface Row {
-  /** The start of the bucket; 0 if the query has none. */
-  readonly timeMs: number;
-  readonly values: readonly (Scalar | null)[];
-  /** The row of the events whose dimensions are unknown. */
-  readonly overflow: boolean;
-  readonly metrics: readonly (number | null)[];
+export interface Row extends RowKey {
+  readonly metrics: readonly Figure[];
 }
 
-type RowKey = Omit<Row, 'metrics'>;
+/** Merges the packs of one epoch into the rows. */
+export interface PackSink {
+  /** The columns that each pack must have. */
+  readonly columns: readonly string[];
+  add(pack: Pack, windowMs: number): void;
+}
 
-/** Turns groups, from any tier, epoch or worker and in any order, into rows. */
+type Group = Pick<Summary, 'values' | 'overflow' | 'firstMs' | 'lastMs'>;
+
+/** Turns groups and packs, from any tier, epoch or worker and in any order, into rows. */
 export class Evaluator {
   /** Events in the query's time whose dimensions are unknown. */
   overflowEvents = 0;
+  /** The metrics that a sketch gave inexactly, in a row of the answer or to put the rows in order. */
+  readonly estimated = new Set<number>();
   readonly #query: Query;
   readonly #filtered: boolean;
-  readonly #rows = new Map<string, { key: RowKey; accumulators: Accumulator[] }>();
-  #cells = 0;
+  readonly #layout: TallyLayout;
+  readonly #table: RowTable;
 
   /** `filtered` tells whether the filter depends on dimensions. */
   constructor(query: Query, filtered: boolean) {
     this.#query = query;
     this.#filtered = filtered;
-    if (query.buckets === null && query.by.length === 0) this.#row({ timeMs: 0, values: [], overflow: false });
+    this.#layout = layOutTallies(query.metrics);
+    this.#table = new RowTable(query, this.#layout);
+    if (query.buckets === null && query.by.length === 0) this.#table.at({ timeMs: 0, values: [], overflow: false });
   }
 
   add(group: Summary, binding: Binding): void {
     if (group.overflow) this.overflowEvents += group.count;
-    if (group.overflow ? this.#filtered : !binding.passes(group)) return;
-    const timeMs = this.#bucketOf(group);
-    const overflow = group.overflow && binding.by.length > 0;
-    const lists = binding.by.map(({ index }) => scalarsOf(group.values[index] ?? null));
-    forEachCombination(lists, [], (values) => {
-      for (const [index, accumulator] of this.#row({ timeMs, values, overflow }).entries()) {
-        accumulator.add(group, binding.sources[index]!);
-      }
-    });
+    for (const { tallies } of this.#rowsOf(group, binding)) {
+      this.#layout.tallies.forEach(({ metric }, index) => {
+        const source = binding.sources[metric]!;
+        if (source.from !== 'sketch') tallies[index]!.add(group, source);
+      });
+    }
   }
 
-  rows(): Row[] {
-    return Array.from(this.#rows.values(), ({ key, accumulators }) => ({
-      ...key,
-      metrics: accumulators.map((accumulator) => accumulator.result()),
+  packSink(binding: Binding, columns: Columns): PackSink {
+    const fed = this.#layout.tallies.flatMap(({ metric }, tally) => {
+      const source = binding.sources[metric]!;
+      return source.from === 'sketch' ? [{ tally, ...source }] : [];
+    });
+    const reader = new PackReader(
+      columns,
+      binding.grouping,
+      fed.map(({ index }) => index),
+    );
+    const sketchesOf = (row: OpenRow): Sketch[] => fed.map(({ tally }) => row.tallies[tally]!.sketch!);
+
+    const add = (pack: Pack, windowMs: number): void => {
+      const direct: OpenRow[] = [];
+      // Bytes are read once, so a group that a list of values puts into several rows is merged apart first.
+      const shared: { rows: OpenRow[]; sketches: Sketch[] }[] = [];
+      const [firstMs, lastMs] = [pack.timeMs, pack.timeMs + windowMs - 1];
+      reader.merge(pack, ({ values, overflow }) => {
+        const rows = this.#rowsOf({ values, overflow, firstMs, lastMs }, binding);
+        if (rows.length === 0) return null;
+        if (rows.length === 1) {
+          direct.push(rows[0]!);
+          return sketchesOf(rows[0]!);
+        }
+        const sketches = fed.map(({ sketch }) => newSketch(sketch));
+        shared.push({ rows, sketches });
+        return sketches;
+      });
+      for (const row of direct) this.#table.weigh(row);
+      for (const { rows, sketches } of shared) {
+        for (const row of rows) {
+          for (const [index, into] of sketchesOf(row).entries()) into.merge(sketches[index]!);
+          this.#table.weigh(row);
+        }
+      }
+    };
+    return { columns: [...new Set(reader.columns)], add };
+  }
+
+  /** Rows that the limit cuts off have only those figures worked out that order them. */
+  finish(compare: (a: Row, b: Row) => number): { rows: Row[]; totalRows: number } {
+    const { metrics, order, limit } = this.#query;
+    const orders = metrics.map((_, index) => order.some((item) => item.of === 'metric' && item.index === index));
+    const all = Array.from(this.#table.all(), (open) => ({
+      open,
+      row: { ...open.key, metrics: orders.map((needed, index) => (needed ? this.#figure(open, index) : null)) },
     }));
+    const kept = all.sort((a, b) => compare(a.row, b.row)).slice(0, limit ?? undefined);
+    for (const { open, row } of kept) {
+      for (const [index, known] of orders.entries()) if (!known) row.metrics[index] = this.#figure(open, index);
+    }
+    return { rows: kept.map(({ row }) => row), totalRows: all.length };
+  }
+
+  #figure({ tallies }: OpenRow, index: number): Figure {
+    const metric = this.#query.metrics[index]!;
+    const tally = tallies[this.#layout.tallyOf[index]!]!;
+    if (tally.sketch?.opaque && metric.kind !== 'count') {
+      throw new RequestError(
+        400,
+        'pre_aggregated',
+        `Cannot give ${metric.name}, since some of its input arrived pre-aggregated, as a min, max, sum and value_count. Ask for those or the avg, or leave such events out by time or by a dimension.`,
+      );
+    }
+    const figure = tally.figure(metric);
+    if (tally.isExact?.(metric) === false) this.estimated.add(index);
+    return figure;
+  }
+
+  /** None if the filter leaves the group out, and several if it has a list of values. */
+  #rowsOf(group: Group, binding: Binding): OpenRow[] {
+    if (group.overflow ? this.#filtered : !binding.passes(group)) return [];
+    const timeMs = this.#bucketOf(group);
+    const overflow = group.overflow && binding.by.length > 0;
+    const lists = binding.by.map(({ index, keyOf }) => {
+      const values = scalarsOf(group.values[index] ?? null);
+      return keyOf === undefined ? values : [...new Set(values.map(keyOf))];
+    });
+    const rows: OpenRow[] = [];
+    forEachCombination(lists, [], (values) => rows.push(this.#table.at({ timeMs, values, overflow })));
+    return rows;
   }
 
   /** Goes by the group's own events, which is also the last check that no edge runs through it. */
-  #bucketOf({ firstMs, lastMs }: Summary): number {
+  #bucketOf({ firstMs, lastMs }: Group): number {
     const { buckets } = this.#query;
     if (buckets === null) return 0;
     const startMs = buckets.startMs(firstMs);
@@ -70,29 +151,6 @@ export class Evaluator {
       `The bucket of ${buckets.interval} that starts at ${buckets.zone.format(lastStartMs)} in ${buckets.zone.name} splits the events of a window. Leave that time out, or use another time zone.`,
     );
   }
-
-  #row(key: RowKey): Accumulator[] {
-    const name = groupKey(key);
-    const known = this.#rows.get(name);
-    if (known !== undefined) return known.accumulators;
-    const { limit, metrics } = this.#query;
-    if (limit === null && this.#rows.size >= ROWS_MAX) {
-      throw tooManyRows(`The answer has more than ${ROWS_MAX} rows. Set a limit, or ask`);
-    }
-    this.#hold(1 + key.values.length + metrics.length);
-    const accumulators = metrics.map((metric) => accumulatorFor(metric, this.#hold));
-    this.#rows.set(name, { key, accumulators });
-    return accumulators;
-  }
-
-  readonly #hold = (cells = 1): void => {
-    this.#cells += cells;
-    if (this.#cells > CELLS_MAX) throw tooManyRows(`The query has to hold more than ${CELLS_MAX} values. Ask`);
-  };
-}
-
-function tooManyRows(start: string): RequestError {
-  return new RequestError(400, 'too_many_rows', `${start} for a shorter range, a longer interval or fewer dimensions.`);
 }
 
 /** Visits every way to take one value from each list. An empty list gives `null`. */

@@ -1,12 +1,17 @@
 import { ALL_TIME } from '@windrow/shared/store/scan';
+import { mayLackEvents } from '../plan/coverage.ts';
 import type { Plan } from '../plan/planner.ts';
 import { leavesOf } from '../query/condition.ts';
 import type { Query } from '../query/query.ts';
+import type { Evaluator } from './evaluator.ts';
+import { definitionNotes, estimateNotes } from './notes.ts';
 
 /** How an answer came about, and every way in which it may differ from what the raw events would give. */
 export interface Explanation {
   readonly rollup: string;
-  /** Coarsest first. */
+  /** The expression that is true of the events that the rollup holds; `null` if it holds all. */
+  readonly where: string | null;
+  /** Those that were read, coarsest first. Open windows belong to the finest. */
   readonly tiers: readonly string[];
   /** The time that was answered for; `null` at an open end. */
   readonly fromMs: number | null;
@@ -19,7 +24,7 @@ export interface Explanation {
   readonly notes: readonly string[];
 }
 
-export function explain(query: Query, plan: Plan, overflowEvents: number): Explanation {
+export function explain(query: Query, plan: Plan, { overflowEvents, estimated }: Evaluator): Explanation {
   const { rollup, frame, freshness } = plan;
   const { zone } = query.clock;
   const notes = frame.moves.map(
@@ -47,20 +52,37 @@ export function explain(query: Query, plan: Plan, overflowEvents: number): Expla
     );
   }
 
-  const rungs = plan.epochs.flatMap((epoch) => epoch.pieces.map((piece) => piece.rung!));
+  notes.push(...definitionNotes(plan), ...estimateNotes(query.metrics.filter((_, index) => estimated.has(index))));
+  const tiers = tiersRead(plan);
+  if (query.tier !== null && tiers.some((tier) => tier !== query.tier)) {
+    notes.push(`Finer tiers were read for the events that have not reached tier ${query.tier} yet.`);
+  }
+
+  const partial = plan.startedLate || mayLackEvents(rollup, frame.times);
   const fromMs = frame.times[0]?.fromMs ?? query.range.fromMs;
   const toMs = frame.times.at(-1)?.toMs ?? query.range.toMs;
   return {
     rollup: rollup.name,
-    tiers: [...new Set(rungs.sort((a, b) => b.lengthMs - a.lengthMs).map((rung) => rung.name))],
+    where: plan.typing.where?.expression ?? null,
+    tiers,
     fromMs: fromMs > ALL_TIME.fromMs ? fromMs : null,
     toMs: toMs < ALL_TIME.toMs ? toMs : null,
-    approximate: overflow?.metrics ?? [],
-    complete: freshness.complete && !plan.startedLate,
-    completeUntilMs: plan.startedLate ? null : freshness.completeUntilMs,
+    approximate: [...query.metrics.keys()].filter((index) => estimated.has(index) || overflow?.metrics.includes(index)),
+    complete: freshness.complete && !partial,
+    completeUntilMs: partial ? null : freshness.completeUntilMs,
     lagRecords: freshness.lagRecords,
     notes: [...new Set(notes), ...freshness.notes],
   };
+}
+
+function tiersRead({ epochs, open }: Plan): string[] {
+  const read = epochs.flatMap(({ epoch: { key, definition }, reads }) =>
+    definition.tiers.filter(
+      ({ name }, index) =>
+        reads.some(({ table }) => table.tier === name) || (index === 0 && open.get(key.epoch)!.groups.length > 0),
+    ),
+  );
+  return [...new Set(read.sort((a, b) => b.lengthMs - a.lengthMs).map(({ name }) => name))];
 }
 
 function overflowEffect(query: Query, plan: Plan): { metrics: number[]; treatment: string } | undefined {

@@ -1,11 +1,12 @@
 import { z } from 'zod';
-import { ROWS_MAX } from '../execute/evaluator.ts';
+import { ROWS_MAX } from '../execute/row-table.ts';
 import { parseLucene } from '../lucene/parse-lucene.ts';
-import { badQuery, FIELD_METRICS, type Metric, type Ordering, type Query } from '../query/query.ts';
+import { badQuery, type Ordering, type Query } from '../query/query.ts';
 import { parseBuckets } from '../time/buckets.ts';
 import { parseTimeRange } from '../time/date-math.ts';
 import { Zone } from '../time/zone.ts';
-import { dimensionKeys, metricKey } from './columns.ts';
+import { dimensionKeys } from './columns.ts';
+import { parseGroupBy, parseMetric } from './parse-items.ts';
 
 const ITEMS_MAX = 100;
 
@@ -49,8 +50,10 @@ export function parsePlain(input: unknown, nowMs: number): Query {
     );
   }
   const buckets = interval ? parseBuckets(interval, clock.zone) : null;
-  const by = [...new Set(parsed.data.by)];
+  const by = [...new Set(parsed.data.by)].map(parseGroupBy);
   const metrics = [...new Set(select?.length ? select : ['count'])].map(parseMetric);
+  const twice = metrics.find(({ name }, index) => metrics.findIndex((other) => other.name === name) < index);
+  if (twice !== undefined) throw badQuery(`Two items of "select" have the key "${twice.name}". Ask for them apart.`);
   return {
     range,
     clock,
@@ -58,26 +61,19 @@ export function parsePlain(input: unknown, nowMs: number): Query {
     buckets,
     by,
     metrics,
-    order: (order ?? []).map((item) => parseOrdering(item, buckets !== null, by, metrics)),
+    order: (order ?? []).map((item) => parseOrdering(item, buckets !== null, { by, metrics })),
     limit: limit ?? null,
     rollup: rollup || null,
     tier: tier || null,
   };
 }
 
-function parseMetric(item: string): Metric {
-  if (item === 'count') return { kind: 'count' };
-  const [, name, field] = /^(\w+):(.+)$/s.exec(item) ?? [];
-  const kind = FIELD_METRICS.find((known) => known === name);
-  if (kind !== undefined) return { kind, field: field! };
-  const kinds = FIELD_METRICS.map((known) => `${known}:FIELD`).join(', ');
-  throw badQuery(`Cannot select ${JSON.stringify(item)}. Use count, ${kinds}.`);
-}
-
-function parseOrdering(item: string, timed: boolean, by: readonly string[], metrics: readonly Metric[]): Ordering {
+function parseOrdering(item: string, timed: boolean, query: Pick<Query, 'by' | 'metrics'>): Ordering {
   const columns = new Map<string, Omit<Ordering, 'descending'>>(timed ? [['time', { of: 'time', index: 0 }]] : []);
-  for (const [index, key] of dimensionKeys(by, metrics).entries()) columns.set(key, { of: 'by', index });
-  for (const [index, metric] of metrics.entries()) columns.set(metricKey(metric), { of: 'metric', index });
+  for (const [index, key] of dimensionKeys(query).entries()) columns.set(key, { of: 'by', index });
+  for (const [index, { kind, name }] of query.metrics.entries()) {
+    if (kind !== 'centroid' && kind !== 'bounds') columns.set(name, { of: 'metric', index });
+  }
 
   const readings: [string, boolean][] = [
     [item, false],
@@ -85,7 +81,7 @@ function parseOrdering(item: string, timed: boolean, by: readonly string[], metr
     [item.replace(/^\+|:asc$/, ''), false],
   ];
   for (const [key, descending] of readings) {
-    const column = columns.get(key) ?? columns.get(key.replace(':', '.'));
+    const column = columns.get(key) ?? columns.get(key.replaceAll(':', '.'));
     if (column !== undefined) return { ...column, descending };
   }
   const keys = [...columns.keys()].join(', ');

@@ -7,8 +7,8 @@ test('every dimension gets a key of its own', () => {
   const { rows } = printPlain(query, {
     rows: [{ timeMs: 0, values: ['a', 'b', 'c', 'd'], overflow: false, metrics: [5] }],
     totalRows: 1,
-    valueTypes: query.by.map(() => 'keyword'),
-    metricTypes: ['double'],
+    valueTypes: query.by.map(() => ({ type: 'keyword' })),
+    metricTypes: [{ type: 'double' }],
     explanation: { fromMs: null, toMs: null, completeUntilMs: null, approximate: [], notes: [] },
   });
   expect(JSON.stringify(rows)).toBe('[{"__proto__":"a","by.by.time":"b","by.time":"c","by.max.ms":"d","max.ms":5}]');

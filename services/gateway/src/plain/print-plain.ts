@@ -1,16 +1,17 @@
-import type { DimensionType } from '@windrow/shared/definition/definition';
-import type { Scalar } from '@windrow/shared/summaries/summary';
 import type { Answer } from '../execute/answer.ts';
-import type { Row } from '../execute/evaluator.ts';
+import type { Figure } from '../query/metric.ts';
 import type { Query } from '../query/query.ts';
-import { dimensionKeys, metricKey } from './columns.ts';
+import { BELOW_EVERY_EDGE, type ResultType } from '../query/result-type.ts';
+import { dimensionKeys } from './columns.ts';
 
 export interface PlainReply {
-  readonly rows: readonly Readonly<Record<string, Scalar | null>>[];
+  readonly rows: readonly Readonly<Record<string, Figure>>[];
   /** More than there are in `rows` if the limit cut some off. */
   readonly total_rows: number;
   readonly plan: {
     readonly rollup: string;
+    /** Present if the rollup holds only the events for which this is true. */
+    readonly where?: string;
     readonly tiers: readonly string[];
     readonly from: string | null;
     readonly to: string | null;
@@ -23,20 +24,25 @@ export interface PlainReply {
   };
 }
 
-type Cell = [key: string, value: Scalar | null];
+type Cell = [key: string, value: Figure];
 
 export function printPlain(
   query: Query,
   { rows, totalRows, valueTypes, metricTypes, explanation }: Answer,
 ): PlainReply {
   const time = (timeMs: number | null): string | null => (timeMs === null ? null : query.clock.zone.format(timeMs));
-  const cells = (keys: readonly string[], types: readonly DimensionType[], values: Row['values']): Cell[] =>
-    values.map((value, index) => [keys[index]!, types[index] === 'date' ? time(value as number | null) : value]);
-  const valueKeys = dimensionKeys(query.by, query.metrics);
-  const metricKeys = query.metrics.map(metricKey);
+  const print = (value: Figure, { type, edges }: ResultType): Figure => {
+    if (typeof value !== 'number') return value;
+    if (edges !== undefined) return rangeKey(value, edges);
+    return type === 'date' ? time(value) : value;
+  };
+  const cells = (keys: readonly string[], types: readonly ResultType[], values: readonly Figure[]): Cell[] =>
+    values.map((value, index) => [keys[index]!, print(value, types[index]!)]);
+  const valueKeys = dimensionKeys(query);
+  const metricKeys = query.metrics.map(({ name }) => name);
 
   const notes = [...explanation.notes];
-  for (const [index, name] of query.by.entries()) {
+  for (const [index, { field: name }] of query.by.entries()) {
     if (valueKeys[index] !== name) notes.push(`The dimension "${name}" has the key "${valueKeys[index]}" in the rows.`);
   }
   if (rows.length < totalRows) notes.push(`The limit kept ${rows.length} of ${totalRows} rows.`);
@@ -54,6 +60,7 @@ export function printPlain(
     total_rows: totalRows,
     plan: {
       rollup: explanation.rollup,
+      ...(explanation.where !== null && { where: explanation.where }),
       tiers: explanation.tiers,
       from: time(explanation.fromMs),
       to: time(explanation.toMs),
@@ -64,4 +71,9 @@ export function printPlain(
       notes,
     },
   };
+}
+
+/** `*-100`, `100-500` or `500-*`. */
+function rangeKey(lower: number, edges: readonly number[]): string {
+  return `${lower === BELOW_EVERY_EDGE ? '*' : lower}-${edges.find((edge) => edge > lower) ?? '*'}`;
 }

@@ -1,18 +1,19 @@
 import type { Filter } from '@windrow/shared/store/scan';
+import { bandColumn, cellColumn } from '@windrow/shared/store/table';
 import { inAnyRange, scalarsOf } from '@windrow/shared/summaries/groups';
 import type { Scalar, Summary } from '@windrow/shared/summaries/summary';
-import { anyOf, type Condition, conjunctsOf, type FieldCondition, mapLeaves } from '../query/condition.ts';
+import { anyOf, type Condition, conjunctsOf, type FieldCondition, leavesOf, mapLeaves } from '../query/condition.ts';
 import type { Clock } from '../time/date-math.ts';
 import type { Fields } from './fields.ts';
 import { orRefusal, Refusal } from './refusal.ts';
-import { type TypedTest, typedTest } from './typed-test.ts';
+import { bandTest, boundsOf, type TypedTest, typedTest } from './typed-test.ts';
 
 /** A condition in two parts, which must both hold. */
 export interface BoundWhere {
   /** For the store and the workers. */
   readonly filter: Filter | null;
   /** For the groups that they return, which carry the dimensions that it needs. */
-  readonly passes: (group: Summary) => boolean;
+  readonly passes: (group: Pick<Summary, 'values' | 'firstMs'>) => boolean;
 }
 
 /** `searched` are the dimensions in which a value without a field is looked for. */
@@ -23,7 +24,10 @@ export function bindWhere(where: Condition, fields: Fields, searched: readonly s
   );
   const filters: Filter[] = [];
   const tests: BoundWhere['passes'][] = [];
-  for (const condition of conjunctsOf(named)) {
+  // Bands are tested last, so that an unknown one fails the query only if the rest of the filter lets it through.
+  const banded = (condition: Condition): number =>
+    Number(leavesOf(condition).some((leaf) => leaf.kind === 'field' && fields.findBands(leaf.field!) !== undefined));
+  for (const condition of conjunctsOf(named).toSorted((a, b) => banded(a) - banded(b))) {
     const filter = binder.filter(condition);
     if (filter === undefined) tests.push(binder.test(condition));
     else filters.push(filter);
@@ -58,10 +62,9 @@ class Binder {
       case 'time':
         return undefined;
       case 'field': {
-        const dimension = this.#fields.dimension(condition.field!, 'filter by it');
-        const test = typedTest(condition.test, dimension, this.#clock);
-        if (test.kind === 'exists') return { kind: 'exists', dimension: dimension.name };
-        return test.kind === 'equals' ? { kind: 'in', dimension: dimension.name, values: [test.value] } : undefined;
+        const { column, test } = this.#column(condition);
+        if (test.kind === 'exists') return { kind: 'exists', dimension: column };
+        return test.kind === 'equals' ? { kind: 'in', dimension: column, values: [test.value] } : undefined;
       }
       case 'not': {
         const filter = this.filter(condition.condition);
@@ -81,9 +84,9 @@ class Binder {
         // The planner keeps each group on one side of such a bound, so any of its events speaks for all.
         return (group) => inAnyRange(group.firstMs, [condition.range]);
       case 'field': {
-        const dimension = this.#fields.dimension(condition.field!, 'filter by it');
-        const index = this.#fields.carry(dimension);
-        const passes = predicateOf(typedTest(condition.test, dimension, this.#clock));
+        const { column, test } = this.#column(condition);
+        const index = this.#fields.carry(column);
+        const passes = predicateOf(test);
         return (group) => scalarsOf(group.values[index] ?? null).some(passes);
       }
       case 'not': {
@@ -97,6 +100,28 @@ class Binder {
           : (group) => tests.some((test) => test(group));
       }
     }
+  }
+
+  #column({ field, test }: FieldCondition): { column: string; test: TypedTest } {
+    const fields = this.#fields;
+    const name = field!;
+    const bands = fields.findDimension(name) === undefined ? fields.findBands(name) : undefined;
+    if (bands !== undefined) {
+      fields.use(bands.field);
+      return { column: bandColumn(name), test: bandTest(test, bands, fields.place) };
+    }
+    const geo = fields.findGeo(name);
+    if (geo !== undefined) {
+      fields.use(geo.field);
+      if (test.kind === 'exists') return { column: cellColumn(name), test };
+      const remedy = `Test whether it is present with ${name}:*, or group by it for its cells.`;
+      throw new Refusal('wrong_type', `keeps "${name}" as geo_point, which a filter cannot compare`, remedy);
+    }
+    const bounds = test.kind === 'range' || test.kind === 'equals' ? boundsOf(test) : [];
+    const dimension = fields.dimension(name, 'filter by it', [
+      ...new Set(bounds.flatMap((bound) => bound?.text ?? [])),
+    ]);
+    return { column: dimension.name, test: typedTest(test, dimension, this.#clock) };
   }
 }
 

@@ -1,45 +1,53 @@
-import type { DimensionType } from '@windrow/shared/definition/definition';
+import type { Derivation } from '@windrow/shared/definition/definition';
 import { ALL_TIME, type Grouping, type TimeRange } from '@windrow/shared/store/scan';
 import { currentEpoch, type EpochState, type RollupState } from '../catalog/rollup-state.ts';
 import type { Query } from '../query/query.ts';
 import { clip } from '../time/ranges.ts';
+import { type BoundBy, bindBy } from './bind-by.ts';
 import { type BoundWhere, bindWhere } from './bind-where.ts';
-import { Fields, type Source } from './fields.ts';
+import { checkCoverage } from './coverage.ts';
+import { Fields } from './fields.ts';
 import type { Frame } from './frame.ts';
 import { ladderOf, type Rung } from './ladder.ts';
 import { Refusal } from './refusal.ts';
+import { type Source, sourceOf } from './sources.ts';
 import { windowGrid } from './stitch.ts';
+
+/** What the stream as a whole settles, so that the choice of a rollup cannot change what a query means. */
+export interface Scope {
+  /** The dimensions in which a value without a field is looked for. */
+  readonly searched: readonly string[];
+  /** The `where` that all the stream's rollups share. */
+  readonly commonWhere: Derivation | undefined;
+}
 
 /** A query in the terms of one epoch's definition. */
 export interface Binding {
   /** What the workers are asked. Scans of the store differ from it in their times and grid alone. */
   readonly grouping: Grouping;
   readonly passes: BoundWhere['passes'];
-  /** One for each of the query's `by`; `index` is into a group's `values`. */
-  readonly by: readonly { readonly index: number; readonly type: DimensionType }[];
+  /** One for each of the query's `by`. */
+  readonly by: readonly BoundBy[];
   /** One for each of the query's metrics. */
   readonly sources: readonly Source[];
-  readonly meanings: ReadonlyMap<string, string>;
+  /** The sketches to read from packs, as indices into the definition's. */
+  readonly sketches: readonly number[];
+  readonly meanings: Fields['meanings'];
+  readonly origins: Fields['origins'];
+  readonly defaulted: boolean;
+  /** The definition's own. */
+  readonly where: Derivation | undefined;
   readonly ladder: readonly Rung[];
   /** The time that has not expired from the last tier. */
   readonly kept: TimeRange;
 }
 
 /** Throws a `Refusal` if the definition cannot answer, whatever events the epoch holds. */
-export function bind(
-  query: Query,
-  frame: Frame,
-  rollup: RollupState,
-  epoch: EpochState,
-  searched: readonly string[],
-): Binding {
+export function bind(query: Query, frame: Frame, rollup: RollupState, epoch: EpochState, scope: Scope): Binding {
   const fields = new Fields(epoch.definition, currentEpoch(rollup).definition.time.field, rollup.place);
-  const by = query.by.map((name) => {
-    const dimension = fields.dimension(name, 'group by it');
-    return { index: fields.carry(dimension), type: dimension.type };
-  });
-  const sources = query.metrics.map((metric) => fields.source(metric));
-  const { filter, passes } = bindWhere(frame.where, fields, searched, query.clock);
+  const by = query.by.map((item) => bindBy(item, fields));
+  const sources = query.metrics.map((metric) => sourceOf(metric, fields));
+  const { filter, passes } = bindWhere(frame.where, fields, scope.searched, query.clock);
 
   const { tiers } = epoch.definition;
   const ladder = ladderOf(epoch, query.tier);
@@ -56,11 +64,16 @@ export function bind(
     );
   }
 
+  // Last, since its remedy is to force the rollup, which helps only if it can answer.
+  checkCoverage(query, rollup, epoch, scope.commonWhere);
+
   const kept = { fromMs: epoch.horizonsMs.at(-1)!, toMs: ALL_TIME.toMs };
   // Open windows are few, so workers return each on its own, whatever the buckets and the zone.
   const grid = query.buckets === null && frame.parts.length <= 1 ? null : windowGrid(finest);
   const grouping = { times: clip(frame.times, kept), filter, by: fields.dimensions, grid, measures: fields.measures };
-  return { grouping, passes, by, sources, meanings: fields.meanings, ladder, kept };
+  const { sketches, meanings, origins, defaulted } = fields;
+  const { where } = epoch.definition;
+  return { grouping, passes, by, sources, sketches, meanings, origins, defaulted, where, ladder, kept };
 }
 
 /** The end of a remedy for windows that are too long. */

@@ -1,87 +1,129 @@
-import type { DimensionType, FieldDefinition, RollupDefinition } from '@windrow/shared/definition/definition';
-import type { Metric } from '../query/query.ts';
+import type {
+  BandsDefinition,
+  FieldDefinition,
+  FieldType,
+  GeoDefinition,
+  RollupDefinition,
+  SketchDefinition,
+} from '@windrow/shared/definition/definition';
 import { Refusal } from './refusal.ts';
 
-/** Where a metric finds its input in a group. `index` is into the group's `values` or `measures`. */
-export type Source =
-  | { readonly from: 'events' }
-  | { readonly from: 'measure'; readonly index: number }
-  | { readonly from: 'dimension'; readonly index: number; readonly type: DimensionType };
-
-/** Finds a query's fields in one epoch's definition, and collects the columns that a scan must return for them. */
+/** Finds a query's fields in one epoch's definition, and collects the columns that must be read for them. */
 export class Fields {
   readonly dimensions: string[] = [];
   readonly measures: string[] = [];
-  /** What each name was taken to be. Epochs can be merged only if they agree on it. */
+  /** Places in the definition's sketches. */
+  readonly sketches: number[] = [];
+  /** What each thing that the query names was taken to be. Epochs can be merged only if they agree on it. */
   readonly meanings = new Map<string, string>();
-  readonly #definition: RollupDefinition;
-  readonly #timeField: string;
-  readonly #place: string;
+  /** By name, how each field is got from an event. Epochs that differ in it are merged, with a note. */
+  readonly origins = new Map<string, string>();
+  /** Whether the query left something to this definition, such as the precision of cells, that another may set otherwise. */
+  defaulted = false;
+  readonly definition: RollupDefinition;
+  readonly timeField: string;
+  readonly place: string;
 
   constructor(definition: RollupDefinition, timeField: string, place: string) {
-    this.#definition = definition;
-    this.#timeField = timeField;
-    this.#place = place;
+    this.definition = definition;
+    this.timeField = timeField;
+    this.place = place;
   }
 
-  /** `purpose` completes "Add it to dimensions to ...". */
-  dimension(name: string, purpose: string): FieldDefinition {
-    const dimension = this.#findDimension(name);
-    if (dimension === undefined) throw this.#missing(name, 'dimensions', purpose);
-    this.meanings.set(name, dimension.type);
+  /** `purpose` completes "Add it to dimensions to ...". Bands at `edges` would serve it too, if the field is a measure. */
+  dimension(name: string, purpose: string, edges: readonly (number | string)[] = []): FieldDefinition {
+    const dimension = this.findDimension(name);
+    if (dimension === undefined) throw this.missing(name, 'dimensions', purpose, edges);
+    this.meanings.set(JSON.stringify(name), dimension.type);
+    this.use(dimension);
     return dimension;
   }
 
-  /** Has the groups carry a dimension, and returns its index in their `values`. */
-  carry(dimension: FieldDefinition): number {
-    return indexAdding(this.dimensions, dimension.name);
+  findDimension(name: string): FieldDefinition | undefined {
+    return findNamed(this.definition.dimensions, name, (dimension) => dimension);
   }
 
-  source(metric: Metric): Source {
-    if (metric.kind === 'count') return { from: 'events' };
-    const { kind, field } = metric;
-    if (field === this.#timeField && ['min', 'max', 'value_count'].includes(kind)) return { from: 'events' };
-    if (kind !== 'cardinality' && this.#definition.measures.some((measure) => measure.name === field)) {
-      return { from: 'measure', index: indexAdding(this.measures, field) };
-    }
-    if (kind !== 'cardinality' && this.#findDimension(field) === undefined) {
-      throw this.#missing(field, 'measures', `take its ${kind}`);
-    }
-    const dimension = this.dimension(field, 'count its distinct values');
-    const { type } = dimension;
-    const numeric = type === 'integer' || type === 'double';
-    const ordered = type === 'date' && (kind === 'min' || kind === 'max');
-    if (!numeric && !ordered && kind !== 'cardinality' && kind !== 'value_count') {
-      throw new Refusal(
-        'wrong_type',
-        `keeps "${field}" as ${type}, which has no ${kind}`,
-        `If it holds numbers, add it to measures at ${this.#place}, or give it the type integer or double under fields.`,
-      );
-    }
-    return { from: 'dimension', index: this.carry(dimension), type };
+  findMeasure(name: string): FieldDefinition | undefined {
+    return this.definition.measures.find((measure) => measure.name === name);
   }
 
-  #findDimension(name: string): FieldDefinition | undefined {
-    const named = (wanted: string): FieldDefinition | undefined =>
-      this.#definition.dimensions.find((dimension) => dimension.name === wanted);
-    return named(name) ?? named(name.replace(/\.keyword$/, ''));
+  findBands(name: string): BandsDefinition | undefined {
+    return this.definition.bands?.find(({ field }) => field.name === name);
   }
 
-  #missing(name: string, list: 'dimensions' | 'measures', purpose: string): Refusal {
-    if (name === this.#timeField) {
-      const remedy = 'Group by it with an interval, or select its min or max.';
-      return new Refusal('wrong_type', `keeps "${name}" as its time, so it cannot ${purpose}`, remedy);
-    }
-    const kept = this.#definition[list].map((field) => field.name).join(', ') || 'none';
-    const role = this.#definition.measures.some((measure) => measure.name === name) ? ' as a dimension' : '';
-    return new Refusal(
-      'unknown_field',
-      `does not keep ${JSON.stringify(name)}${role}`,
-      `Add it to ${list} at ${this.#place} to ${purpose}; kept now: ${kept}.`,
+  findGeo(name: string): GeoDefinition | undefined {
+    return this.definition.geo?.find(({ field }) => field.name === name);
+  }
+
+  findSketches<Kind extends SketchDefinition['kind']>(kind: Kind, name: string): (SketchDefinition & { kind: Kind })[] {
+    const ofKind = (this.definition.sketches ?? []).filter(
+      (sketch): sketch is SketchDefinition & { kind: Kind } => sketch.kind === kind,
     );
+    const found = findNamed(ofKind, name, ({ field }) => field);
+    return ofKind.filter(({ field }) => field.name === found?.field.name);
+  }
+
+  use({ name, from, derived }: FieldDefinition<FieldType>): void {
+    this.origins.set(name, JSON.stringify(derived ?? from));
+  }
+
+  /** Has the groups carry a column, and returns its index in their `values`. */
+  carry(column: string): number {
+    return indexAdding(this.dimensions, column);
+  }
+
+  /** Has the groups carry a column, and returns its index in their `measures`. */
+  carryMeasure(column: string): number {
+    return indexAdding(this.measures, column);
+  }
+
+  /** Has a sketch read, and returns its place in the definition's sketches. */
+  carrySketch(sketch: SketchDefinition): number {
+    this.use(sketch.field);
+    const place = this.definition.sketches!.indexOf(sketch);
+    indexAdding(this.sketches, place);
+    return place;
+  }
+
+  missing(
+    name: string,
+    list: 'dimensions' | 'measures',
+    purpose: string,
+    edges: readonly (number | string)[] = [],
+  ): Refusal {
+    const kept = this.definition[list].map((field) => field.name).join(', ') || 'none';
+    const remedy = `Add it to ${list} at ${this.place} to ${purpose}; kept now: ${kept}.`;
+    if (this.findMeasure(name) === undefined) return this.#lacks(name, JSON.stringify(name), purpose, remedy);
+    const bands = `Or add \`bands: { ${name}: [${edges.join(', ') || 'EDGE, ...'}] }\` there, for ranges of it.`;
+    return this.#lacks(name, `${JSON.stringify(name)} as a dimension`, purpose, `${remedy} ${bands}`);
+  }
+
+  /** `summary` completes "does not keep ...", and `line` is the setting that would. */
+  missingSummary(name: string, summary: string, line: string): Refusal {
+    return this.#lacks(name, summary, `give ${summary}`, `Add \`${line}\` at ${this.place}.`);
+  }
+
+  #lacks(name: string, what: string, purpose: string, remedy: string): Refusal {
+    if (name !== this.timeField) return new Refusal('unknown_field', `does not keep ${what}`, remedy);
+    const instead = 'Group by it with an interval, or select its min or max.';
+    return new Refusal('wrong_type', `keeps "${name}" as its time, so it cannot ${purpose}`, instead);
   }
 }
 
-function indexAdding(names: string[], name: string): number {
-  return names.includes(name) ? names.indexOf(name) : names.push(name) - 1;
+/** As in Elasticsearch, `NAME.keyword` is `NAME`. */
+function findNamed<Item>(
+  items: readonly Item[],
+  name: string,
+  fieldOf: (item: Item) => { readonly name: string },
+): Item | undefined {
+  const named = (wanted: string): Item | undefined => items.find((item) => fieldOf(item).name === wanted);
+  return named(name) ?? named(name.replace(/\.keyword$/, ''));
+}
+
+function indexAdding<Item>(items: Item[], item: Item): number {
+  return items.includes(item) ? items.indexOf(item) : items.push(item) - 1;
+}
+
+export function isNumeric({ type }: { readonly type: FieldType }): boolean {
+  return type === 'integer' || type === 'double';
 }

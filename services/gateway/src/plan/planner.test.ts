@@ -171,7 +171,12 @@ describe('open windows', () => {
       {},
       'could not be reached: connect ECONNREFUSED.',
     ],
-    ['leaves the partition out', (pipeline) => pipeline.held.clear(), {}, 'worker-0 is not ready to answer.'],
+    [
+      'leaves the partition out',
+      (pipeline) => pipeline.held.clear(),
+      {},
+      'is not ready to answer. It may be catching up, or have halted: see its /readyz',
+    ],
     ['has let go', () => {}, { owner: null }, 'no worker is at work there.'],
   ])('if the owner %s, the store answers by the ledger', async (_, disturb, entry, note) => {
     const pipeline = await new Pipeline(store, ONE).feed('main', EVENTS, { entry });

@@ -1,17 +1,17 @@
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { RequestError } from '@windrow/shared/service/service';
-import type { Summary } from '@windrow/shared/summaries/summary';
 import { type Freshness, freshnessOf, startedLate, trails } from '../catalog/freshness.ts';
-import { currentEpoch, type RollupState } from '../catalog/rollup-state.ts';
+import { currentEpoch, type RollupState, wholeFirst } from '../catalog/rollup-state.ts';
 import type { Query } from '../query/query.ts';
 import { totalMs } from '../time/ranges.ts';
-import { readOpenWindows } from '../workers/open-windows.ts';
+import { type OpenEpoch, readOpenWindows } from '../workers/open-windows.ts';
+import { commonWhere, narrowerEpochs } from './coverage.ts';
 import { noRollupAnswers, orRefusal, Refusal } from './refusal.ts';
 import { type Draft, draftFor, planRollup, type RollupPlan } from './rollup-plan.ts';
 
 export interface Plan extends RollupPlan {
-  /** The groups of the open windows, by epoch number. The reads end exactly where these begin. */
-  readonly open: ReadonlyMap<number, readonly Summary[]>;
+  /** The open windows, by epoch number. The reads end exactly where these begin. */
+  readonly open: ReadonlyMap<number, OpenEpoch>;
   readonly freshness: Freshness;
   readonly startedLate: boolean;
   /** The dimensions in which a value without a field is looked for. */
@@ -33,12 +33,12 @@ export async function planQuery(
   signal: AbortSignal,
 ): Promise<Plan> {
   const allowed = allowedRollups(query, rollups);
-  // Fixed before the choice, so that the choice cannot change what a filter means.
   const searched = currentEpoch(allowed[0]!).definition.dimensions.map((dimension) => dimension.name);
+  const scope = { searched, commonWhere: commonWhere(rollups) };
   const refusals = new Map<string, Refusal>();
   const candidates: Candidate[] = [];
   for (const rollup of allowed) {
-    const draft = draftFor(query, rollup, searched);
+    const draft = draftFor(query, rollup, scope);
     const estimate = orRefusal(() => planRollup(draft, rollup));
     if (estimate instanceof Refusal) refusals.set(rollup.name, estimate);
     else candidates.push({ rollup, draft, rank: rankOf(estimate, rollups) });
@@ -49,7 +49,7 @@ export async function planQuery(
     const opened = await Promise.all(
       rollup.epochs.map((epoch, index) => {
         const binding = draft.bindings[index]!;
-        return readOpenWindows(askWorker, epoch, binding instanceof Refusal ? null : binding.grouping, signal);
+        return readOpenWindows(askWorker, epoch, binding instanceof Refusal ? { grouping: null } : binding, signal);
       }),
     );
     const planned = orRefusal(() => planRollup(draft, { ...rollup, epochs: opened.map(({ epoch }) => epoch) }));
@@ -57,7 +57,7 @@ export async function planQuery(
       refusals.set(rollup.name, planned);
       continue;
     }
-    const open = new Map(opened.map(({ epoch, groups }) => [epoch.key.epoch, groups]));
+    const open = new Map(opened.map((each) => [each.epoch.key.epoch, each]));
     const freshness = freshnessOf(planned.rollup);
     const plan = { ...planned, open, freshness, startedLate: startedLate(rollup, rollups), searched };
     if (freshness.complete || !trails(planned.rollup, rollups)) return plan;
@@ -68,18 +68,21 @@ export async function planQuery(
 }
 
 function allowedRollups(query: Query, rollups: readonly RollupState[]): readonly RollupState[] {
-  const allowed = rollups.filter((rollup) => query.rollup === null || rollup.name === query.rollup);
+  const allowed = wholeFirst(rollups).filter((rollup) => query.rollup === null || rollup.name === query.rollup);
   if (allowed.length > 0) return allowed;
   const names = rollups.map((rollup) => rollup.name).join(', ');
   const message = `Stream "${rollups[0]!.stream}" has no rollup ${JSON.stringify(query.rollup)}. Use one of: ${names}.`;
   throw new RequestError(400, 'unknown_rollup', message);
 }
 
-function rankOf({ rollup, frame, epochs, expired }: RollupPlan, rollups: readonly RollupState[]): number[] {
+function rankOf({ rollup, frame, typing, epochs, expired }: RollupPlan, rollups: readonly RollupState[]): number[] {
   return [
-    Number(startedLate(rollup, rollups)),
+    // What a query leaves to the settings must not change with the amount of data.
+    typing.defaulted ? 1 + rollups.indexOf(rollup) : 0,
+    Number(startedLate(rollup, rollups) || narrowerEpochs(rollup).length > 0),
     totalMs(expired),
     frame.moves.reduce((movedMs, move) => movedMs + Math.abs(move.usedMs - move.askedMs), 0),
+    typing.sketches.length,
     epochs.reduce((cost, epoch) => cost + epoch.cost, 0),
     currentEpoch(rollup).definition.dimensions.length,
   ];
@@ -93,7 +96,15 @@ function byRank(a: Candidate, b: Candidate): number {
 export function isOutdated(plan: Plan, rollups: readonly RollupState[]): boolean {
   const now = rollups.find((rollup) => rollup.name === plan.rollup.name);
   return plan.epochs.some(({ epoch, pieces }) => {
-    const horizonsMs = now?.epochs.find(({ key }) => key.epoch === epoch.key.epoch)?.horizonsMs;
-    return horizonsMs === undefined || pieces.some((piece) => piece.fromMs < horizonsMs[piece.rung!.index]!);
+    const later = now?.epochs.find(({ key }) => key.epoch === epoch.key.epoch);
+    if (later === undefined || pieces.some((piece) => piece.fromMs < later.horizonsMs[piece.rung!.index]!)) return true;
+    // An expired document that the plan read in a finer tier may have been cascaded and dropped since.
+    return epoch.partitions.some(({ partition, entry }) =>
+      later.partitions[partition]?.entry?.tiers.some(
+        ({ released, horizonMs }, tier) =>
+          (released?.cut ?? 0) > (entry?.tiers[tier + 1]?.cut ?? Number.POSITIVE_INFINITY) &&
+          pieces.some((piece) => piece.rung!.index > tier && piece.fromMs < horizonMs),
+      ),
+    );
   });
 }

@@ -11,6 +11,8 @@ const RANGES_PER_READ_MAX = 200;
 /** Documents, or their packs, to fetch from one table. No two reads of a plan hold the same event. */
 export interface Read extends Selection {
   readonly table: Table;
+  /** The length of the table's windows. */
+  readonly windowMs: number;
   readonly grid: Grid | null;
 }
 
@@ -23,7 +25,8 @@ export function readsOf(epoch: EpochState, pieces: readonly Piece[], grid: Grid 
     const own = pieces.filter((piece) => piece.rung!.index === tier);
     const coarser = pieces.filter((piece) => piece.rung!.index > tier);
     const selections = [...select(finished(epoch, tier), own), ...select(uncovered(epoch, tier), coarser)];
-    return selections.map((selection) => ({ ...selection, table, grid }));
+    const windowMs = epoch.definition.tiers[tier]!.lengthMs;
+    return selections.map((selection) => ({ ...selection, table, windowMs, grid }));
   });
 }
 

@@ -3,7 +3,8 @@ import type { TimeRange } from '@windrow/shared/store/scan';
 import { currentEpoch, type EpochState, type RollupState, spanOf } from '../catalog/rollup-state.ts';
 import type { Query } from '../query/query.ts';
 import { clip, joinSpans, windowsOver } from '../time/ranges.ts';
-import { type Binding, bind } from './binding.ts';
+import { type Binding, bind, type Scope } from './binding.ts';
+import { describeEvents, sameEvents } from './coverage.ts';
 import { type EpochPlan, planEpoch } from './epoch-plan.ts';
 import { type Frame, frameOf } from './frame.ts';
 import { orRefusal, Refusal } from './refusal.ts';
@@ -27,9 +28,9 @@ export interface RollupPlan {
   readonly expired: readonly TimeRange[];
 }
 
-export function draftFor(query: Query, rollup: RollupState, searched: readonly string[]): Draft {
+export function draftFor(query: Query, rollup: RollupState, scope: Scope): Draft {
   const frame = frameOf(query, rollup);
-  const bindings = rollup.epochs.map((epoch) => orRefusal(() => bind(query, frame, rollup, epoch, searched)));
+  const bindings = rollup.epochs.map((epoch) => orRefusal(() => bind(query, frame, rollup, epoch, scope)));
   return { query, frame, bindings };
 }
 
@@ -52,7 +53,7 @@ export function planRollup({ query, frame, bindings }: Draft, rollup: RollupStat
     const plan =
       binding instanceof Refusal
         ? binding
-        : (disagreement(binding, epochs[0]?.binding) ??
+        : (disagreement(query, binding, epochs[0]?.binding) ??
           orRefusal(() => planEpoch(query, frame, rollup, epoch, binding)));
     if (plan instanceof Refusal) refused.push({ epoch, refusal: plan });
     else epochs.push(plan);
@@ -64,10 +65,23 @@ export function planRollup({ query, frame, bindings }: Draft, rollup: RollupStat
   throw forPartOfTime(newest.refusal, newest.epoch, span, query, rollup);
 }
 
-function disagreement(binding: Binding, newer: Binding | undefined): Refusal | undefined {
-  for (const [name, type] of binding.meanings) {
-    const newerType = newer?.meanings.get(name) ?? type;
-    if (newerType !== type) return new Refusal('wrong_type', `keeps "${name}" as ${type}, not ${newerType},`, '');
+function disagreement(query: Query, binding: Binding, newer: Binding | undefined): Refusal | undefined {
+  if (newer === undefined) return undefined;
+  if (!sameEvents(binding.where, newer.where)) {
+    const problem = `holds ${describeEvents(binding.where)}, and not ${describeEvents(newer.where)},`;
+    return new Refusal('partial_rollup', problem, '');
+  }
+  for (const [index, { split }] of binding.by.entries()) {
+    const newerSplit = newer.by[index]!.split;
+    if (split === newerSplit) continue;
+    const { field } = query.by[index]!;
+    const remedy = `Or name a split that both definitions have, as in "${field}:NUMBER".`;
+    return new Refusal('different_split', `splits "${field}" into ${split}, not ${newerSplit},`, remedy);
+  }
+  for (const [what, meaning] of binding.meanings) {
+    const newerMeaning = newer.meanings.get(what) ?? meaning;
+    if (newerMeaning !== meaning)
+      return new Refusal('wrong_type', `keeps ${what} as ${meaning}, not ${newerMeaning},`, '');
   }
   return undefined;
 }
@@ -84,9 +98,10 @@ function forPartOfTime(refusal: Refusal, epoch: EpochState, span: Span, query: Q
       `${refusal.remedy} Or ask only for the time before ${zone.format(fromMs)}.`,
     );
   }
+  const other = refusal.code === 'different_split' ? ` ${refusal.remedy}` : '';
   return new Refusal(
     'older_definition',
     `${problem}, which were summarised under an older definition`,
-    `Ask from ${zone.format(toMs)} on, or run "windrow rebuild ${rollup.stream} ${rollup.name}" to summarise them again.`,
+    `Ask from ${zone.format(toMs)} on, or run "windrow rebuild ${rollup.stream} ${rollup.name}" to summarise them again.${other}`,
   );
 }

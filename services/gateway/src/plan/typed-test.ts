@@ -1,11 +1,12 @@
 import { isIP } from 'node:net';
-import type { FieldDefinition } from '@windrow/shared/definition/definition';
+import type { BandsDefinition, FieldDefinition } from '@windrow/shared/definition/definition';
 import { toScalar } from '@windrow/shared/events/values';
 import { RequestError } from '@windrow/shared/service/service';
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import { addressBits, compareValues } from '../query/compare.ts';
 import type { Bound, ValueTest } from '../query/condition.ts';
 import { type Clock, parseTimeRange } from '../time/date-math.ts';
+import { edgeBand, knownBand } from './bands.ts';
 import { Refusal } from './refusal.ts';
 
 /** A test of one value of a dimension. Stores can evaluate the first two kinds. */
@@ -26,6 +27,26 @@ export function typedTest(test: ValueTest, dimension: FieldDefinition, clock: Cl
   return { kind: 'equals', value: read(test.text, dimension) };
 }
 
+/** The same for a measure, as a test of its bands. */
+export function bandTest(test: ValueTest, bands: BandsDefinition, place: string): TypedTest {
+  if (test.kind === 'exists') return test;
+  const { field } = bands;
+  if (test.kind === 'pattern') {
+    throw new Refusal('bad_value', `keeps "${field.name}" in bands`, 'Use a range in place of the pattern.');
+  }
+  const bandAt = (bound: Bound | null, inwards: 1 | -1): number => {
+    if (bound === null) return -inwards * Number.POSITIVE_INFINITY;
+    if (!NUMBER.test(bound.text)) throw unreadable(bound.text, field);
+    return edgeBand(bands, Number(bound.text), place) + (bound.inclusive ? 0 : inwards);
+  };
+  const [lower, upper] = boundsOf(test);
+  const [least, greatest] = [bandAt(lower, 1), bandAt(upper, -1)];
+  return computed((value) => {
+    const band = knownBand(value, bands);
+    return band >= least && band <= greatest;
+  });
+}
+
 function dateTest(test: Exclude<ValueTest, { kind: 'exists' }>, dimension: FieldDefinition, clock: Clock): TypedTest {
   const problem = `keeps "${dimension.name}" as date`;
   if (test.kind === 'pattern') throw new Refusal('bad_value', problem, 'Use a range in place of the pattern.');
@@ -37,7 +58,7 @@ function dateTest(test: Exclude<ValueTest, { kind: 'exists' }>, dimension: Field
   }
 }
 
-/** A date that stands alone is the range from its first millisecond to its last. */
+/** A value that stands alone is the range from itself to itself: for a date, from its first millisecond to its last. */
 export function boundsOf(test: Extract<ValueTest, { kind: 'equals' | 'range' }>): [Bound | null, Bound | null] {
   if (test.kind === 'range') return [test.lower, test.upper];
   const bound = { text: test.text, inclusive: true };

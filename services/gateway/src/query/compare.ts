@@ -1,19 +1,13 @@
 import { isIP } from 'node:net';
-import type { DimensionType } from '@windrow/shared/definition/definition';
+import { compareScalars } from '@windrow/shared/summaries/first-last';
 import type { Scalar } from '@windrow/shared/summaries/summary';
+import type { ResultType } from './result-type.ts';
 
 /** Orders two values of one type: text by code point, addresses by their bits, and `null` first. */
-export function compareValues(type: DimensionType, a: Scalar | null, b: Scalar | null): number {
+export function compareValues(type: ResultType['type'], a: Scalar | null, b: Scalar | null): number {
   if (a === b) return 0;
   if (a === null || b === null) return a === null ? -1 : 1;
-  if (typeof a !== 'string' || typeof b !== 'string') return Number(a) - Number(b);
-  return type === 'ip' ? Number(addressBits(a) - addressBits(b)) : compareText(a, b);
-}
-
-function compareText(a: string, b: string): number {
-  let index = 0;
-  while (index < a.length && a.charCodeAt(index) === b.charCodeAt(index)) index++;
-  return (a.codePointAt(index) ?? -1) - (b.codePointAt(index) ?? -1);
+  return type === 'ip' ? Number(addressBits(String(a)) - addressBits(String(b))) : compareScalars(a, b);
 }
 
 /** The 128 bits of a valid address. IPv4 lies in `::ffff:0:0/96`, as it does in Elasticsearch. */

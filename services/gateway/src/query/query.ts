@@ -3,6 +3,7 @@ import type { TimeRange } from '@windrow/shared/store/scan';
 import type { Buckets } from '../time/buckets.ts';
 import type { Clock } from '../time/date-math.ts';
 import type { Condition } from './condition.ts';
+import type { Metric } from './metric.ts';
 
 /** The one question that every language is compiled to. It names fields, and knows nothing of rollups or tiers. */
 export interface Query {
@@ -12,7 +13,7 @@ export interface Query {
   readonly where: Condition;
   /** `null` puts all time into one row. */
   readonly buckets: Buckets | null;
-  readonly by: readonly string[];
+  readonly by: readonly GroupBy[];
   readonly metrics: readonly Metric[];
   /** Ties, and an empty order, go by time and then by the values of `by`. */
   readonly order: readonly Ordering[];
@@ -22,10 +23,14 @@ export interface Query {
   readonly tier: string | null;
 }
 
-export const FIELD_METRICS = ['min', 'max', 'sum', 'avg', 'value_count', 'cardinality'] as const;
-
-export type FieldMetric = { readonly kind: (typeof FIELD_METRICS)[number]; readonly field: string };
-export type Metric = { readonly kind: 'count' } | FieldMetric;
+export interface GroupBy {
+  readonly field: string;
+  /**
+   * Empty to group as finely as the rollup can. Several numbers are the rising edges of ranges. One is the precision of
+   * a point's cells, the only edge of a measure whose bands have edges, and otherwise the step between edges.
+   */
+  readonly split: readonly number[];
+}
 
 export interface Ordering {
   readonly of: 'time' | 'by' | 'metric';

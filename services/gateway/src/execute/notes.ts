@@ -1,0 +1,44 @@
+import { DISTINCT_ERROR } from '@windrow/shared/summaries/distinct';
+import { PERCENTILE_ERROR } from '@windrow/shared/summaries/percentiles';
+import { currentEpoch } from '../catalog/rollup-state.ts';
+import { describeEvents, narrowerEpochs } from '../plan/coverage.ts';
+import type { Plan } from '../plan/planner.ts';
+import type { Metric } from '../query/metric.ts';
+
+const BIN = `${100 * PERCENTILE_ERROR}%`;
+const ERROR_BOUNDS: Partial<Record<Metric['kind'], string>> = {
+  percentile: `within ${BIN} of the true value`,
+  rank: `the true rank of a number within ${BIN} of the one given`,
+  mad: `off by at most ${BIN} of itself plus ${200 * PERCENTILE_ERROR}% of the median's magnitude`,
+  cardinality: `with a standard error of at most ${100 * DISTINCT_ERROR}%`,
+};
+
+export function estimateNotes(estimated: readonly Metric[]): string[] {
+  return Object.entries(ERROR_BOUNDS).flatMap(([kind, bound]) => {
+    const names = estimated.filter((metric) => metric.kind === kind).map(({ name }) => name);
+    return names.length === 0 ? [] : [`${names.join(', ')}: estimated from a sketch, ${bound}.`];
+  });
+}
+
+/** What the rollup's settings, now and before, mean for the answer. */
+export function definitionNotes({ rollup, typing, epochs }: Plan): string[] {
+  const rebuild = `Run "windrow rebuild ${rollup.stream} ${rollup.name}" to summarise them again.`;
+  const notes = typing.where === undefined ? [] : [`Rollup "${rollup.name}" holds ${describeEvents(typing.where)}.`];
+  for (const { definition } of narrowerEpochs(rollup)) {
+    if (epochs.some(({ epoch }) => epoch.definition === definition)) continue;
+    notes.push(
+      `Rollup "${rollup.name}" once took ${describeEvents(definition.where)}. It lacks the others that arrived then, whatever their time. ${rebuild}`,
+    );
+  }
+  for (const [name, origin] of typing.origins) {
+    if (epochs.every(({ binding }) => (binding.origins.get(name) ?? origin) === origin)) continue;
+    notes.push(
+      `The "from" or expression of "${name}" has changed, and older events keep the values that they had. ${rebuild}`,
+    );
+  }
+  const time = JSON.stringify(currentEpoch(rollup).definition.time);
+  if (epochs.some(({ epoch }) => JSON.stringify(epoch.definition.time) !== time)) {
+    notes.push(`The settings under "time" have changed, and older events keep the times that they had. ${rebuild}`);
+  }
+  return notes;
+}

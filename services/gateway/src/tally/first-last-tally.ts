@@ -1,0 +1,27 @@
+import { FirstLast } from '@windrow/shared/summaries/first-last';
+import { scalarsOf } from '@windrow/shared/summaries/groups';
+import type { Scalar, Summary } from '@windrow/shared/summaries/summary';
+import type { Source } from '../plan/sources.ts';
+import type { Metric } from '../query/metric.ts';
+import { valuesOf } from './dimension-values.ts';
+import type { Tally } from './tally.ts';
+
+export class FirstLastTally implements Tally {
+  readonly sketch = new FirstLast();
+
+  add(group: Summary, source: Source): void {
+    const timesMs = [group.firstMs, group.lastMs];
+    if (source.from !== 'dimension') {
+      for (const timeMs of timesMs) this.sketch.add(timeMs, timeMs);
+      return;
+    }
+    const orders = source.orderIndex === undefined ? timesMs : scalarsOf(group.values[source.orderIndex] ?? null);
+    for (const value of valuesOf(group, source)) {
+      for (const order of orders.length === 0 ? [null] : orders) this.sketch.add(value, order);
+    }
+  }
+
+  figure({ kind }: Metric): Scalar | null {
+    return kind === 'first' ? this.sketch.first() : this.sketch.last();
+  }
+}

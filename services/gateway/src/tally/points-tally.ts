@@ -1,0 +1,22 @@
+import { boundsOf, centroidOf } from '@windrow/shared/summaries/geo';
+import type { Summary } from '@windrow/shared/summaries/summary';
+import type { Source } from '../plan/sources.ts';
+import type { Figure, Metric } from '../query/metric.ts';
+import { StatsTally } from './stats-tally.ts';
+import type { Tally } from './tally.ts';
+
+export class PointsTally implements Tally {
+  readonly #parts = [new StatsTally(), new StatsTally(), new StatsTally()];
+
+  add(group: Summary, source: Source): void {
+    if (source.from !== 'point') return;
+    for (const [part, index] of source.indices.entries()) this.#parts[part]!.merge(group.measures[index] ?? null);
+  }
+
+  figure({ kind }: Metric): Figure {
+    const [lat = null, east = null, west = null] = this.#parts.map((part) => part.stats());
+    if (kind === 'centroid') return centroidOf(lat, east, west);
+    const box = boundsOf(lat, east, west);
+    return box && { top_left: { lat: box.top, lon: box.left }, bottom_right: { lat: box.bottom, lon: box.right } };
+  }
+}

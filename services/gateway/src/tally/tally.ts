@@ -1,0 +1,19 @@
+import type { Sketch } from '@windrow/shared/summaries/sketch';
+import type { Summary } from '@windrow/shared/summaries/summary';
+import type { Source } from '../plan/sources.ts';
+import type { Figure, Metric } from '../query/metric.ts';
+
+/** What one row knows of one field. Metrics that need the same knowledge, such as p50 and p99, share a tally. */
+export interface Tally {
+  /** Into which the sketches of packs are merged, if the kind has any. */
+  readonly sketch?: Sketch;
+  /** The source comes with each group, since it differs between epochs. It is never a sketch. */
+  add(group: Summary, source: Source): void;
+  /** Call it only when everything has been added. */
+  figure(metric: Metric): Figure;
+  /** Absent if every figure is exact. Call it after `figure`. */
+  isExact?(metric: Metric): boolean;
+}
+
+/** Called for each value that a tally has to remember. It may throw to stop the query. */
+export type OnGrowth = () => void;
