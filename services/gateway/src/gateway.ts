@@ -6,7 +6,7 @@ import { describeStream } from './catalog/describe-stream.ts';
 import { answer } from './execute/answer.ts';
 import { parsePlain } from './plain/parse-plain.ts';
 import { printPlain } from './plain/print-plain.ts';
-import { badQuery } from './query/query.ts';
+import { badQuery } from './query/bad-query.ts';
 import { Supervisor, whileWanted } from './supervisor.ts';
 
 const BODY_BYTES_MAX = 256 * 1024;

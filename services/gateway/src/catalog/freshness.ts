@@ -46,12 +46,19 @@ function shortfall({ entry, open, silence }: PartitionState): string | undefined
   return open.lagRecords > 0 ? 'the worker has not read all of the log yet.' : undefined;
 }
 
-/** Whether another rollup has events from the head of the log that were gone when this one began. */
+/** Whether another rollup has events, from the head of the log or an earlier topic, that were gone when this one began. */
 export function startedLate(rollup: RollupState, rollups: readonly RollupState[]): boolean {
-  const start = ({ epochs }: RollupState, partition: number): number | undefined =>
-    epochs.map((epoch) => epoch.partitions[partition]?.entry?.start).find((offset) => offset !== undefined);
-  return currentEpoch(rollup).partitions.some(({ partition }) =>
-    rollups.some((other) => (start(other, partition) ?? Number.POSITIVE_INFINITY) < (start(rollup, partition) ?? 0)),
+  if (currentEpoch(rollup).partitions.length === 0) return false;
+  return rollups.some((other) =>
+    other.epochs.some(({ topicId, partitions }) => {
+      const own = rollup.epochs.filter((epoch) => epoch.topicId === topicId);
+      return partitions.some(({ partition, entry }) => {
+        if (entry === undefined) return false;
+        if (own.length === 0) return entry.tiers[0]!.events > 0;
+        const first = own.map((epoch) => epoch.partitions[partition]?.entry).find((each) => each !== undefined);
+        return entry.start < (first?.start ?? 0);
+      });
+    }),
   );
 }
 

@@ -20,6 +20,8 @@ export interface RollupState {
 export interface EpochState {
   readonly key: EpochKey;
   readonly definition: RollupDefinition;
+  /** Offsets can be compared only within one topic. */
+  readonly topicId: string | null;
   /** By partition. Empty until a worker has recorded the rollup. */
   readonly partitions: readonly PartitionState[];
   /** By tier, the edge of a window below which it cannot answer on its own. */
@@ -58,7 +60,12 @@ async function readEpoch(
   ledger: Ledger,
   stream: string,
   rollup: string,
-  { number, definition, partitions: formerCount }: Pick<Epoch, 'number' | 'definition' | 'partitions'>,
+  {
+    number,
+    definition,
+    topicId = null,
+    partitions: formerCount,
+  }: Pick<Epoch, 'number' | 'definition'> & Partial<Epoch>,
   partitionCount: number,
 ): Promise<EpochState> {
   const key = { stream, rollup, epoch: number };
@@ -69,7 +76,7 @@ async function readEpoch(
     const ofPartitions = found.flatMap((entry) => entry?.value.tiers[tier]?.horizonMs ?? []);
     return ceilTo(Math.max(ALL_TIME.fromMs, ...ofPartitions), lengthMs);
   });
-  return { key, definition, partitions, horizonsMs };
+  return { key, definition, topicId, partitions, horizonsMs };
 }
 
 export function currentEpoch(rollup: RollupState): EpochState {

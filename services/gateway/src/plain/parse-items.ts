@@ -1,5 +1,6 @@
+import { badQuery } from '../query/bad-query.ts';
 import { FIELD_METRICS, type FieldMetric, type Metric } from '../query/metric.ts';
-import { badQuery, type GroupBy } from '../query/query.ts';
+import type { GroupBy } from '../query/query.ts';
 
 const NUMBER = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
 

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { ROWS_MAX } from '../execute/row-table.ts';
 import { parseLucene } from '../lucene/parse-lucene.ts';
-import { badQuery, type Ordering, type Query } from '../query/query.ts';
+import { badQuery } from '../query/bad-query.ts';
+import type { Ordering, Query } from '../query/query.ts';
 import { parseBuckets } from '../time/buckets.ts';
 import { parseTimeRange } from '../time/date-math.ts';
 import { Zone } from '../time/zone.ts';

@@ -2,7 +2,8 @@ import type { BandsDefinition, FieldDefinition, GeoDefinition } from '@windrow/s
 import { bandColumn, cellColumn } from '@windrow/shared/store/table';
 import { bandOf, boundsOfBand, multipleOf } from '@windrow/shared/summaries/bands';
 import type { Scalar } from '@windrow/shared/summaries/summary';
-import { badQuery, type GroupBy } from '../query/query.ts';
+import { badQuery } from '../query/bad-query.ts';
+import type { GroupBy } from '../query/query.ts';
 import { BELOW_EVERY_EDGE, type ResultType } from '../query/result-type.ts';
 import { edgeBand, knownBand } from './bands.ts';
 import { type Fields, isNumeric } from './fields.ts';

@@ -1,6 +1,7 @@
 import { ALL_TIME, type TimeRange } from '@windrow/shared/store/scan';
 import { inAnyRange } from '@windrow/shared/summaries/groups';
 import { currentEpoch, type RollupState, spanOf } from '../catalog/rollup-state.ts';
+import { badQuery } from '../query/bad-query.ts';
 import {
   ALWAYS,
   allOf,
@@ -11,7 +12,7 @@ import {
   mapLeaves,
   NEVER,
 } from '../query/condition.ts';
-import { badQuery, type Query } from '../query/query.ts';
+import type { Query } from '../query/query.ts';
 import { parseTimeRange } from '../time/date-math.ts';
 import { ceilTo, coalesce, floorTo, isEmpty, splitAt, windowsOver } from '../time/ranges.ts';
 import { finestAt, ladderOf, type Rung } from './ladder.ts';

@@ -1,4 +1,3 @@
-import { RequestError } from '@windrow/shared/service/service';
 import type { TimeRange } from '@windrow/shared/store/scan';
 import type { Buckets } from '../time/buckets.ts';
 import type { Clock } from '../time/date-math.ts';
@@ -37,9 +36,4 @@ export interface Ordering {
   /** Into the query's `by` or `metrics`. */
   readonly index: number;
   readonly descending: boolean;
-}
-
-/** A question that is malformed, whatever the rollups hold. */
-export function badQuery(message: string): RequestError {
-  return new RequestError(400, 'bad_query', message);
 }

@@ -1,5 +1,5 @@
 import { bucketStart, type Grid } from '@windrow/shared/store/scan';
-import { badQuery } from '../query/query.ts';
+import { badQuery } from '../query/bad-query.ts';
 import { floorTo } from './ranges.ts';
 import { DAY_MS, type Zone } from './zone.ts';
 

@@ -1,7 +1,7 @@
 import { ALL_TIME, type TimeRange } from '@windrow/shared/store/scan';
 import { DateTime, type DateTimeUnit } from 'luxon';
+import { badQuery } from '../query/bad-query.ts';
 import type { Bound } from '../query/condition.ts';
-import { badQuery } from '../query/query.ts';
 import type { Zone } from './zone.ts';
 
 /** What `now` is, and the zone of times that name none. */

@@ -1,5 +1,5 @@
 import { Info, type Zone as LuxonZone } from 'luxon';
-import { badQuery } from '../query/query.ts';
+import { badQuery } from '../query/bad-query.ts';
 
 export const DAY_MS = 86_400_000;
 

@@ -1,0 +1,6 @@
+import { RequestError } from '@windrow/shared/service/service';
+
+/** A question that is malformed, whatever the rollups hold. */
+export function badQuery(message: string): RequestError {
+  return new RequestError(400, 'bad_query', message);
+}
