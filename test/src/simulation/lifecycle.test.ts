@@ -172,6 +172,29 @@ test('a topic that is made again with fewer partitions gives whole answers, and 
   await expect(world.change({ kind: 'rebuild', rollup: 'main' })).rejects.toThrow(/partition 2 of an earlier topic/);
 });
 
+test('a rollup that is added after the topic was made again says that it lacks events', async () => {
+  const { world, send, ask, pass } = await worldWith('[1m]');
+  await send(1, HOUR_MS);
+  await pass();
+  await world.recreateTopic(1);
+  await world.configure(`${settings('[1m]')}      added: { measures: [bit], tiers: [1d] }`);
+  await world.recover();
+  expect([await ask(), await ask({ rollup: 'added' })]).toEqual([whole(1), { sum: 0, complete: false }]);
+});
+
+test('a retry is still known after a cut that took an hour', async () => {
+  const { world, ask, pass, until, entry } = await worldWith('[1m]');
+  const request = [[{ at: world.nowMs, series: 'a', bit: 1 }], { 'windrow-request': 'key' }];
+  await world.send(0, ...request);
+  await until(async () => (await entry()).pending !== null);
+  await world.send(0, ...request);
+  world.nowMs += HOUR_MS;
+  await until(async () => (await entry()).pending === null);
+  await world.recover();
+  await pass();
+  expect(await ask()).toEqual(whole(1));
+});
+
 test('stale news of a former topic does not make the present one count twice', async () => {
   const { world, send, ask, pass, until, entry } = await worldWith('[1m]');
   const former = await world.log.ensureTopic(world.stream.topic);

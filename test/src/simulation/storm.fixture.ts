@@ -172,12 +172,13 @@ export async function storm(seed, prepare = () => {}) {
   for (let round = 0; round < 40 && counted === null; round++) {
     await acceptGap();
     await world.run(30);
-    counted = (await check({ rollup: rollups.at(-1) })) && (await check());
+    counted = await check();
   }
   for (const worker of former) for (let turn = 0; turn < 5; turn++) await world.advance(worker);
   await world.run(60);
   counted = await check();
   expect(counted, 'the system did not catch up').not.toBeNull();
+  if (!isHarmed) expect(await check({ rollup: rollups.at(-1) }), 'a backfill did not end').not.toBeNull();
   if (!expires) await check({ tier: '1m' });
 
   // With every worker gone, the store alone must hold it all.

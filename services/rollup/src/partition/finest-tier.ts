@@ -23,6 +23,8 @@ export class FinestTier {
   readonly #deadLetters: DeadLetters;
   readonly #reader: PartitionReader;
   #endOffset: number;
+  /** A time at which the log reached no further than `#endOffset`. After a pause, that may be long ago. */
+  #endSeenAtMs = Number.NEGATIVE_INFINITY;
   #recordAtMs: number;
   #cutAtMs: number;
   #chosenAtMs = Number.NEGATIVE_INFINITY;
@@ -57,6 +59,7 @@ export class FinestTier {
   async read(waitMs: number, limit = Number.POSITIVE_INFINITY): Promise<void> {
     const feed = this.#feed;
     const { observer, nowMs, windowBytesMax } = this.#around;
+    const askedAtMs = nowMs();
     const batch = await this.#reader.read(feed.next, waitMs).catch((error: unknown) => {
       throw error instanceof LogError && error.failure === 'offset_out_of_range' ? this.#lost(error.message) : error;
     });
@@ -65,6 +68,7 @@ export class FinestTier {
     const [events, duplicates] = [feed.windows.events, feed.duplicates];
     feed.take(batch, limit, replays ? Number.POSITIVE_INFINITY : windowBytesMax());
     this.#endOffset = batch.endOffset;
+    this.#endSeenAtMs = askedAtMs;
     if (batch.count > 0) {
       this.#recordAtMs = nowMs();
       observer.read(this.#claim.key.rollup, feed.windows.events - events, feed.duplicates - duplicates);
@@ -118,7 +122,7 @@ export class FinestTier {
     const { entry } = this.#claim;
     const refused = { ...entry.refused };
     for (const [code, count] of Object.entries(feed.refused)) refused[code] = (refused[code] ?? 0) + count;
-    const { offset, retries } = feed.originWithout(new Set(stored), this.isIdle ? this.#around.nowMs() : null);
+    const { offset, retries } = feed.originWithout(new Set(stored), this.isIdle ? this.#endSeenAtMs : null);
     const tiers = entry.tiers.with(0, position);
     await this.#claim.update({ from: offset, retries, tiers, refused, pending: null }, () => {
       feed.windows.remove(stored);
