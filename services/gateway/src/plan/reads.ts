@@ -50,7 +50,7 @@ function finished(epoch: EpochState, tier: number): Slice[] {
 function uncovered(epoch: EpochState, tier: number): Slice[] {
   return epoch.partitions.flatMap(({ partition, entry }) => {
     const next = entry?.tiers[tier + 1];
-    if (entry === undefined || next === undefined) return [];
+    if (entry === undefined || next === undefined || next.events === entry.tiers[tier]!.events) return [];
     return [
       { partition, afterCut: next.to, throughCut: entry.tiers[tier]!.cut, ...ALL_TIME },
       { partition, afterCut: 0, throughCut: next.to, fromMs: next.watermarkMs, toMs: ALL_TIME.toMs },
