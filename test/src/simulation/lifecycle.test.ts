@@ -97,6 +97,21 @@ describe('retention', () => {
     expect(world.documents(1, '1m')).toEqual([]);
   });
 
+  test('a sweep that a smaller topic overtakes still heeds every partition of the old one', async () => {
+    const { world, send, ask, pass, until } = await worldWith('{ 1m: 2h, 1h: 2d, 1d: forever }', 2);
+    await world.change({ kind: 'drop' });
+    await send(1, 0, 1);
+    await pass();
+    await pass(DAY_MS);
+    const sweeper = await world.startSweeper();
+    await world.advance(sweeper);
+    await world.recreateTopic(1);
+    await world.poll(sweeper);
+    for (let turn = 0; turn < 20; turn++) await world.advance(sweeper);
+    await until(async () => (await ask()).complete);
+    expect(await ask({ tier: '1h' })).toEqual(whole(1));
+  });
+
   test("an old epoch's last tier is kept as long as anything is", async () => {
     const { world, send, ask, pass } = await worldWith('[1m, 1h]');
     await send(1);

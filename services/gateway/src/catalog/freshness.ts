@@ -53,7 +53,7 @@ export function startedLate(rollup: RollupState, rollups: readonly RollupState[]
     other.epochs.some(({ topicId, partitions }) => {
       const own = rollup.epochs.filter((epoch) => epoch.topicId === topicId);
       return partitions.some(({ partition, entry }) => {
-        if (entry === undefined) return false;
+        if (entry === undefined || (entry.sealed && entry.tiers[0]!.events === 0)) return false;
         if (own.length === 0) return entry.tiers[0]!.events > 0;
         const first = own.map((epoch) => epoch.partitions[partition]?.entry).find((each) => each !== undefined);
         return entry.start < (first?.start ?? 0);

@@ -1,5 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Ledger } from '@windrow/shared/ledger/ledger';
-import { type Entry, type Epoch, partitionsOf, type RollupRecord } from '@windrow/shared/ledger/records';
+import {
+  type Entry,
+  type Epoch,
+  partitionsOf,
+  type RollupRecord,
+  type StreamRecord,
+} from '@windrow/shared/ledger/records';
 import { tablesOf } from '@windrow/shared/store/table';
 import { Fenced } from '../partition/faults.ts';
 import { Partition } from '../partition/partition.ts';
@@ -28,14 +35,19 @@ export async function sweep(around: Surroundings): Promise<void> {
     }));
   }
   for (const rollup of record.rollups.filter(({ retired }) => !retired)) {
-    for (const epoch of rollup.epochs) await sweepEpoch(around, rollup, epoch);
+    for (const epoch of rollup.epochs) await sweepEpoch(around, record, rollup, epoch);
   }
 }
 
-async function sweepEpoch(around: Surroundings, rollup: RollupRecord, epoch: Epoch): Promise<void> {
+/** The epoch must come from this very record, since the two together say how many partitions it has. */
+async function sweepEpoch(
+  around: Surroundings,
+  record: StreamRecord,
+  rollup: RollupRecord,
+  epoch: Epoch,
+): Promise<void> {
   const { store, stream, observer, nowMs } = around;
   const ledger = new Ledger(store.ledger);
-  const record = around.record();
   const key = { stream: stream.name, rollup: rollup.name, epoch: epoch.number };
   const keys = Array.from({ length: partitionsOf(record, epoch) }, (_, partition) => ({ ...key, partition }));
 
@@ -52,7 +64,7 @@ async function sweepEpoch(around: Surroundings, rollup: RollupRecord, epoch: Epo
   for (const [tier, table] of tablesOf(key, epoch.definition).entries()) {
     for await (const periodMs of expiredPeriods(store, table, tier, entries)) {
       // A partition that has been added meanwhile may have written there too.
-      if ((await ledger.stream(stream.name))?.value.partitions !== record.partitions) return;
+      if (!isDeepStrictEqual((await ledger.stream(stream.name))?.value, record)) return;
       await store.drop(table, periodMs);
       observer.dropped(table, periodMs, 'expired');
     }
