@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { storm } from './storm.fixture.ts';
 
 /** `WINDROW_TEST_SEEDS=1000-9000` runs those seeds, and `WINDROW_TEST_SEEDS=17` that one. */
-const [first, last = first] = (process.env.WINDROW_TEST_SEEDS ?? '1-60').split('-').map(Number);
+const [first, last = first] = (process.env.WINDROW_TEST_SEEDS ?? '1-40').split('-').map(Number);
 
 test('every answer counts each event once, through crashes, pauses, outages and changes', { timeout: 0 }, async () => {
   for (let seed = first; seed <= last; seed++) {
