@@ -76,7 +76,7 @@ function invitation(url: string): string {
 Windrow is running at ${url}, with an hour of generated requests and more arriving.
 Try these in another terminal:
 
-  npx windrow query ${DEMO_STREAM} --by service --select count,avg:latency,max:latency${urlFlag}
+  npx windrow query ${DEMO_STREAM} --by service --select count,avg:latency,p95:latency,cardinality:user${urlFlag}
 
   curl "${url}${streamPath(DEMO_STREAM)}/query?from=now-5m&interval=1m&select=count,avg:latency"
 

@@ -9,6 +9,9 @@ streams:
       main:
         dimensions: [service, region, method, status]
         measures: [latency, bytes]
+        percentiles: [latency]
+        distinct: [user]
+        tiers: [1m, 1h, 1d]
 `;
 
 /** Each list has its commonest value first. */
@@ -23,6 +26,7 @@ const REGIONS = ['us-east', 'eu-west', 'us-west', 'ap-south'];
 const METHODS = ['GET', 'POST'];
 const FAILURES = [404, 500, 429, 503];
 const FAILURE_SHARE = 0.04;
+const USERS = 5000;
 const EVENTS_PER_SECOND = 20;
 
 /** Requests to an imagined shop. The same seed gives the same requests. */
@@ -46,6 +50,7 @@ export class Traffic {
         status: this.#random() < FAILURE_SHARE ? this.#pick(FAILURES) : 200,
         latency: Math.round(10 * typicalMs * this.#spread()) / 10,
         bytes: Math.round(typicalBytes * this.#spread()),
+        user: `u${Math.floor(USERS * this.#random() ** 2)}`,
       })}\n`;
     }
     return lines;
