@@ -1,0 +1,31 @@
+import type { Scalar } from '@windrow/shared/summaries/summary';
+import type { Figure } from '../query/metric.ts';
+import type { ResultType } from '../query/result-type.ts';
+import type { Explanation } from './explain.ts';
+
+/** Events that a `CellQuery` cannot tell apart. Each event is in exactly one cell, and no cell is empty. */
+export interface Cell {
+  readonly count: number;
+  /** The times of its first and its last event. */
+  readonly firstMs: number;
+  readonly lastMs: number;
+  /** For each of the query's `by`, the distinct values: none if the field is absent, several if it holds a list. */
+  readonly values: readonly (readonly Scalar[])[];
+  /** For each of the query's conditions. */
+  readonly holds: readonly boolean[];
+  /** Its events went past `max_series`, so its values are unknown rather than absent, and no condition on them holds. */
+  readonly overflow: boolean;
+}
+
+/** The figure of a metric, given its index in the query. */
+export type Figures = (metric: number) => Figure;
+
+export interface Cells {
+  readonly all: readonly Cell[];
+  readonly valueTypes: readonly ResultType[];
+  readonly metricTypes: readonly ResultType[];
+  /** The figures of some of the cells, taken together. Each is worked out when it is first asked for. */
+  figures(cells: readonly Cell[]): Figures;
+  /** Call it last, since it names the figures that turned out to be estimates. */
+  explain(): Explanation;
+}

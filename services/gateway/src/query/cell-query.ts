@@ -1,0 +1,19 @@
+import type { Buckets } from '../time/buckets.ts';
+import type { Condition } from './condition.ts';
+import type { GroupBy, Query } from './query.ts';
+
+/**
+ * Asks for the events in cells: sets so alike that a front end can treat each as one weighted event. It may then group
+ * them in several ways, nested or side by side, and all its figures are of one moment and one reading of the store.
+ */
+export interface CellQuery extends Pick<Query, 'range' | 'clock' | 'where' | 'metrics' | 'rollup' | 'tier'> {
+  /** A cell's events lie in one bucket of each of these. */
+  readonly buckets: readonly Buckets[];
+  /** A cell's events have the same values for each of these. */
+  readonly by: readonly GroupBy[];
+  /**
+   * Each is true of all of a cell's events, or of none. A time bound inside a window moves to one of its edges, so that
+   * ranges that adjoin still do, and the explanation says so.
+   */
+  readonly conditions: readonly Condition[];
+}
