@@ -1,4 +1,17 @@
 import type { StreamSettings } from '@windrow/shared/definition/definition';
+import type { Backend } from '../execute/answer.ts';
+
+/** What the caller of a search provides. */
+export interface SearchContext {
+  readonly backend: Backend;
+  readonly nowMs: number;
+  readonly signal: AbortSignal;
+  /** Tells the caller of a departure from what was asked. */
+  warn(text: string): void;
+  /** These two force the planner's choice. */
+  readonly rollup?: string | null | undefined;
+  readonly tier?: string | null | undefined;
+}
 
 /** What every part of one search knows while it is being read. */
 export interface SearchScope {

@@ -49,7 +49,10 @@ export interface Input {
 }
 
 export interface BucketInput extends Input {
-  /** Makes a bucket of some cells and runs the children on it. It counts against the limit on buckets. */
+  /**
+   * Makes a bucket of some cells, whose `children` are filled in after the run has returned. Unless its key is `null`,
+   * it counts against the limit on buckets.
+   */
   bucket(head: Pick<Bucket, 'key' | 'name' | 'fields'>, cells: readonly Cell[]): Bucket;
   /** Refuses at once if so many more buckets would pass the limit. Call it before making a run of empty ones. */
   expectBuckets(count: number): void;

@@ -8,6 +8,8 @@ interface Printed {
   readonly typedKey: string;
   /** Its own keys in the reply, such as `value` or `sum_other_doc_count`. Buckets and `meta` are not among them. */
   readonly fields: Readonly<Record<string, unknown>>;
+  /** The request's own, untouched. The tree adds it, so no kind has to. */
+  readonly meta?: object;
 }
 
 export interface MetricResult extends Printed {
