@@ -1,0 +1,58 @@
+import type {
+  BandsDefinition,
+  FieldDefinition,
+  FieldType,
+  RollupDefinition,
+  SketchDefinition,
+  StreamSettings,
+} from '@windrow/shared/definition/definition';
+
+/** In order of precedence, for a field that has several. `sketch` is a field that is kept in sketches alone. */
+const ROLES = ['time', 'dimension', 'banded', 'measure', 'geo', 'sketch'] as const;
+
+/** What the rollups of a stream, taken together, keep of a field. */
+export interface StreamField {
+  readonly name: string;
+  /** The type that it has in its role. */
+  readonly type: FieldType;
+  readonly role: (typeof ROLES)[number];
+  /** Those of the first rollup that has any. */
+  readonly bands?: BandsDefinition;
+  /** The finest at which the cells of a point are kept. */
+  readonly precision?: number;
+  readonly sketches: readonly SketchDefinition['kind'][];
+}
+
+/** Each field once, by the settings: the time first, and then by role and in the order written. */
+export function fieldsOf({ rollups }: Pick<StreamSettings, 'rollups'>): StreamField[] {
+  const uses = rollups
+    .flatMap(({ definition }) => usesIn(definition))
+    .sort((a, b) => ROLES.indexOf(a.role) - ROLES.indexOf(b.role) || (b.precision ?? 0) - (a.precision ?? 0));
+  const fields = new Map<string, StreamField>();
+  for (const use of uses) {
+    const known = fields.get(use.name);
+    fields.set(use.name, { ...use, ...known, sketches: [...new Set([...(known?.sketches ?? []), ...use.sketches])] });
+  }
+  return [...fields.values()];
+}
+
+/** The length of the shortest window that any rollup has. */
+export function finestWindowMs({ rollups }: Pick<StreamSettings, 'rollups'>): number {
+  return Math.min(...rollups.map(({ definition }) => definition.tiers[0]!.lengthMs));
+}
+
+function usesIn(definition: RollupDefinition): StreamField[] {
+  const { time, dimensions, measures, bands = [], geo = [], sketches = [] } = definition;
+  const use = (
+    { name, type }: Pick<FieldDefinition<FieldType>, 'name' | 'type'>,
+    role: StreamField['role'],
+  ): StreamField => ({ name, type, role, sketches: [] });
+  return [
+    use({ name: time.field, type: 'date' }, 'time'),
+    ...dimensions.map((field) => use(field, 'dimension')),
+    ...bands.map((each) => ({ ...use(each.field, 'banded'), bands: each })),
+    ...measures.map((field) => use(field, 'measure')),
+    ...geo.map(({ field, precision }) => ({ ...use(field, 'geo'), precision })),
+    ...sketches.map(({ field, kind }) => ({ ...use(field, 'sketch'), sketches: [kind] })),
+  ];
+}
