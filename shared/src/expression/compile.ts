@@ -7,7 +7,7 @@ import { CONDITIONALS } from './functions/conditionals.ts';
 import { DATES } from './functions/dates.ts';
 import { NUMBERS } from './functions/numbers.ts';
 import { TEXTS } from './functions/texts.ts';
-import { type Builtin, type Compiled, MANY, type Operand } from './operand.ts';
+import { type Builtin, type Builtins, type Compiled, MANY, type Operand } from './operand.ts';
 import type { Call, Expression, ExpressionType, Name } from './tree.ts';
 
 /** What a name stands for. `read` gives its present value, which must be of the type. */
@@ -21,13 +21,14 @@ const IMPURE = /^(?:now|today|current_(?:date|time|timestamp)|(?:math\.)?rand(?:
 
 /**
  * Checks types and builds closures; no text is ever run as code. Throws an `ExpressionError`, and the result's
- * `evaluate` an `EvaluationError`. `bind` is called for each occurrence of a name.
+ * `evaluate` an `EvaluationError`. `bind` is called for each occurrence of a name. A dialect's `own`
+ * functions come before the usual ones.
  */
-export function compileExpression(expression: Expression, bind: (name: Name) => Binding): Compiled {
+export function compileExpression(expression: Expression, bind: (name: Name) => Binding, own: Builtins = {}): Compiled {
   const compile = (node: Expression): Operand => {
     if (node.kind === 'literal') return constant(node, node.type, node.value);
     if (node.kind === 'name') return field(node, bind(node));
-    const builtin = builtinOf(node);
+    const builtin = builtinOf(node, own);
     const args = node.args.map(compile);
     const { type, evaluate } = builtin.compile(args, node);
     if (!args.every(({ isConstant }) => isConstant))
@@ -57,7 +58,7 @@ function field(node: Name, { type, read }: Binding): Operand {
   return { node, type, isConstant: false, evaluate, evaluateAll: read };
 }
 
-function builtinOf({ name, args, at }: Call): Builtin {
+function builtinOf({ name, args, at }: Call, own: Builtins): Builtin {
   if (IMPURE.test(name)) {
     const why = 'a replay of the same events must give the same result';
     throw new ExpressionError(
@@ -65,11 +66,11 @@ function builtinOf({ name, args, at }: Call): Builtin {
       `${name}() is not available, because ${why}. Use a field of the event, such as its time.`,
     );
   }
-  const builtin = BUILTINS.get(name);
+  const builtin = Object.hasOwn(own, name) ? own[name] : BUILTINS.get(name);
   if (builtin === undefined) {
     const nearest = closest(
       name,
-      [...BUILTINS.keys()].filter((known) => /^[\w.]+$/.test(known)),
+      [...BUILTINS.keys(), ...Object.keys(own)].filter((known) => /^[\w.]+$/.test(known)),
     );
     throw new ExpressionError(at, `there is no function ${show(name)}. The nearest is ${show(nearest)}.`);
   }

@@ -5,7 +5,7 @@ import type { Call, Expression, ExpressionType } from './tree.ts';
 export type Evaluate<Value extends Scalar = Scalar> = () => Value | null;
 
 export interface Compiled {
-  /** Every value that `evaluate` gives is null or of this type; a number is finite and never -0. */
+  /** Every value that `evaluate` gives is null or of this type; outside scripts, a number is finite and never -0. */
   readonly type: ExpressionType;
   readonly evaluate: Evaluate;
 }

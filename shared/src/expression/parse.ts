@@ -1,10 +1,6 @@
-import { ExpressionError, show } from './errors.ts';
+import { checkLength, numberLiteral, TokenReader, textLiteral } from './token-reader.ts';
 import { type DoubleQuotes, type Token, tokenize } from './tokens.ts';
 import type { Expression, Literal } from './tree.ts';
-
-export const EXPRESSION_LENGTH_MAX = 8192;
-/** Of brackets and of the tree alike, so that neither parsing nor evaluating can exhaust the stack. */
-export const NESTING_MAX = 128;
 
 // How tightly operators bind.
 const [CHOICE, OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGN] = [1, 2, 3, 4, 5, 6, 7, 8];
@@ -25,56 +21,49 @@ const RESERVED = new Set('and or is in between like when then else'.split(' '));
 
 /** Throws an `ExpressionError`. Functions and types are checked later, by the compiler. */
 export function parseExpression(source: string, doubleQuotes: DoubleQuotes = 'text'): Expression {
-  if (source.length > EXPRESSION_LENGTH_MAX) {
-    const message = `the expression is longer than ${EXPRESSION_LENGTH_MAX} characters. Split it into derived fields.`;
-    throw new ExpressionError(EXPRESSION_LENGTH_MAX, message);
-  }
+  checkLength(source);
   return new Parser(source, tokenize(source, doubleQuotes)).whole();
 }
 
-class Parser {
+class Parser extends TokenReader {
   readonly #source: string;
-  readonly #tokens: readonly Token[];
-  readonly #heights = new Map<Expression, number>();
-  #index = 0;
-  #depth = 0;
 
   constructor(source: string, tokens: readonly Token[]) {
+    super(tokens);
     this.#source = source;
-    this.#tokens = tokens;
   }
 
   whole(): Expression {
     const expression = this.#expression();
-    if (this.#next.kind !== 'end')
-      throw this.#unexpected('an operator', 'Add one, or put a name with spaces in `backticks`.');
+    if (this.next.kind !== 'end')
+      throw this.unexpected('an operator', 'Add one, or put a name with spaces in `backticks`.');
     return expression;
   }
 
   /** Takes operators that bind at least as tightly as `powerMin`. */
   #expression(powerMin = CHOICE): Expression {
-    if (++this.#depth > NESTING_MAX) throw tooDeep(this.#next.at);
-    let left = this.#prefix();
-    while ((INFIX.get(this.#spelling) ?? 0) >= powerMin) left = this.#infix(left);
-    this.#depth--;
-    return left;
+    return this.nested(() => {
+      let left = this.#prefix();
+      while ((INFIX.get(this.spelling) ?? 0) >= powerMin) left = this.#infix(left);
+      return left;
+    });
   }
 
   #infix(left: Expression): Expression {
-    const { at } = this.#next;
-    const operator = this.#spelling;
+    const { at } = this.next;
+    const operator = this.spelling;
     if (['not', 'in', 'between', 'like'].includes(operator)) {
-      return this.#accept('not') ? this.#call('not', at, [this.#test(left)]) : this.#test(left);
+      return this.accept('not') ? this.call('not', at, [this.#test(left)]) : this.#test(left);
     }
-    this.#index++;
+    this.skip();
     if (operator === '?') {
       const chosen = this.#expression();
-      this.#expect(':');
-      return this.#call('if', at, [left, chosen, this.#expression()]);
+      this.expect(':');
+      return this.call('if', at, [left, chosen, this.#expression()]);
     }
     if (operator === 'is') {
-      const isNegated = this.#accept('not');
-      this.#expect('null');
+      const isNegated = this.accept('not');
+      this.expect('null');
       return this.#nullTest(left, at, isNegated);
     }
     const right = this.#expression(INFIX.get(operator)! + 1);
@@ -83,151 +72,97 @@ class Parser {
     if (isNegated || operator === '=' || operator === '==') {
       if (isNull(left) || isNull(right)) return this.#nullTest(isNull(left) ? right : left, at, isNegated);
     }
-    if (isNegated) return this.#call('not', at, [this.#call('=', at, [left, right])]);
-    return this.#call(SPELLINGS[operator] ?? operator, at, [left, right]);
+    if (isNegated) return this.call('not', at, [this.call('=', at, [left, right])]);
+    return this.call(SPELLINGS[operator] ?? operator, at, [left, right]);
   }
 
   #nullTest(subject: Expression, at: number, isNegated: boolean): Expression {
-    const test = this.#call('is null', at, [subject]);
-    return isNegated ? this.#call('not', at, [test]) : test;
+    const test = this.call('is null', at, [subject]);
+    return isNegated ? this.call('not', at, [test]) : test;
   }
 
   #test(subject: Expression): Expression {
-    const { at } = this.#next;
-    if (this.#accept('in')) {
-      this.#expect('(');
-      return this.#call('in', at, [subject, ...this.#list()]);
+    const { at } = this.next;
+    if (this.accept('in')) {
+      this.expect('(');
+      return this.call('in', at, [subject, ...this.#list()]);
     }
-    if (this.#accept('between')) {
+    if (this.accept('between')) {
       const low = this.#expression(SUM);
-      this.#expect('and');
-      return this.#call('between', at, [subject, low, this.#expression(SUM)]);
+      this.expect('and');
+      return this.call('between', at, [subject, low, this.#expression(SUM)]);
     }
-    if (!this.#accept('like')) throw this.#unexpected('IN, BETWEEN or LIKE');
+    if (!this.accept('like')) throw this.unexpected('IN, BETWEEN or LIKE');
     const pattern = this.#expression(SUM);
-    return this.#call('like', at, [subject, pattern, ...(this.#accept('escape') ? [this.#expression(SUM)] : [])]);
+    return this.call('like', at, [subject, pattern, ...(this.accept('escape') ? [this.#expression(SUM)] : [])]);
   }
 
   #prefix(): Expression {
-    const { at } = this.#next;
-    if (this.#accept('not')) return this.#call('not', at, [this.#expression(NOT)]);
-    if (this.#accept('!')) return this.#call('not', at, [this.#expression(SIGN)]);
-    if (this.#accept('-')) return this.#call('-', at, [this.#expression(SIGN)]);
-    if (this.#accept('+')) return this.#call('+', at, [this.#expression(SIGN)]);
-    if (this.#accept('case')) return this.#case(at);
-    if (this.#accept('null')) return { kind: 'literal', at, type: 'null', value: null };
-    if (this.#accept('true')) return { kind: 'literal', at, type: 'boolean', value: true };
-    if (this.#accept('false')) return { kind: 'literal', at, type: 'boolean', value: false };
-    if (!this.#accept('(')) return this.#value();
+    const { at } = this.next;
+    if (this.accept('not')) return this.call('not', at, [this.#expression(NOT)]);
+    if (this.accept('!')) return this.call('not', at, [this.#expression(SIGN)]);
+    if (this.accept('-')) return this.call('-', at, [this.#expression(SIGN)]);
+    if (this.accept('+')) return this.call('+', at, [this.#expression(SIGN)]);
+    if (this.accept('case')) return this.#case(at);
+    if (this.accept('null')) return { kind: 'literal', at, type: 'null', value: null };
+    if (this.accept('true')) return { kind: 'literal', at, type: 'boolean', value: true };
+    if (this.accept('false')) return { kind: 'literal', at, type: 'boolean', value: false };
+    if (!this.accept('(')) return this.#value();
     const inner = this.#expression();
-    this.#expect(')');
+    this.expect(')');
     return inner;
   }
 
   #value(): Expression {
-    const { kind, text, at } = this.#next;
-    if (kind === 'symbol' || kind === 'end') throw this.#unexpected('a value');
-    if (RESERVED.has(this.#spelling)) throw this.#unexpected('a value', `Add one, or write \`${text}\` for a field.`);
-    this.#index++;
+    const { kind, text, at } = this.next;
+    if (kind === 'symbol' || kind === 'end') throw this.unexpected('a value');
+    if (RESERVED.has(this.spelling)) throw this.unexpected('a value', `Add one, or write \`${text}\` for a field.`);
+    this.skip();
     if (kind === 'number') return numberLiteral(text, at);
     if (kind === 'text') return { ...textLiteral(text, at), ...(this.#source[at] === '"' && { mayBeName: true }) };
-    return kind === 'word' && this.#accept('(')
+    return kind === 'word' && this.accept('(')
       ? this.#function(text.toLowerCase(), at)
       : { kind: 'name', at, name: text };
   }
 
   #function(name: string, at: number): Expression {
-    if (name !== 'cast' && name !== 'extract') return this.#call(name, at, this.#accept(')') ? [] : this.#list());
+    if (name !== 'cast' && name !== 'extract') return this.call(name, at, this.accept(')') ? [] : this.#list());
     const first = name === 'cast' ? this.#expression() : this.#word('a part of a date');
-    this.#expect(name === 'cast' ? 'as' : 'from');
+    this.expect(name === 'cast' ? 'as' : 'from');
     const second = name === 'cast' ? this.#word('a type') : this.#expression();
-    this.#expect(')');
-    return this.#call(name === 'cast' ? name : 'date_part', at, [first, second]);
+    this.expect(')');
+    return this.call(name === 'cast' ? name : 'date_part', at, [first, second]);
   }
 
   /** `if` takes conditions and results in turn; `case` takes a subject first, and values for the conditions. */
   #case(at: number): Expression {
-    const hasSubject = this.#spelling !== 'when';
+    const hasSubject = this.spelling !== 'when';
     const args = hasSubject ? [this.#expression()] : [];
-    this.#expect('when');
+    this.expect('when');
     do {
       args.push(this.#expression());
-      this.#expect('then');
+      this.expect('then');
       args.push(this.#expression());
-    } while (this.#accept('when'));
-    if (this.#accept('else')) args.push(this.#expression());
-    this.#expect('end');
-    return this.#call(hasSubject ? 'case' : 'if', at, args);
+    } while (this.accept('when'));
+    if (this.accept('else')) args.push(this.#expression());
+    this.expect('end');
+    return this.call(hasSubject ? 'case' : 'if', at, args);
   }
 
   /** Up to and including the closing bracket. */
   #list(): Expression[] {
     const items = [this.#expression()];
-    while (this.#accept(',')) items.push(this.#expression());
-    this.#expect(')');
+    while (this.accept(',')) items.push(this.#expression());
+    this.expect(')');
     return items;
   }
 
   #word(what: string): Literal {
-    const { kind, text, at } = this.#next;
-    if (kind !== 'word') throw this.#unexpected(what);
-    this.#index++;
+    const { kind, text, at } = this.next;
+    if (kind !== 'word') throw this.unexpected(what);
+    this.skip();
     return textLiteral(text, at);
-  }
-
-  #call(name: string, at: number, args: Expression[]): Expression {
-    const call: Expression = { kind: 'call', at, name, args };
-    const height = 1 + Math.max(0, ...args.map((arg) => this.#heights.get(arg) ?? 0));
-    if (height > NESTING_MAX) throw tooDeep(at);
-    this.#heights.set(call, height);
-    return call;
-  }
-
-  get #next(): Token {
-    return this.#tokens[this.#index]!;
-  }
-
-  /** The next token as a keyword or symbol, which nothing in quotes can be. */
-  get #spelling(): string {
-    const { kind, text } = this.#next;
-    return kind === 'word' || kind === 'symbol' ? text.toLowerCase() : '';
-  }
-
-  #accept(spelling: string): boolean {
-    if (this.#spelling !== spelling) return false;
-    this.#index++;
-    return true;
-  }
-
-  #expect(spelling: string): void {
-    if (!this.#accept(spelling)) throw this.#unexpected(show(spelling.toUpperCase()));
-  }
-
-  #unexpected(wanted: string, remedy = 'Add it.'): ExpressionError {
-    const { kind, text, at } = this.#next;
-    return new ExpressionError(
-      at,
-      `${wanted} is missing ${kind === 'end' ? 'at the end' : `before ${show(text)}`}. ${remedy}`,
-    );
   }
 }
 
 const isNull = (expression: Expression): boolean => expression.kind === 'literal' && expression.value === null;
-
-const textLiteral = (value: string, at: number): Literal => ({ kind: 'literal', at, type: 'keyword', value });
-
-function numberLiteral(text: string, at: number): Literal {
-  const value = Number(text);
-  const type = /^\d+$/.test(text) ? 'integer' : 'double';
-  if (type === 'integer' ? Number.isSafeInteger(value) : Number.isFinite(value))
-    return { kind: 'literal', at, type, value };
-  const remedy = type === 'integer' ? 'Add ".0" for the nearest double, or quotes for text.' : 'Write a smaller one.';
-  throw new ExpressionError(at, `the number ${show(text)} is too large. ${remedy}`);
-}
-
-function tooDeep(at: number): ExpressionError {
-  return new ExpressionError(
-    at,
-    `operations nest more than ${NESTING_MAX} deep. Use IN or CASE, or split it into derived fields.`,
-  );
-}
