@@ -1,6 +1,7 @@
-import { ALWAYS, allOf, anyOf, type Condition, not } from '../query/condition.ts';
+import { ALWAYS, allOf, anyOf, type Condition, not, type ValueTest } from '../query/condition.ts';
+import { regularExpression } from '../query/patterns.ts';
 import { Cursor } from './cursor.ts';
-import { parseValue, unescaped } from './parse-value.ts';
+import { parseValue, parseWords, unescaped } from './parse-value.ts';
 
 const NESTING_MAX = 32;
 const CLAUSES_MAX = 4096;
@@ -17,17 +18,42 @@ interface Clause {
   readonly condition: Condition;
 }
 
-/** Reads Lucene's query syntax, as Elasticsearch's `query_string` does with its default operator, OR. */
-export function parseLucene(text: string): Condition {
-  return new Parser(text).parse();
+/** What the syntax leaves open. */
+export interface Dialect {
+  /** What stands between clauses that have nothing between them. */
+  readonly operator: 'and' | 'or';
+  /** Whether bare words in a row are one value, spaces included, as they are to a keyword in Elasticsearch. */
+  readonly joinsWords: boolean;
+  /** `field` is `null` where none is written. */
+  leaf(field: string | null, test: ValueTest): Condition;
+  regularExpression(source: string): ValueTest;
+  /** What the outermost optional clauses must come to. Absent, or `undefined`, leaves it to Lucene's rule. */
+  optional?(conditions: readonly Condition[]): Condition | undefined;
+}
+
+const PLAIN: Dialect = {
+  operator: 'or',
+  joinsWords: false,
+  leaf(field, test) {
+    if (field !== null && field !== '*') return { kind: 'field', field, test };
+    return test.kind === 'exists' ? ALWAYS : { kind: 'field', field: null, test };
+  },
+  regularExpression,
+};
+
+/** Reads Lucene's query syntax. */
+export function parseLucene(text: string, dialect = PLAIN): Condition {
+  return new Parser(text, dialect).parse();
 }
 
 class Parser {
   readonly #cursor: Cursor;
+  readonly #dialect: Dialect;
   #clauses = 0;
 
-  constructor(text: string) {
+  constructor(text: string, dialect: Dialect) {
     this.#cursor = new Cursor(text);
+    this.#dialect = dialect;
   }
 
   parse(): Condition {
@@ -37,31 +63,34 @@ class Parser {
     return condition;
   }
 
-  /** Lucene has no precedence: AND makes the clauses on both its sides required, and OR changes nothing. */
+  /** Lucene has no precedence: the operator that is not the default changes the clauses on both its sides. */
   #group(field: string | null, depth: number): Condition {
     const cursor = this.#cursor;
+    const { operator, joinsWords, optional } = this.#dialect;
     const clauses: Clause[] = [];
     do {
       const previous = clauses.at(-1);
       const conjunction = previous && cursor.take(CONJUNCTION)?.[0];
-      const required = conjunction === 'AND' || conjunction === '&&';
-      if (required && previous?.occurs === 'should') previous.occurs = 'must';
+      const required = conjunction ? conjunction === 'AND' || conjunction === '&&' : operator === 'and';
+      if (conjunction && previous.occurs !== 'must_not' && (required || operator === 'and')) {
+        previous.occurs = required ? 'must' : 'should';
+      }
       // Dashboards leave a lone operator behind when a variable is empty.
       if (field === null && cursor.take(LONE_OPERATOR)) continue;
       const modifier = cursor.take(MODIFIER)?.[0];
-      const condition = this.#clause(field, depth);
+      const condition = this.#clause(field, depth, joinsWords && !conjunction && !modifier);
       if (modifier !== undefined && modifier !== '+') clauses.push({ occurs: 'must_not', condition });
-      else clauses.push({ occurs: required || modifier === '+' ? 'must' : 'should', condition });
+      else clauses.push({ occurs: required || (modifier && operator === 'or') ? 'must' : 'should', condition });
     } while (!cursor.take(GROUP_END));
-    return combine(clauses);
+    return combine(clauses, depth === 0 && clauses.length > 1 ? optional : undefined);
   }
 
-  #clause(outerField: string | null, depth: number): Condition {
+  #clause(outerField: string | null, depth: number, joinsWords: boolean): Condition {
     const cursor = this.#cursor;
     if (++this.#clauses > CLAUSES_MAX) throw cursor.error(`a filter may have ${CLAUSES_MAX} clauses`);
     const name = cursor.take(FIELD)?.[1];
-    const field = name === undefined ? outerField : name === '*' ? null : unescaped(name);
-    const condition = cursor.take(/\(/y) ? this.#bracketed(field, depth + 1) : this.#leaf(field);
+    const field = name === undefined ? outerField : unescaped(name);
+    const condition = cursor.take(/\(/y) ? this.#bracketed(field, depth + 1) : this.#leaf(field, joinsWords && name === undefined);
     // A boost changes scores alone, and nothing here is scored.
     cursor.takeAdjacent(BOOST);
     if (cursor.takeAdjacent(/(?=~)/y))
@@ -76,21 +105,21 @@ class Parser {
     return condition;
   }
 
-  #leaf(field: string | null): Condition {
+  #leaf(field: string | null, joinsWords: boolean): Condition {
+    const { leaf, regularExpression } = this.#dialect;
     const start = this.#cursor.index;
-    const test = parseValue(this.#cursor);
-    if (field === null && test.kind === 'exists') return ALWAYS;
-    if (field !== '_exists_') return { kind: 'field', field, test };
+    const test = (joinsWords ? parseWords(this.#cursor) : undefined) ?? parseValue(this.#cursor, regularExpression);
+    if (field !== '_exists_') return leaf(field, test);
     if (test.kind !== 'equals') throw this.#cursor.error('_exists_ takes the name of a field', start);
-    return { kind: 'field', field: test.text, test: { kind: 'exists' } };
+    return leaf(test.text, { kind: 'exists' });
   }
 }
 
 /** Optional clauses decide only where none is required. Prohibited ones alone leave every other event. */
-function combine(clauses: readonly Clause[]): Condition {
+function combine(clauses: readonly Clause[], optional: Dialect['optional']): Condition {
   const those = (occurs: Clause['occurs']): Condition[] =>
     clauses.filter((clause) => clause.occurs === occurs).map((clause) => clause.condition);
   const [must, should] = [those('must'), those('should')];
-  const wanted = must.length > 0 || should.length === 0 ? must : [anyOf(should)];
-  return allOf([...wanted, ...those('must_not').map(not)]);
+  const some = optional?.(should) ?? (must.length > 0 || should.length === 0 ? ALWAYS : anyOf(should));
+  return allOf([...must, some, ...those('must_not').map(not)]);
 }

@@ -1,5 +1,5 @@
 import type { Bound, ValueTest } from '../query/condition.ts';
-import { PatternError, regularExpression, wildcard } from '../query/patterns.ts';
+import { PatternError, wildcard } from '../query/patterns.ts';
 import type { Cursor } from './cursor.ts';
 
 const PHRASE = /"((?:\\.|[^\\"])*)"/sy;
@@ -7,10 +7,13 @@ const REGEXP = /\/((?:\\.|[^\\/])*)\//sy;
 /** Wider than Lucene's: a colon, a slash or a sign may stand unescaped, as in times, addresses and negative numbers. */
 const TERM = /(?!(?:AND|OR|NOT|&&|\|\|)(?:[\s()]|$)|:)(?:\\.|[^\s\\()[\]{}"^~])+/sy;
 const RANGE_END = /(?:\\.|[^\s\\\]}"])+/sy;
+/** A term without wildcards, to which no operator, boost or colon lays claim. */
+const WORD =
+  /(?!(?:AND|OR|NOT|&&|\|\|)(?:[\s()]|$)|[+!<>/-])(?:\\.|[^\s\\()[\]{}"^~:*?])+(?=[\s()]|$)(?!\s*(?:[:^~]|\*(?:[\s)]|$)|&&|\|\||(?:AND|OR)(?:[\s("!]|$)))/sy;
 const ESCAPE = /\\(?:u([0-9a-fA-F]{4})|(.))/gs;
 
 /** Reads what follows a field's colon: a term, phrase, wildcard, regular expression, range or comparison. */
-export function parseValue(cursor: Cursor): ValueTest {
+export function parseValue(cursor: Cursor, regularExpression: (source: string) => ValueTest): ValueTest {
   const opening = cursor.take(/[[{]/y);
   if (opening) return parseRange(cursor, opening[0] === '[');
   const comparison = cursor.take(/([<>])(=?)/y);
@@ -23,10 +26,17 @@ export function parseValue(cursor: Cursor): ValueTest {
   }
   const start = cursor.index;
   try {
-    return cursor.take(/(?=\/)/y) ? parseRegularExpression(cursor) : parseText(cursor);
+    return cursor.take(/(?=\/)/y) ? regularExpression(parseSlashed(cursor)) : parseText(cursor);
   } catch (error) {
     throw error instanceof PatternError ? cursor.error(error.message, start) : error;
   }
+}
+
+/** Reads bare words in a row as one value. `undefined` if there are none. */
+export function parseWords(cursor: Cursor): ValueTest | undefined {
+  const words: string[] = [];
+  for (let word = cursor.take(WORD); word !== null; word = cursor.take(WORD)) words.push(unescaped(word[0]));
+  return words.length === 0 ? undefined : { kind: 'equals', text: words.join(' ') };
 }
 
 export function unescaped(text: string): string {
@@ -51,13 +61,13 @@ function parsePhrase(cursor: Cursor): string | undefined {
   return undefined;
 }
 
-function parseRegularExpression(cursor: Cursor): ValueTest {
+function parseSlashed(cursor: Cursor): string {
   const source = cursor.take(REGEXP)?.[1];
   // Lucene would take /api/users as the expression "api" or the word "users", which nobody means.
   if (source === undefined || !cursor.takeAdjacent(/(?=[\s)^&|]|$)/y)) {
     throw new PatternError('a value that starts with / is a regular expression, and ends with /. Put a path in quotes');
   }
-  return regularExpression(source);
+  return source;
 }
 
 function parseRange(cursor: Cursor, lowerInclusive: boolean): ValueTest {
