@@ -31,6 +31,8 @@ export interface Needs extends SearchScope {
   metric(metric: FieldMetric): number;
   /** Keeps each cell within one of these buckets. */
   buckets(buckets: Buckets): void;
+  /** Those that one of `parents` asked for. */
+  bucketsOf(parent: Node): readonly Buckets[];
   /** The search's own query. */
   readonly where: Condition;
   /** Reads other cells at once: the span of the events, or the terms of the whole stream. Absent keys ask for nothing. */

@@ -1,0 +1,111 @@
+import type { StreamSettings } from '@windrow/shared/definition/definition';
+import { RequestError } from '@windrow/shared/service/service';
+import type { JoinedCells } from '../execute/read-streams.ts';
+import { ALWAYS, type Condition } from '../query/condition.ts';
+import { readBody } from './body.ts';
+import { BUCKET_KINDS } from './buckets/kinds.ts';
+import { parseQuery } from './dsl/parse-query.ts';
+import { METRIC_KINDS } from './metrics/kinds.ts';
+import { placeOf } from './options.ts';
+import { PIPELINE_KINDS } from './pipelines/kinds.ts';
+import { Readings } from './readings.ts';
+import type { SearchReply } from './reply.ts';
+import type { SearchContext } from './scope.ts';
+import type { Node } from './tree/aggregation.ts';
+import { Budget } from './tree/budget.ts';
+import { Gathering } from './tree/gathering.ts';
+import { global } from './tree/global.ts';
+import { type Kinds, preparePipelines, prepareSteps } from './tree/prepare.ts';
+import type { Result } from './tree/result.ts';
+import { eventsIn, Runner, runSibling } from './tree/run.ts';
+
+export const KINDS: Kinds = {
+  buckets: new Map([...BUCKET_KINDS, ['global', global]]),
+  metrics: METRIC_KINDS,
+  pipelines: PIPELINE_KINDS,
+};
+
+/** Answers the body of a `_search` from the rollups of the streams, taken together. It gives all of it or rejects. */
+export async function search(
+  context: SearchContext,
+  streams: readonly StreamSettings[],
+  json: unknown,
+): Promise<SearchReply> {
+  // As in Elasticsearch, a pattern that matches nothing has no hits and no aggregations.
+  if (streams.length === 0) return { total: 0, hits: [], aggregations: new Map() };
+  const readings = new Readings(context, streams);
+  const { scope } = readings;
+  const { query, postFilter, nodes, totalMax } = readBody(json ?? {}, streams, scope.warn);
+  const where = query === undefined ? ALWAYS : parseQuery(query, scope, 'The query');
+  const counted = postFilter === undefined ? undefined : parseQuery(postFilter, scope, 'The post_filter');
+  const pipelines = preparePipelines(nodes, undefined, KINDS, scope);
+
+  const passes = new Passes(readings, new Budget(context.signal));
+  const own = nodes.filter(({ type }) => !KINDS.pipelines.has(type));
+  const [globals, queried] = [own.filter(isGlobal), own.filter((node) => !isGlobal(node))];
+  const total = await passes.togetherOrApart(where, queried, counted);
+  for (const node of globals) await passes.alone(ALWAYS, node);
+  for (const pipeline of pipelines) runSibling(pipeline, passes.results);
+
+  return {
+    total: totalMax === null ? null : Math.min(total, totalMax),
+    relation: totalMax !== null && total > totalMax ? 'gte' : 'eq',
+    hits: [],
+    aggregations: new Map(nodes.map(({ name }) => [name, passes.results.get(name)!])),
+    plan: readings.plan(),
+  };
+}
+
+function isGlobal({ type }: Node): boolean {
+  return type === 'global';
+}
+
+/** Each pass prepares some of the top aggregations, reads their cells once, and runs them. */
+class Passes {
+  readonly results = new Map<string, Result>();
+  readonly #readings: Readings;
+  readonly #budget: Budget;
+
+  constructor(readings: Readings, budget: Budget) {
+    this.#readings = readings;
+    this.#budget = budget;
+  }
+
+  /**
+   * One reading gives figures of one moment. But no one rollup may keep all the fields, and the cells of all the
+   * aggregations together may be too many. Gives the number of events that `counted` holds for.
+   */
+  async togetherOrApart(where: Condition, nodes: readonly Node[], counted?: Condition): Promise<number> {
+    const together = await this.#pass(where, nodes, counted);
+    if (typeof together === 'number') return together;
+    if (nodes.length + (counted === undefined ? 0 : 1) < 2) throw together;
+    const total = await this.#pass(where, [], counted);
+    if (typeof total !== 'number') throw total;
+    for (const node of nodes) await this.alone(where, node);
+    return total;
+  }
+
+  async alone(where: Condition, node: Node): Promise<void> {
+    const refusal = await this.#pass(where, [node]);
+    if (typeof refusal === 'number') return;
+    throw new RequestError(refusal.status, refusal.code, `${placeOf(node)}: ${refusal.message}`);
+  }
+
+  /** Gives the number of events, or else why the reading was refused. */
+  async #pass(where: Condition, nodes: readonly Node[], counted?: Condition): Promise<number | RequestError> {
+    const readings = this.#readings;
+    const gathering = new Gathering(readings.scope, where, (wanted) => readings.read(wanted));
+    const steps = await prepareSteps(nodes, [], KINDS, gathering);
+    const condition = counted && gathering.condition(counted);
+    let cells: JoinedCells;
+    try {
+      cells = await readings.read(gathering.wanted());
+    } catch (error) {
+      if (error instanceof RequestError && error.status === 400) return error;
+      throw error;
+    }
+    for (const [name, result] of await new Runner(cells, this.#budget).run(steps)) this.results.set(name, result);
+    readings.record(cells, (metrics) => gathering.pathsOf(metrics));
+    return eventsIn(condition === undefined ? cells.all : cells.all.filter(({ holds }) => holds[condition]));
+  }
+}

@@ -1,0 +1,125 @@
+import type { Cell, Cells, Figures } from '../../execute/cell.ts';
+import { placeOf } from '../options.ts';
+import { badSearch } from '../search-error.ts';
+import type { BucketInput, Input, Node } from './aggregation.ts';
+import type { Budget } from './budget.ts';
+import { followOrderPath, type OrderPath } from './order-path.ts';
+import { needsBuckets, type PipelineStep, type Step } from './prepare.ts';
+import type { Bucket, Result } from './result.ts';
+
+/** Runs prepared aggregations on the cells of one reading. */
+export class Runner {
+  readonly #source: Cells;
+  readonly #budget: Budget;
+
+  constructor(source: Cells, budget: Budget) {
+    this.#source = source;
+    this.#budget = budget;
+  }
+
+  async run(steps: readonly Step[]): Promise<Map<string, Result>> {
+    const results = new Map<string, Result>();
+    await this.#fill(results, steps, this.#inputOf(this.#source.all, []));
+    return results;
+  }
+
+  async #fill(results: Map<string, Result>, steps: readonly Step[], input: Input): Promise<void> {
+    for (const step of steps) {
+      await this.#budget.pause();
+      const { result, made } = this.#runAlone(step, input, true);
+      for (const [bucket, cells] of step.children.length === 0 ? [] : made) {
+        await this.#fill(bucket.children, step.children, this.#inputOf(cells, [...input.enclosing, bucket]));
+      }
+      let piped = result;
+      for (const pipeline of step.pipelines) {
+        await this.#budget.pause();
+        piped = runPipeline(pipeline, piped);
+      }
+      results.set(step.node.name, withMeta(piped, step.node));
+    }
+  }
+
+  /** Leaves the children of the buckets that it made empty. Only those that are `kept` count against the limits. */
+  #runAlone(step: Step, input: Input, kept: boolean): { result: Result; made: [Bucket, readonly Cell[]][] } {
+    const made: [Bucket, readonly Cell[]][] = [];
+    const paths = new Map<string, OrderPath>();
+    const bucketInput: BucketInput = {
+      ...input,
+      expectBuckets: (count) => this.#budget.expectBuckets(step.node, count),
+      bucket: (head, cells) => {
+        if (kept) this.#budget.addBucket(step.node, cells.length, head.key !== null);
+        const bucket = bucketOf(head, cells);
+        made.push([bucket, cells]);
+        return bucket;
+      },
+      orderValue: (path, cells) => {
+        if (!paths.has(path)) paths.set(path, followOrderPath(step, path));
+        const unnamed = bucketOf({ key: null, name: '', fields: {} }, cells);
+        const value = this.#valueAt(paths.get(path)!, this.#inputOf(cells, [...input.enclosing, unnamed]));
+        if (value !== undefined) return value;
+        throw badSearch(
+          placeOf(step.node),
+          `the order ${JSON.stringify(path)} does not lead to one number. Name one value of a metric, as in "latency.max", with only single buckets such as filter on the way.`,
+        );
+      },
+    };
+    return { result: step.run(bucketInput), made };
+  }
+
+  #valueAt({ steps: [step, ...steps], key }: OrderPath, input: Input): number | null | undefined {
+    if (step === undefined) return key === null || key === 'doc_count' ? input.enclosing.at(-1)!.docCount : undefined;
+    const { result, made } = this.#runAlone(step, input, false);
+    if (result.shape === 'metric') return result.value(key);
+    if (result.shape === 'buckets') return undefined;
+    const [bucket, cells] = made[0]!;
+    return this.#valueAt({ steps, key }, this.#inputOf(cells, [...input.enclosing, bucket]));
+  }
+
+  #inputOf(cells: readonly Cell[], enclosing: readonly Bucket[]): Input {
+    const source = this.#source;
+    let figures: Figures | undefined;
+    return {
+      cells,
+      source,
+      enclosing,
+      figures: (metric) => {
+        figures ??= source.figures(cells);
+        return figures(metric);
+      },
+    };
+  }
+}
+
+/** Adds the result of a pipeline that sums up one of `results`. */
+export function runSibling({ node, pipeline }: PipelineStep, results: Map<string, Result>): void {
+  if (pipeline.over === 'parent') throw needsBuckets(node);
+  results.set(node.name, withMeta(pipeline.run(results), node));
+}
+
+function runPipeline(step: PipelineStep, parent: Result): Result {
+  const { node, pipeline } = step;
+  if (parent.shape === 'bucket') runSibling(step, parent.bucket.children);
+  if (parent.shape !== 'buckets') return parent;
+  if (pipeline.over === 'sibling') {
+    for (const { children } of parent.buckets) runSibling(step, children);
+    return parent;
+  }
+  const buckets = pipeline.run([...parent.buckets]);
+  for (const { children } of buckets) {
+    const added = children.get(node.name);
+    if (added !== undefined) children.set(node.name, withMeta(added, node));
+  }
+  return { ...parent, buckets };
+}
+
+function bucketOf(head: Pick<Bucket, 'key' | 'name' | 'fields'>, cells: readonly Cell[]): Bucket {
+  return { ...head, docCount: eventsIn(cells), children: new Map() };
+}
+
+export function eventsIn(cells: readonly Cell[]): number {
+  return cells.reduce((total, { count }) => total + count, 0);
+}
+
+function withMeta(result: Result, { meta }: Node): Result {
+  return meta === undefined ? result : { ...result, meta };
+}
