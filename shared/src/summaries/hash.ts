@@ -37,7 +37,7 @@ export function rankOf(hash: number): number {
 }
 
 /** Austin Appleby's MurmurHash3, x86_32. The libraries for it cannot hash part of a buffer without allocating. */
-function murmur3(bytes: Uint8Array, start: number, end: number, seed: number): number {
+export function murmur3(bytes: Uint8Array, start: number, end: number, seed: number): number {
   let hash = seed;
   let at = start;
   for (; at + 4 <= end; at += 4) {

@@ -27,9 +27,9 @@ const ENGLISH = { locale: 'en-US' };
 
 /** What a run of one of Java's pattern letters stands for. `lenient` reads numbers that lack their leading zeros. */
 export function letterPiece(letter: string, count: number, lenient: boolean): Piece | undefined {
-  const digits = (most: number, valueOf: (local: DateTime) => number, note: (value: number) => Parts) => {
+  const digits = (most: number, pick: (local: DateTime) => number, note: (value: number) => Parts) => {
     if (count > most) return undefined;
-    const print = ({ local }: Shown): string => String(valueOf(local)).padStart(count, '0');
+    const print = ({ local }: Shown): string => String(pick(local)).padStart(count, '0');
     return piece(`\\d{${lenient ? 1 : count},${most}}`, print, (text) => note(Number(text)));
   };
   const plain = (part: CalendarPart, most = 2) =>

@@ -1,0 +1,49 @@
+import { compareScalars } from '@windrow/shared/summaries/first-last';
+import { type Box, boxOfGeohash, toPoint } from '@windrow/shared/summaries/geo';
+import { z } from 'zod';
+import { number, placeOf, readOptions, text, wholeNumber } from '../options.ts';
+import type { BucketKind } from '../tree/aggregation.ts';
+import { fieldFor, GEO } from './keys/field.ts';
+import { groupCells } from './keys/group-cells.ts';
+
+const corner = z
+  .custom((value) => Boolean(toPoint(value)), 'must be a point, such as { "lat": 52.4, "lon": 4.9 }')
+  .transform((value) => toPoint(value)!);
+
+const OPTIONS = {
+  field: text,
+  precision: number
+    .refine((value) => Number.isInteger(value) && value >= 1 && value <= 12, 'must be a whole number from 1 to 12')
+    .default(5),
+  bounds: z.strictObject({ top_left: corner, bottom_right: corner }).optional(),
+  size: wholeNumber(1).default(10_000),
+  shard_size: wholeNumber(0).optional(),
+};
+
+export const geohashGrid: BucketKind = (node, needs) => {
+  const { field, precision, bounds, size } = readOptions(placeOf(node), node.options, OPTIONS);
+  const index = needs.by({ field: fieldFor(GEO, field, needs, placeOf(node)).name, split: [precision] });
+  const view = bounds && {
+    top: bounds.top_left.lat,
+    left: bounds.top_left.lon,
+    bottom: bounds.bottom_right.lat,
+    right: bounds.bottom_right.lon,
+  };
+  return (input) => ({
+    shape: 'buckets',
+    typedKey: 'geohash_grid',
+    fields: {},
+    keyed: false,
+    buckets: groupCells(input.cells, (cell) => cell.values[index]!.map(String))
+      .filter(({ key }) => view === undefined || overlaps(boxOfGeohash(key), view))
+      .sort((a, b) => b.count - a.count || compareScalars(b.key, a.key))
+      .slice(0, size)
+      .map(({ key, cells }) => input.bucket({ key, name: key, fields: { key } }, cells)),
+  });
+};
+
+function overlaps(cell: Box, view: Box): boolean {
+  const [reachesLeft, reachesRight] = [cell.right > view.left, cell.left < view.right];
+  const across = view.left > view.right ? reachesLeft || reachesRight : reachesLeft && reachesRight;
+  return across && cell.top > view.bottom && cell.bottom < view.top;
+}

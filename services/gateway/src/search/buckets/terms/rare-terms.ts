@@ -1,0 +1,31 @@
+import { number, placeOf, readOptions, wholeNumber } from '../../options.ts';
+import type { BucketKind } from '../../tree/aggregation.ts';
+import { groupCells } from '../keys/group-cells.ts';
+import { headOf } from '../keys/spelling.ts';
+import { SELECTION_OPTIONS, selecting } from './include-exclude.ts';
+import { discreteSource, SOURCE_OPTIONS, typeLetter } from './term-source.ts';
+
+const OPTIONS = {
+  ...SOURCE_OPTIONS,
+  ...SELECTION_OPTIONS,
+  max_doc_count: wholeNumber(1).default(1),
+  /** Of Elasticsearch's approximation. The terms are exact here. */
+  precision: number.optional(),
+};
+
+export const rareTerms: BucketKind = (node, needs) => {
+  const place = placeOf(node);
+  const options = readOptions(place, node.options, OPTIONS);
+  const { spelling, bind } = selecting(discreteSource(options, needs, place), options, place);
+  const termsOf = bind(needs);
+  return (input) => ({
+    shape: 'buckets',
+    typedKey: `${typeLetter(spelling)}rareterms`,
+    fields: {},
+    keyed: false,
+    buckets: groupCells(input.cells, termsOf)
+      .filter(({ count }) => count <= options.max_doc_count)
+      .sort((a, b) => a.count - b.count || spelling.compare(a.key, b.key))
+      .map(({ key, cells }) => input.bucket(headOf(key, spelling), cells)),
+  });
+};

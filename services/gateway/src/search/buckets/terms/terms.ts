@@ -1,0 +1,16 @@
+import { placeOf, readOptions } from '../../options.ts';
+import type { BucketKind } from '../../tree/aggregation.ts';
+import { headOf } from '../keys/spelling.ts';
+import { SELECTION_OPTIONS, selecting } from './include-exclude.ts';
+import { SOURCE_OPTIONS, termSource, typeLetter } from './term-source.ts';
+import { TOP_OPTIONS, topTerms } from './top-terms.ts';
+
+const OPTIONS = { ...SOURCE_OPTIONS, ...SELECTION_OPTIONS, ...TOP_OPTIONS };
+
+export const terms: BucketKind = (node, needs) => {
+  const place = placeOf(node);
+  const options = readOptions(place, node.options, OPTIONS);
+  const { spelling, bind } = selecting(termSource(options, needs, place), options, place);
+  const typedKey = `${typeLetter(spelling)}terms`;
+  return topTerms({ typedKey, bind, compare: spelling.compare, head: (key) => headOf(key, spelling) }, options, needs);
+};
