@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { RECORD_BYTES_MAX } from '@windrow/shared/log/log';
 import { describe, expect, test } from 'vitest';
-import { BODY_BYTES_MAX } from './body.ts';
 import { line, openIngest } from './ingest.fixture.ts';
+import { BODY_LIMIT } from './ingest.ts';
 
 const LINES = [line({ latency: 1 }), line({ service: 'café "☕" ]},\n', host: { name: 'a' } })];
 const EVENTS = LINES.map((text) => JSON.parse(text));
@@ -106,7 +106,7 @@ describe('a bad event', () => {
 });
 
 describe('nothing is taken from a request', () => {
-  const oversized = () => Buffer.alloc(BODY_BYTES_MAX + 1, NDJSON);
+  const oversized = () => Buffer.alloc(BODY_LIMIT.bytesMax + 1, NDJSON);
   const tooLarge = failure(413, 'too_large', /100 MiB, after decompression too\. Send several requests/);
   const badGzip = failure(400, 'bad_gzip', /not whole gzip.*--data-binary/);
   const badParameter = failure(400, 'bad_parameter', /wait=true or wait=false/);

@@ -1,17 +1,15 @@
 import type { Log } from '@windrow/shared/log/log';
+import { type BodyLimit, decodeBody, takeRawBodies } from '@windrow/shared/service/body';
 import { RequestError, type ServiceContext, streamNamed } from '@windrow/shared/service/service';
-import type { FastifyError } from 'fastify';
 import { Counter } from 'prom-client';
-import { BODY_BYTES_MAX, bodyTooLarge, decodeBody } from './body.ts';
 import { StreamIntake } from './stream-intake.ts';
 
 const WAIT_MS_MAX = 20_000;
-const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+/;
+export const BODY_LIMIT: BodyLimit = { bytesMax: 100 * 2 ** 20, remedy: 'Send several requests, or use windrow load.' };
 
 interface EventsRoute {
   Params: { stream: string };
   Querystring: Record<string, unknown>;
-  Body: Buffer | undefined;
 }
 
 /** The ingest service: HTTP in, log out. */
@@ -33,21 +31,13 @@ export async function startIngest(context: ServiceContext, { log }: { log: Log }
 
   await server.register(async (scope) => {
     // The body shows which kind of JSON it is, so that curl's default content type works too.
-    scope.removeAllContentTypeParsers();
-    scope.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
-    scope.addHook('onRequest', async ({ headers }) => {
-      // Fastify would refuse a malformed type before any parser is asked.
-      headers['content-type'] = MEDIA_TYPE.exec(headers['content-type'] ?? '')?.[0] ?? 'application/octet-stream';
-    });
-    scope.setErrorHandler((error: FastifyError) => {
-      throw error.code === 'FST_ERR_CTP_BODY_TOO_LARGE' ? bodyTooLarge() : error;
-    });
+    takeRawBodies(scope, BODY_LIMIT);
 
-    scope.post<EventsRoute>('/v1/streams/:stream/events', { bodyLimit: BODY_BYTES_MAX }, async (request, reply) => {
+    scope.post<EventsRoute>('/v1/streams/:stream/events', async (request, reply) => {
       const stream = streamNamed(settings, request.params.stream).name;
       const wait = parseWait(request.query);
       checkContentType(request.headers['content-type']);
-      const body = await decodeBody(request.body ?? Buffer.alloc(0), request.headers['content-encoding']);
+      const body = await decodeBody(request, BODY_LIMIT);
       const intake = intakes.get(stream)!;
       const { accepted, rejected, errors } = await intake.take(body, request.headers['idempotency-key']?.toString());
 

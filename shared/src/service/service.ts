@@ -3,6 +3,13 @@ import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import type { Settings, StreamSettings } from '../definition/definition.ts';
 
+declare module 'fastify' {
+  interface FastifyInstance {
+    /** Why the process cannot do its job, or `null` if it can. */
+    whyNotReady(): Promise<string | null>;
+  }
+}
+
 /** What every service is handed. In one process the three share it all. */
 export interface ServiceContext {
   readonly settings: Settings;

@@ -1,0 +1,25 @@
+import type { RequestError } from '../service.ts';
+
+const TYPE_BY_CODE: ReadonlyMap<string, string> = new Map([
+  ['unknown_stream', 'index_not_found_exception'],
+  ['bad_json', 'x_content_parse_exception'],
+  ['bad_search', 'parsing_exception'],
+  ['bad_query', 'parsing_exception'],
+  ['too_many_buckets', 'too_many_buckets_exception'],
+  ['cancelled', 'task_cancelled_exception'],
+  ['timed_out', 'timeout_exception'],
+]);
+
+const TYPE_BY_STATUS: ReadonlyMap<number, string> = new Map([
+  [413, 'content_too_long_exception'],
+  // Not es_rejected_execution_exception, on which Fluentd gives up.
+  [429, 'circuit_breaking_exception'],
+  [503, 'no_shard_available_action_exception'],
+]);
+
+/** A failure as a whole reply has it, or one item of a reply. `code` is the one that `/v1` would give. */
+export function printError({ status, code, message }: RequestError): object {
+  const otherwise = status < 500 ? 'illegal_argument_exception' : 'exception';
+  const cause = { type: TYPE_BY_CODE.get(code) ?? TYPE_BY_STATUS.get(status) ?? otherwise, reason: message };
+  return { error: { root_cause: [cause], ...cause, code }, status };
+}

@@ -1,0 +1,77 @@
+import { badParameter } from './parameters.ts';
+import { matchesPattern } from './patterns.ts';
+
+const STEPS_MAX = 256;
+
+/** What is left of a path: one step, and the steps after it. `null` is its end. */
+type Path = { readonly step: string; readonly rest: Path } | null;
+
+/** Compiles the items of `filter_path`. Those that start with `-` remove; the others then select from what is left. */
+export function filterPath(items: readonly string[]): (reply: object) => object {
+  if (items.flatMap(stepsOf).length > STEPS_MAX) {
+    throw badParameter(`The parameter "filter_path" may have ${STEPS_MAX} steps in all. Use * or ** for some.`);
+  }
+  const removed = items.filter((item) => item.startsWith('-')).map((item) => pathOf(item.slice(1)));
+  const selected = items.filter((item) => !item.startsWith('-')).map(pathOf);
+  return (reply) => {
+    const left = remove(reply, removed);
+    return (selected.length > 0 ? select(left, selected) : left) ?? (Array.isArray(reply) ? [] : {});
+  };
+}
+
+function stepsOf(item: string): string[] {
+  return item.split(/(?<!\\)\./).map((step) => step.replaceAll('\\.', '.'));
+}
+
+function pathOf(item: string): Path {
+  return stepsOf(item).reduceRight<Path>((rest, step) => ({ step, rest }), null);
+}
+
+/** `undefined` if no path ends within the value. */
+function select(value: unknown, paths: readonly Path[]): unknown {
+  if (paths.includes(null)) return value;
+  if (paths.length === 0 || typeof value !== 'object' || value === null) return undefined;
+  const kept = mapChildren(value, paths, select);
+  return Object.keys(kept).length > 0 ? kept : undefined;
+}
+
+function remove(value: unknown, paths: readonly Path[]): unknown {
+  if (paths.includes(null)) return undefined;
+  if (paths.length === 0 || typeof value !== 'object' || value === null) return value;
+  return mapChildren(value, paths, remove);
+}
+
+/** A list takes no step: a path goes through to each of its items. */
+function mapChildren(parent: object, paths: readonly Path[], visit: typeof select): object {
+  if (Array.isArray(parent)) return parent.map((item) => visit(item, paths)).filter((item) => item !== undefined);
+  const entries = Object.entries(parent).map(([key, child]) => [key, visit(child, pathsBelow(key, paths))]);
+  return Object.fromEntries(entries.filter(([, child]) => child !== undefined));
+}
+
+function pathsBelow(key: string, paths: readonly Path[]): Path[] {
+  const below = new Set<Path>();
+  const here = new Set(paths);
+  for (const path of here) {
+    if (path === null) continue;
+    if (path.step === '**') {
+      below.add(path.rest === null ? null : path);
+      here.add(path.rest);
+    } else if (matchesPattern(path.step, key)) {
+      below.add(path.rest);
+    } else if (key.includes('.')) {
+      const rest = afterParts(path, key.split('.'));
+      if (rest !== undefined) below.add(rest);
+    }
+  }
+  return [...below];
+}
+
+/** Lets a name with dots, such as `2.revenue`, be written as it is. `undefined` if the next steps do not spell it. */
+function afterParts(path: Path, parts: readonly string[]): Path | undefined {
+  let rest = path;
+  for (const part of parts) {
+    if (rest === null || rest.step === '**' || !matchesPattern(rest.step, part)) return undefined;
+    rest = rest.rest;
+  }
+  return rest;
+}
