@@ -40,4 +40,6 @@ export interface Bucket {
   readonly docCount: number;
   /** By name. Pipelines add theirs. */
   readonly children: Map<string, Result>;
+  /** In a histogram, makes an empty bucket for the next key, to hold a prediction. */
+  following?(): Bucket;
 }

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { flag, placeOf, scalar, wholeNumber } from '../../options.ts';
 import { badSearch } from '../../search-error.ts';
 import type { BucketInput, BucketRun, Node } from '../../tree/aggregation.ts';
+import type { Bucket } from '../../tree/result.ts';
 import { emptyGroup, type Group, groupCells } from '../keys/group-cells.ts';
 import { orderOption, sortGroups } from '../keys/order.ts';
 import { headOf } from '../keys/spelling.ts';
@@ -62,10 +63,15 @@ export function alongAxis(axis: Axis, rules: BoundRules, options: Options, node:
     );
     const groups = options.min_doc_count > 0 ? filled : withoutGaps(filled, reach, axis, input, node);
     const buckets = sortGroups(groups, options.order, (a, b) => a - b, input).map(({ key, cells }) =>
-      input.bucket(headOf(key, axis.spelling), cells),
+      Object.assign(input.bucket(headOf(key, axis.spelling), cells), { following: () => emptyAfter(key, axis) }),
     );
     return { shape: 'buckets', typedKey: node.type, fields: {}, keyed: options.keyed, buckets };
   };
+}
+
+function emptyAfter(previous: number, axis: Axis): Bucket {
+  const key = axis.next(previous);
+  return { ...headOf(key, axis.spelling), docCount: 0, children: new Map(), following: () => emptyAfter(key, axis) };
 }
 
 function withoutGaps(
