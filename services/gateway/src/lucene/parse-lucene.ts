@@ -90,7 +90,9 @@ class Parser {
     if (++this.#clauses > CLAUSES_MAX) throw cursor.error(`a filter may have ${CLAUSES_MAX} clauses`);
     const name = cursor.take(FIELD)?.[1];
     const field = name === undefined ? outerField : unescaped(name);
-    const condition = cursor.take(/\(/y) ? this.#bracketed(field, depth + 1) : this.#leaf(field, joinsWords && name === undefined);
+    const condition = cursor.take(/\(/y)
+      ? this.#bracketed(field, depth + 1)
+      : this.#leaf(field, joinsWords && name === undefined);
     // A boost changes scores alone, and nothing here is scored.
     cursor.takeAdjacent(BOOST);
     if (cursor.takeAdjacent(/(?=~)/y))

@@ -140,7 +140,12 @@ export const SCRIPT_FUNCTIONS: Builtins = {
     arity: [2, 3],
     compile: ([text, start, end]) => ({
       type: 'keyword',
-      evaluate: lift3(asText(text!), asInteger(start!), end ? asInteger(end) : () => Number.POSITIVE_INFINITY, substring),
+      evaluate: lift3(
+        asText(text!),
+        asInteger(start!),
+        end ? asInteger(end) : () => Number.POSITIVE_INFINITY,
+        substring,
+      ),
     }),
   },
 };

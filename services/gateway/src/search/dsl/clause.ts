@@ -38,11 +38,16 @@ export function clauseOptions<Shape extends z.ZodRawShape>(
 /** For a query of the form `{ FIELD: ... }`: the field, and what stands under it. */
 export function soleField({ place, options }: Clause): [field: string, json: unknown] {
   const entries = isObject(options) ? Object.entries(options) : [];
-  const [entry, other] = entries.filter(([key, json]) => !Object.hasOwn(HARMLESS, key) || entries.length === 1 || typeof json === 'object');
+  const [entry, other] = entries.filter(
+    ([key, json]) => !Object.hasOwn(HARMLESS, key) || entries.length === 1 || typeof json === 'object',
+  );
   if (entry === undefined) throw badSearch(place, 'it names no field. Write { "FIELD": ... }.');
   if (other === undefined) return entry;
   const names = `${JSON.stringify(entry[0])} and ${JSON.stringify(other[0])}`;
-  throw badSearch(place, `it takes one field, and has ${names}. Put options under the field, and join queries with bool.`);
+  throw badSearch(
+    place,
+    `it takes one field, and has ${names}. Put options under the field, and join queries with bool.`,
+  );
 }
 
 /** Reads `{ FIELD: OPTIONS }`, or `{ FIELD: VALUE }`, which gives only the option `short`. */

@@ -6,7 +6,11 @@ const RULE = 'must be a count or a share such as 2, -1, "75%" or "3<90%"';
 
 export const minimumShouldMatch = z
   .union([z.string().max(200), z.number()], { error: RULE })
-  .transform((value) => String(value).trim().replace(/\s*<\s*/g, '<'))
+  .transform((value) =>
+    String(value)
+      .trim()
+      .replace(/\s*<\s*/g, '<'),
+  )
   .refine((text) => /^(?:-?\d+%?|\d+<-?\d+%?(?: \d+<-?\d+%?)*)$/.test(text), RULE);
 
 /** Holds if as many of the conditions do as the setting asks for. `undefined` if it asks for none. */

@@ -10,7 +10,15 @@ const SHARED = { case_insensitive: flag.optional(), rewrite: text.optional() };
 
 /** Lucene's optional operators, by the flag that turns each on. */
 const OPERATORS = new Map(
-  Object.entries({ ALL: '~&<>@#', NONE: '', COMPLEMENT: '~', INTERSECTION: '&', INTERVAL: '<>', ANYSTRING: '@', EMPTY: '#' }),
+  Object.entries({
+    ALL: '~&<>@#',
+    NONE: '',
+    COMPLEMENT: '~',
+    INTERSECTION: '&',
+    INTERVAL: '<>',
+    ANYSTRING: '@',
+    EMPTY: '#',
+  }),
 );
 const PIECE = /\\.|\[(?:\\.|[^\]\\])*\]|./gs;
 

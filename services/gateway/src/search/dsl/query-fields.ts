@@ -1,6 +1,7 @@
+import { RequestError } from '@windrow/shared/service/service';
 import { fieldsOf, type StreamField } from '../../catalog/stream-fields.ts';
 import { badQuery } from '../../query/bad-query.ts';
-import { ALWAYS, anyOf, type Condition, type ValueTest } from '../../query/condition.ts';
+import { ALWAYS, anyOf, type Condition, NEVER, type ValueTest } from '../../query/condition.ts';
 import { wildcard } from '../../query/patterns.ts';
 import type { SearchScope } from '../scope.ts';
 import { fieldName } from './field-name.ts';
@@ -30,7 +31,13 @@ export class QueryFields {
     this.spend(1);
     const field = this.find(name);
     if (field === undefined) return { kind: 'field', field: fieldName(name, this.#scope.stream), test };
-    return typedCondition(field, test, reading, this.#scope.nowMs);
+    try {
+      return typedCondition(field, test, reading, this.#scope.nowMs);
+    } catch (error) {
+      if (!reading.lenient || !(error instanceof RequestError)) throw error;
+      if (!reading.quiet) this.#scope.warn(`A clause matches nothing: ${error.message}`);
+      return NEVER;
+    }
   }
 
   /** Holds if the test does for any of the fields, whose names may have wildcards. */
@@ -39,7 +46,7 @@ export class QueryFields {
     if (everywhere && test.kind === 'exists') return ALWAYS;
     const lenient = reading.lenient ?? everywhere;
     const found = everywhere ? this.#searched() : names.flatMap((name) => this.#matching(name));
-    return anyOf(found.map((name) => this.test(name, test, { ...reading, lenient })));
+    return anyOf(found.map((name) => this.test(name, test, { ...reading, lenient, quiet: found.length > 1 })));
   }
 
   /** The name of an object stands for the fields inside it. */

@@ -37,5 +37,9 @@ export const range: QueryKind = (clause) => {
 
   const isEpoch = (['gt', 'gte', 'lt', 'lte', 'from', 'to'] as const).some((key) => typeof options[key] === 'number');
   const format = options.format ?? (isEpoch ? 'epoch_millis||strict_date_optional_time' : undefined);
-  return clause.fields.test(field, { kind: 'range', lower, upper }, { format, zone: Zone.named(options.time_zone ?? 'UTC') });
+  return clause.fields.test(
+    field,
+    { kind: 'range', lower, upper },
+    { format, zone: Zone.named(options.time_zone ?? 'UTC') },
+  );
 };

@@ -50,5 +50,8 @@ function lookUp(fields: QueryFields, field: string, values: readonly Scalar[]): 
     if (typed === undefined) others.push(equals(fields, field, value));
     else set.add(String(typed));
   }
-  return anyOf([{ kind: 'field', field: name, test: { kind: 'pattern', matches: (each) => set.has(each) } }, ...others]);
+  return anyOf([
+    { kind: 'field', field: name, test: { kind: 'pattern', matches: (each) => set.has(each) } },
+    ...others,
+  ]);
 }

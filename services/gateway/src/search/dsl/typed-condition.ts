@@ -1,5 +1,4 @@
 import { toScalar } from '@windrow/shared/events/values';
-import { RequestError } from '@windrow/shared/service/service';
 import { compareScalars } from '@windrow/shared/summaries/first-last';
 import type { StreamField } from '../../catalog/stream-fields.ts';
 import { boundsOf } from '../../plan/typed-test.ts';
@@ -11,8 +10,9 @@ import { dateFormat } from '../formats/date-format.ts';
 
 /** How a query's text is to be read as a value of its field. */
 export interface Reading {
-  /** A value that the field cannot hold matches nothing, and is no mistake. */
+  /** A value that the field cannot hold matches nothing, with a warning unless `quiet`. */
   readonly lenient?: boolean | undefined;
+  readonly quiet?: boolean;
   readonly format?: string | undefined;
   readonly zone?: Zone | undefined;
   /** Takes the test's place on a keyword. */
@@ -23,18 +23,11 @@ type Comparison = Extract<ValueTest, { kind: 'equals' | 'range' }>;
 
 /** Gives a test the meaning that Elasticsearch gives it on a field of this type. */
 export function typedCondition(field: StreamField, test: ValueTest, reading: Reading, nowMs: number): Condition {
-  try {
-    return conditionOn(field, test, reading, nowMs);
-  } catch (error) {
-    if (reading.lenient && error instanceof RequestError) return NEVER;
-    throw error;
-  }
-}
-
-function conditionOn({ name, type, role }: StreamField, test: ValueTest, reading: Reading, nowMs: number): Condition {
+  const { name, type, role } = field;
   const on = (typed: ValueTest): Condition => ({ kind: 'field', field: name, test: typed });
   if (test.kind === 'exists' || type === 'scalar' || type === 'geo_point') return on(test);
-  if (type === 'keyword') return on(test.kind === 'range' ? textRange(test.lower, test.upper) : (reading.onKeywords ?? test));
+  if (type === 'keyword')
+    return on(test.kind === 'range' ? textRange(test.lower, test.upper) : (reading.onKeywords ?? test));
   if (test.kind === 'pattern') {
     throw badQuery(`"${name}" is of type ${type}, and only a keyword can match a pattern. Use a value or a range.`);
   }
@@ -46,7 +39,9 @@ function conditionOn({ name, type, role }: StreamField, test: ValueTest, reading
   for (const { text } of boundsOf(test).filter((bound) => bound !== null)) {
     const value = type === 'ip' && test.kind === 'equals' ? text.replace(/\/\d+$/, '') : text;
     if (toScalar(type === 'integer' ? 'double' : type, value) !== undefined) continue;
-    throw badQuery(`"${name}" is of type ${type}, which ${JSON.stringify(text.slice(0, 200))} is not. Correct the value.`);
+    throw badQuery(
+      `"${name}" is of type ${type}, which ${JSON.stringify(text.slice(0, 200))} is not. Correct the value.`,
+    );
   }
   return test.kind === 'equals' && toScalar(type, test.text) === undefined && type === 'integer' ? NEVER : on(test);
 }

@@ -7,7 +7,11 @@ import { SCRIPT_FUNCTIONS } from '@windrow/shared/expression/script/script-funct
 import { inputOf } from '@windrow/shared/expression/script/script-names';
 import type { ExpressionType, Name } from '@windrow/shared/expression/tree';
 import type { Scalar } from '@windrow/shared/summaries/summary';
+import { z } from 'zod';
 import { readScript } from './read-script.ts';
+
+/** An option that must hold a script. What is in it is checked when it is compiled. */
+export const scriptOption = z.union([z.string(), z.looseObject({})], { error: 'must be text or an object' });
 
 export interface Reader<Input, Value> {
   readonly type: ValueType;
@@ -41,7 +45,9 @@ export function compileScript<Input>(json: unknown, place: string, context: Scri
   const { tree, located } = readScript(json, place, (name) => context.variables?.has(name) ?? false);
   let current: Input;
   const bind = binder(context, () => current);
-  const { type, evaluate } = located(() => compileExpression(tree, bind, { ...SCRIPT_FUNCTIONS, ...context.functions }));
+  const { type, evaluate } = located(() =>
+    compileExpression(tree, bind, { ...SCRIPT_FUNCTIONS, ...context.functions }),
+  );
   return {
     type,
     run(input) {
