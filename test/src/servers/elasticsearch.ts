@@ -28,7 +28,7 @@ const COMMON_SETTINGS = {
   'cluster.routing.allocation.disk.threshold_enabled': 'false',
 };
 
-const ELASTICSEARCH: Product = {
+export const ELASTICSEARCH: Product = {
   name: 'Elasticsearch',
   artifact: { group: 'org.elasticsearch.distribution.integ-test-zip', name: 'elasticsearch', version: '8.19.21' },
   image: 'elasticsearch',
@@ -38,7 +38,7 @@ const ELASTICSEARCH: Product = {
   settings: { ...COMMON_SETTINGS, 'xpack.security.enabled': 'false' },
 };
 
-const OPENSEARCH: Product = {
+export const OPENSEARCH: Product = {
   name: 'OpenSearch',
   artifact: { group: 'org.opensearch.distribution.integ-test-zip', name: 'opensearch', version: '3.6.0' },
   image: 'opensearchproject/opensearch',

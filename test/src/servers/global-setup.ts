@@ -2,13 +2,14 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { TestProject } from 'vitest/node';
-import { startElasticsearch } from './elasticsearch.ts';
+import { startElasticsearch, startOpenSearch } from './elasticsearch.ts';
 import { startKafka } from './kafka.ts';
 import type { Server } from './server.ts';
 
 const STARTERS = new Map<string | undefined, () => Promise<Server>>([
   ['/kafka', startKafka],
   ['/elasticsearch', startElasticsearch],
+  ['/opensearch', startOpenSearch],
 ]);
 
 /**

@@ -18,6 +18,11 @@ export function sharedElasticsearch(): Promise<Pick<SearchServer, 'url'>> {
   return ask('elasticsearch');
 }
 
+/** As `sharedElasticsearch`. Ask `openSearchAvailable` first: it needs a later Java than the others. */
+export function sharedOpenSearch(): Promise<Pick<SearchServer, 'url'>> {
+  return ask('opensearch');
+}
+
 async function ask<Address>(name: string): Promise<Address> {
   const url = inject('sharedServersUrl');
   if (!url) throw new Error('Only tests under test/src can use the shared servers. Move the test, or start your own.');

@@ -1,20 +1,15 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { openSearchAvailable } from '../servers/available.ts';
-import { type SearchServer, startOpenSearch } from '../servers/elasticsearch.ts';
+import { sharedOpenSearch } from '../servers/shared.ts';
 import { storeContract } from './contract.fixture.ts';
 import { openTestStore, type TestStore } from './elasticsearch.fixture.ts';
 
 describe.skipIf(!(await openSearchAvailable()))('OpenSearch', () => {
-  let server: SearchServer;
   let opened: TestStore;
   beforeAll(async () => {
-    server = await startOpenSearch();
-    opened = await openTestStore(server.url);
+    opened = await openTestStore((await sharedOpenSearch()).url);
   });
-  afterAll(async () => {
-    await opened?.store.close();
-    await server?.stop();
-  });
+  afterAll(() => opened?.store.close());
 
   storeContract(() => opened.store);
 

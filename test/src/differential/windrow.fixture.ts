@@ -1,0 +1,58 @@
+import { randomUUID } from 'node:crypto';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { startServices } from '@windrow/cli/services/start-services';
+import { parseSettings } from '@windrow/shared/definition/load';
+import { expect } from 'vitest';
+import { eventually } from '../command/windrow.fixture.ts';
+import { silent } from '../log/records.fixture.ts';
+import { call } from './ask.fixture.ts';
+
+const NEWEST_SHARE = 0.1;
+const LATE_EVERY = 20;
+
+/**
+ * All three services, in this process, with the streams' events spread as those of a live stream are: most have reached
+ * the coarsest tier, some came late, and the newest are in open windows. Without `elasticsearch` the store is DuckDB.
+ */
+export async function startWindrow(streams, elasticsearch?) {
+  const data = await mkdtemp(join(tmpdir(), 'windrow-differential-'));
+  const prefix = `differential-${randomUUID().slice(0, 8)}`;
+
+  async function serve(grace, isSent) {
+    const written = streams.map(({ name, settings }) => [name, { ...settings, grace, partitions: 2 }]);
+    const running = await startServices('serve', {
+      settings: parseSettings(JSON.stringify({ prefix, streams: Object.fromEntries(written) }), 'streams.yaml', {}),
+      flags: { data, elasticsearch, host: '127.0.0.1' },
+      ports: [0],
+      logger: silent,
+    });
+    await Promise.all(streams.map(({ name, events }) => send(running.url, name, events.filter(isSent))));
+    return running;
+  }
+
+  const isEarly = (_, index, events) => index % LATE_EVERY !== 0 && index < events.length * (1 - NEWEST_SHARE);
+  const first = await serve('0s', isEarly);
+  for (const { name } of streams) await eventually(() => expectCascaded(first.url, name));
+  await first.stop();
+  const { url, stop } = await serve('36500d', (...item) => !isEarly(...item));
+
+  return {
+    url,
+    async stop() {
+      await stop();
+      await rm(data, { recursive: true });
+    },
+  };
+}
+
+async function send(url, stream, events) {
+  const reply = await call('POST', `${url}/v1/streams/${stream}/events?wait=true`, events);
+  expect(reply).toMatchObject({ accepted: events.length, errors: [] });
+}
+
+async function expectCascaded(url, stream) {
+  const { rollups } = await call('GET', `${url}/v1/streams/${stream}`);
+  for (const { tiers } of rollups) expect(tiers.at(-1).documents).toBeGreaterThan(0);
+}
