@@ -43,6 +43,8 @@ export class Pipeline {
     this.ledger = new Ledger(store.ledger);
     this.random = seeded(seed);
     this.stream = stream;
+    this.settings = this.#settings(stream).streams.get(this.name);
+    this.backend = { store, ledger: this.ledger, askWorker };
     this.metrics = new Registry();
     const context = { metrics: this.metrics, logger: pino({ level: 'silent' }), nowMs: () => NOW_MS };
     this.server = createServer({ ...context, ready: async () => {} });

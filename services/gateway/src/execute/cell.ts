@@ -24,7 +24,9 @@ export interface Cells {
   readonly all: readonly Cell[];
   readonly valueTypes: readonly ResultType[];
   readonly metricTypes: readonly ResultType[];
-  /** The figures of some of the cells, taken together. Each is worked out when it is first asked for. */
+  /** What each thing that the query names was taken to be. Cells of two readings mix only if they agree on it. */
+  readonly meanings: ReadonlyMap<string, string>;
+  /** The figures of some of `all`, taken together. Each is worked out when it is first asked for. */
   figures(cells: readonly Cell[]): Figures;
   /** Call it last, since it names the figures that turned out to be estimates. */
   explain(): Explanation;

@@ -4,16 +4,16 @@ import { columnsOf } from '@windrow/shared/store/table';
 import type { EpochPlan } from '../plan/epoch-plan.ts';
 import type { Plan } from '../plan/planner.ts';
 import { leavesOf } from '../query/condition.ts';
-import type { Query } from '../query/query.ts';
 import type { OpenEpoch } from '../workers/open-windows.ts';
 import { concurrently, type Task } from './concurrently.ts';
+import type { EntryTable } from './entry-table.ts';
 import { Evaluator } from './evaluator.ts';
 
 const SCANS_AT_ONCE_MAX = 4;
 
-/** Reads everything that a plan names. */
-export async function evaluate(store: Store, query: Query, plan: Plan, signal: AbortSignal): Promise<Evaluator> {
-  const evaluator = new Evaluator(query, leavesOf(plan.frame.where).length > 0);
+/** Reads everything that a plan names into a table. */
+export async function evaluate(store: Store, plan: Plan, table: EntryTable, signal: AbortSignal): Promise<Evaluator> {
+  const evaluator = new Evaluator(table, leavesOf(plan.frame.where).length > 0);
   const scans = plan.epochs.flatMap((epoch) => scansOf(store, epoch, plan.open.get(epoch.epoch.key.epoch)!, evaluator));
   await concurrently(scans, SCANS_AT_ONCE_MAX, signal);
   return evaluator;

@@ -1,10 +1,10 @@
 import { ALL_TIME } from '@windrow/shared/store/scan';
 import { mayLackEvents } from '../plan/coverage.ts';
 import type { Plan } from '../plan/planner.ts';
+import type { CellQuery } from '../query/cell-query.ts';
 import { leavesOf } from '../query/condition.ts';
-import type { Query } from '../query/query.ts';
-import type { Evaluator } from './evaluator.ts';
-import { definitionNotes, estimateNotes } from './notes.ts';
+import type { EntryTable } from './entry-table.ts';
+import { definitionNotes, estimateNotes, moveNotes } from './notes.ts';
 
 /** How an answer came about, and every way in which it may differ from what the raw events would give. */
 export interface Explanation {
@@ -24,20 +24,20 @@ export interface Explanation {
   readonly notes: readonly string[];
 }
 
-export function explain(query: Query, plan: Plan, { overflowEvents, estimated }: Evaluator): Explanation {
+export function explain(query: CellQuery, plan: Plan, table: EntryTable, overflowEvents: number): Explanation {
+  const { estimated } = table.book;
   const { rollup, frame, freshness } = plan;
   const { zone } = query.clock;
-  const notes = frame.moves.map(
-    ({ askedMs, usedMs, tier }) =>
-      `The bound ${zone.format(askedMs)} lies inside a window of ${tier}, the finest ${query.tier === null ? 'kept there' : 'allowed'}, so the range was widened to ${zone.format(usedMs)}.`,
-  );
+  const notes = moveNotes(query, frame.moves);
   if (plan.expired.length > 0) {
     const horizonMs = Math.max(...plan.expired.map((range) => range.toMs));
     notes.push(
       `Events before ${zone.format(horizonMs)} have expired. To keep them longer, change tiers at ${rollup.place}.`,
     );
   }
-  if (leavesOf(query.where).some((leaf) => leaf.kind === 'field' && leaf.field === null)) {
+  if (
+    [query.where, ...query.conditions].flatMap(leavesOf).some((leaf) => leaf.kind === 'field' && leaf.field === null)
+  ) {
     notes.push(`A value without a field was looked for in: ${plan.searched.join(', ')}.`);
   }
   if (plan.startedLate) {
@@ -45,7 +45,7 @@ export function explain(query: Query, plan: Plan, { overflowEvents, estimated }:
       `Rollup "${rollup.name}" began after the log had lost its oldest records, so it lacks events that another rollup has.`,
     );
   }
-  const overflow = overflowEvents === 0 ? undefined : overflowEffect(query, plan);
+  const overflow = overflowEvents === 0 ? undefined : overflowEffect(query, plan, table);
   if (overflow !== undefined) {
     notes.push(
       `${overflowEvents} ${overflowEvents === 1 ? 'event' : 'events'} went past max_series. The dimensions of such events are unknown, so ${overflow.treatment}. Raise max_series at ${rollup.place}.`,
@@ -85,10 +85,15 @@ function tiersRead({ epochs, open }: Plan): string[] {
   return [...new Set(read.sort((a, b) => b.lengthMs - a.lengthMs).map(({ name }) => name))];
 }
 
-function overflowEffect(query: Query, plan: Plan): { metrics: number[]; treatment: string } | undefined {
+function overflowEffect(
+  query: CellQuery,
+  plan: Plan,
+  table: EntryTable,
+): { metrics: number[]; treatment: string } | undefined {
   const all = [...query.metrics.keys()];
   if (leavesOf(plan.frame.where).length > 0) return { metrics: all, treatment: 'the filter left them out' };
-  if (query.by.length > 0) return { metrics: all, treatment: 'they are in the rows marked "overflow"' };
+  const parted = query.by.length > 0 || plan.frame.conditions.flatMap(leavesOf).some((leaf) => leaf.kind === 'field');
+  if (parted) return { metrics: all, treatment: table.overflowTreatment };
   const metrics = all.filter((index) =>
     plan.epochs.some(({ binding }) => binding.sources[index]!.from === 'dimension'),
   );

@@ -2,7 +2,9 @@ import { DISTINCT_ERROR } from '@windrow/shared/summaries/distinct';
 import { PERCENTILE_ERROR } from '@windrow/shared/summaries/percentiles';
 import { currentEpoch } from '../catalog/rollup-state.ts';
 import { describeEvents, narrowerEpochs } from '../plan/coverage.ts';
+import type { Move } from '../plan/frame.ts';
 import type { Plan } from '../plan/planner.ts';
+import type { CellQuery } from '../query/cell-query.ts';
 import type { Metric } from '../query/metric.ts';
 
 const BIN = `${100 * PERCENTILE_ERROR}%`;
@@ -12,6 +14,21 @@ const ERROR_BOUNDS: Partial<Record<Metric['kind'], string>> = {
   mad: `off by at most ${BIN} of itself plus ${200 * PERCENTILE_ERROR}% of the median's magnitude`,
   cardinality: `with a standard error of at most ${100 * DISTINCT_ERROR}%`,
 };
+
+/** Conditions may have hundreds of bounds, so one note speaks for them all. */
+export function moveNotes({ clock: { zone }, tier }: CellQuery, moves: readonly Move[]): string[] {
+  const note = (move: Move, what: string): string =>
+    `The bound ${zone.format(move.askedMs)} lies inside a window of ${move.tier}, the finest ${tier === null ? 'kept there' : 'allowed'}, so ${what} to ${zone.format(move.usedMs)}.`;
+  const notes = moves.filter(({ of }) => of === 'filter').map((move) => note(move, 'the range was widened'));
+  const rounded = moves.filter(({ of }) => of === 'condition');
+  const others = new Set(rounded.map(({ askedMs }) => askedMs)).size - 1;
+  if (others < 0) return notes;
+  const likewise =
+    others === 0
+      ? ''
+      : ` So ${others === 1 ? 'was 1 other bound' : `were ${others} other bounds`}, to an edge of a window.`;
+  return [...notes, `${note(rounded[0]!, 'it was moved')}${likewise}`];
+}
 
 export function estimateNotes(estimated: readonly Metric[]): string[] {
   return Object.entries(ERROR_BOUNDS).flatMap(([kind, bound]) => {

@@ -2,7 +2,7 @@ import type { Scalar } from '@windrow/shared/summaries/summary';
 import { compareValues } from '../query/compare.ts';
 import type { Ordering } from '../query/query.ts';
 import type { ResultType } from '../query/result-type.ts';
-import type { Row } from './evaluator.ts';
+import type { Row } from './row-table.ts';
 
 type Comparer = (a: Row, b: Row) => number;
 

@@ -31,7 +31,7 @@ export async function readStreams(
   for (const stream of streams) {
     if (held > CELLS_MAX) throw tooManyRows(`The streams have more than ${CELLS_MAX} groups of events together. Ask`);
     const cells = await readCells(backend, stream, query, signal);
-    for (const [what, meaning] of cells.meanings) {
+    for (const [what, meaning] of streams.length > 1 ? cells.meanings : []) {
       const known = meanings.get(what) ?? { stream: stream.name, meaning };
       meanings.set(what, known);
       if (known.meaning === meaning) continue;

@@ -1,17 +1,17 @@
-import { RequestError } from '@windrow/shared/service/service';
 import { groupKey } from '@windrow/shared/summaries/groups';
 import type { Scalar } from '@windrow/shared/summaries/summary';
+import type { Binding } from '../plan/binding.ts';
+import type { Figure } from '../query/metric.ts';
 import type { Query } from '../query/query.ts';
-import type { TallyLayout } from '../tally/tallies.ts';
-import type { Tally } from '../tally/tally.ts';
+import { type Entry, type Limits, TallyBook, tooManyRows } from '../tally/tally-book.ts';
+import { bucketOf, type EntryTable, type Group, valuesBy } from './entry-table.ts';
 
 /** In a reply. */
 export const ROWS_MAX = 100_000;
-/** Held while a query runs: one for each row, each of its values and metrics, and each value that a tally remembers. */
-const CELLS_MAX = 1_000_000;
-const SKETCH_BYTES_MAX = 256 * 2 ** 20;
+/** A row counts as one value, and so does each of its values and metrics. */
+const LIMITS: Limits = { valuesMax: 1_000_000, sketchBytesMax: 256 * 2 ** 20 };
 
-export interface RowKey {
+interface RowKey {
   /** The start of the bucket; 0 if the query has none. */
   readonly timeMs: number;
   readonly values: readonly (Scalar | null)[];
@@ -19,61 +19,70 @@ export interface RowKey {
   readonly overflow: boolean;
 }
 
-export interface OpenRow {
-  readonly key: RowKey;
-  readonly tallies: readonly Tally[];
-  /** As last weighed. */
-  sketchBytes: number;
+export interface Row extends RowKey {
+  readonly metrics: readonly Figure[];
 }
 
-/** The rows of a running query. It fails the query as soon as they outgrow a limit. */
-export class RowTable {
+/** Keys groups by bucket and by single values, so that a group with a list of values counts in several rows. */
+export class RowTable implements EntryTable {
+  readonly book: TallyBook;
+  readonly overflowTreatment = 'they are in the rows marked "overflow"';
   readonly #query: Query;
-  readonly #layout: TallyLayout;
-  readonly #rows = new Map<string, OpenRow>();
-  #cells = 0;
-  #sketchBytes = 0;
+  readonly #rows = new Map<string, { readonly key: RowKey; readonly entry: Entry }>();
 
-  constructor(query: Query, layout: TallyLayout) {
+  constructor(query: Query) {
+    this.book = new TallyBook(query.metrics, LIMITS);
     this.#query = query;
-    this.#layout = layout;
+    if (query.buckets === null && query.by.length === 0) this.#at({ timeMs: 0, values: [], overflow: false });
   }
 
-  all(): IterableIterator<OpenRow> {
-    return this.#rows.values();
+  entriesOf(group: Group, binding: Binding): Entry[] {
+    const { buckets } = this.#query;
+    const timeMs = buckets === null ? 0 : bucketOf(group, buckets);
+    const overflow = group.overflow && binding.by.length > 0;
+    const entries: Entry[] = [];
+    forEachCombination(valuesBy(group, binding), [], (values) => entries.push(this.#at({ timeMs, values, overflow })));
+    return entries;
   }
 
-  /** Adds the row if it is new. */
-  at(key: RowKey): OpenRow {
+  /** Rows that the limit cuts off have only those figures worked out that order them. */
+  finish(compare: (a: Row, b: Row) => number): { rows: Row[]; totalRows: number } {
+    const { metrics, order, limit } = this.#query;
+    const orders = metrics.map((_, index) => order.some((item) => item.of === 'metric' && item.index === index));
+    const all = Array.from(this.#rows.values(), ({ key, entry }) => ({
+      entry,
+      row: { ...key, metrics: orders.map((needed, index) => (needed ? this.book.figures([entry])(index) : null)) },
+    }));
+    const kept = all.sort((a, b) => compare(a.row, b.row)).slice(0, limit ?? undefined);
+    for (const { entry, row } of kept) {
+      const figures = this.book.figures([entry]);
+      for (const [index, known] of orders.entries()) if (!known) row.metrics[index] = figures(index);
+    }
+    return { rows: kept.map(({ row }) => row), totalRows: all.length };
+  }
+
+  #at(key: RowKey): Entry {
     const name = groupKey(key);
     const known = this.#rows.get(name);
-    if (known !== undefined) return known;
+    if (known !== undefined) return known.entry;
     const { limit, metrics } = this.#query;
     if (limit === null && this.#rows.size >= ROWS_MAX) {
       throw tooManyRows(`The answer has more than ${ROWS_MAX} rows. Set a limit, or ask`);
     }
-    this.#hold(1 + key.values.length + metrics.length);
-    const row = { key, tallies: this.#layout.tallies.map(({ kind }) => new kind(this.#hold)), sketchBytes: 0 };
-    this.#rows.set(name, row);
-    return row;
+    this.book.hold(1 + key.values.length + metrics.length);
+    const entry = this.book.newEntry();
+    this.#rows.set(name, { key, entry });
+    return entry;
   }
-
-  /** Call it after merging into a row's sketches. */
-  weigh(row: OpenRow): void {
-    const bytes = row.tallies.reduce((total, { sketch }) => total + (sketch?.bytes ?? 0), 0);
-    this.#sketchBytes += bytes - row.sketchBytes;
-    row.sketchBytes = bytes;
-    if (this.#sketchBytes > SKETCH_BYTES_MAX) {
-      throw tooManyRows(`The query has to hold more than ${SKETCH_BYTES_MAX / 2 ** 20} MiB of sketches. Ask`);
-    }
-  }
-
-  readonly #hold = (cells = 1): void => {
-    this.#cells += cells;
-    if (this.#cells > CELLS_MAX) throw tooManyRows(`The query has to hold more than ${CELLS_MAX} values. Ask`);
-  };
 }
 
-function tooManyRows(start: string): RequestError {
-  return new RequestError(400, 'too_many_rows', `${start} for a shorter range, a longer interval or fewer dimensions.`);
+/** Visits every way to take one value from each list. An empty list gives `null`. */
+function forEachCombination(
+  lists: readonly (readonly Scalar[])[],
+  taken: Row['values'],
+  visit: (values: Row['values']) => void,
+): void {
+  const list = lists[taken.length];
+  if (list === undefined) visit(taken);
+  else for (const value of list.length === 0 ? [null] : list) forEachCombination(lists, [...taken, value], visit);
 }

@@ -6,28 +6,24 @@ import { anyOf, type Condition, conjunctsOf, type FieldCondition, leavesOf, mapL
 import type { Clock } from '../time/date-math.ts';
 import type { Fields } from './fields.ts';
 import { orRefusal, Refusal } from './refusal.ts';
-import { bandTest, boundsOf, type TypedTest, typedTest } from './typed-test.ts';
+import { bandTest, boundsOf, predicateOf, type TypedTest, typedTest } from './typed-test.ts';
+
+export type GroupTest = (group: Pick<Summary, 'values' | 'firstMs'>) => boolean;
 
 /** A condition in two parts, which must both hold. */
 export interface BoundWhere {
   /** For the store and the workers. */
   readonly filter: Filter | null;
   /** For the groups that they return, which carry the dimensions that it needs. */
-  readonly passes: (group: Pick<Summary, 'values' | 'firstMs'>) => boolean;
+  readonly passes: GroupTest;
 }
 
 /** `searched` are the dimensions in which a value without a field is looked for. */
 export function bindWhere(where: Condition, fields: Fields, searched: readonly string[], clock: Clock): BoundWhere {
   const binder = new Binder(fields, clock);
-  const named = mapLeaves(where, (leaf) =>
-    leaf.kind === 'field' && leaf.field === null ? binder.search(leaf, searched) : leaf,
-  );
   const filters: Filter[] = [];
-  const tests: BoundWhere['passes'][] = [];
-  // Bands are tested last, so that an unknown one fails the query only if the rest of the filter lets it through.
-  const banded = (condition: Condition): number =>
-    Number(leavesOf(condition).some((leaf) => leaf.kind === 'field' && fields.findBands(leaf.field!) !== undefined));
-  for (const condition of conjunctsOf(named).toSorted((a, b) => banded(a) - banded(b))) {
+  const tests: GroupTest[] = [];
+  for (const condition of binder.conjuncts(where, searched)) {
     const filter = binder.filter(condition);
     if (filter === undefined) tests.push(binder.test(condition));
     else filters.push(filter);
@@ -36,6 +32,17 @@ export function bindWhere(where: Condition, fields: Fields, searched: readonly s
     filter: filters.length > 1 ? { kind: 'and', filters } : (filters[0] ?? null),
     passes: (group) => tests.every((test) => test(group)),
   };
+}
+
+/** A condition that sorts groups rather than dropping them, so that no part of it can be left to the store. */
+export function bindCondition(
+  condition: Condition,
+  fields: Fields,
+  searched: readonly string[],
+  clock: Clock,
+): GroupTest {
+  const binder = new Binder(fields, clock);
+  return binder.test({ kind: 'and', conditions: binder.conjuncts(condition, searched) });
 }
 
 class Binder {
@@ -47,8 +54,18 @@ class Binder {
     this.#clock = clock;
   }
 
+  /** Bands come last, so that an unknown one fails the query only if the rest of the condition lets it through. */
+  conjuncts(condition: Condition, searched: readonly string[]): Condition[] {
+    const named = mapLeaves(condition, (leaf) =>
+      leaf.kind === 'field' && leaf.field === null ? this.#search(leaf, searched) : leaf,
+    );
+    const banded = (each: Condition): number =>
+      Number(leavesOf(each).some((leaf) => leaf.kind === 'field' && this.#fields.findBands(leaf.field!) !== undefined));
+    return conjunctsOf(named).toSorted((a, b) => banded(a) - banded(b));
+  }
+
   /** Tries a value on each of the dimensions whose type can hold it. */
-  search(leaf: FieldCondition, names: readonly string[]): Condition {
+  #search(leaf: FieldCondition, names: readonly string[]): Condition {
     const fits = (name: string): boolean => {
       const dimension = this.#fields.dimension(name, 'search it');
       return !(orRefusal(() => typedTest(leaf.test, dimension, this.#clock)) instanceof Refusal);
@@ -78,7 +95,7 @@ class Binder {
     }
   }
 
-  test(condition: Condition): BoundWhere['passes'] {
+  test(condition: Condition): GroupTest {
     switch (condition.kind) {
       case 'time':
         // The planner keeps each group on one side of such a bound, so any of its events speaks for all.
@@ -123,11 +140,6 @@ class Binder {
     ]);
     return { column: dimension.name, test: typedTest(test, dimension, this.#clock) };
   }
-}
-
-function predicateOf(test: TypedTest): (value: Scalar) => boolean {
-  if (test.kind === 'computed') return test.passes;
-  return (value) => test.kind === 'exists' || value === test.value;
 }
 
 /** A dashboard's variable expands to hundreds of alternatives, which a store takes best as one list. */

@@ -1,10 +1,10 @@
 import type { Derivation } from '@windrow/shared/definition/definition';
 import { ALL_TIME, type Grouping, type TimeRange } from '@windrow/shared/store/scan';
 import { currentEpoch, type EpochState, type RollupState } from '../catalog/rollup-state.ts';
-import type { Query } from '../query/query.ts';
+import type { CellQuery } from '../query/cell-query.ts';
 import { clip } from '../time/ranges.ts';
 import { type BoundBy, bindBy } from './bind-by.ts';
-import { type BoundWhere, bindWhere } from './bind-where.ts';
+import { bindCondition, bindWhere, type GroupTest } from './bind-where.ts';
 import { checkCoverage } from './coverage.ts';
 import { Fields } from './fields.ts';
 import type { Frame } from './frame.ts';
@@ -25,7 +25,9 @@ export interface Scope {
 export interface Binding {
   /** What the workers are asked. Scans of the store differ from it in their times and grid alone. */
   readonly grouping: Grouping;
-  readonly passes: BoundWhere['passes'];
+  readonly passes: GroupTest;
+  /** One for each of the query's conditions. */
+  readonly conditions: readonly GroupTest[];
   /** One for each of the query's `by`. */
   readonly by: readonly BoundBy[];
   /** One for each of the query's metrics. */
@@ -43,11 +45,12 @@ export interface Binding {
 }
 
 /** Throws a `Refusal` if the definition cannot answer, whatever events the epoch holds. */
-export function bind(query: Query, frame: Frame, rollup: RollupState, epoch: EpochState, scope: Scope): Binding {
+export function bind(query: CellQuery, frame: Frame, rollup: RollupState, epoch: EpochState, scope: Scope): Binding {
   const fields = new Fields(epoch.definition, currentEpoch(rollup).definition.time.field, rollup.place);
   const by = query.by.map((item) => bindBy(item, fields));
   const sources = query.metrics.map((metric) => sourceOf(metric, fields));
   const { filter, passes } = bindWhere(frame.where, fields, scope.searched, query.clock);
+  const conditions = frame.conditions.map((each) => bindCondition(each, fields, scope.searched, query.clock));
 
   const { tiers } = epoch.definition;
   const ladder = ladderOf(epoch, query.tier);
@@ -56,11 +59,13 @@ export function bind(query: Query, frame: Frame, rollup: RollupState, epoch: Epo
     const remedy = `Use one of ${tiers.map((tier) => tier.name).join(', ')}, or add it to tiers at ${rollup.place}.`;
     throw new Refusal('unknown_tier', `has no tier ${JSON.stringify(query.tier)}`, remedy);
   }
-  if (query.buckets !== null && query.buckets.gridAt(0).lengthMs % finest.lengthMs !== 0) {
+  const tooFine = query.buckets.find((buckets) => buckets.gridAt(0).lengthMs % finest.lengthMs !== 0);
+  if (tooFine !== undefined) {
     throw new Refusal(
       'interval_too_fine',
-      `cannot make buckets of ${query.buckets.interval} from windows of ${finest.name}`,
+      `cannot make buckets of ${tooFine.interval} from windows of ${finest.name}`,
       `Use a multiple of ${finest.name}, or ${finerTier(query, rollup)}.`,
+      finest.lengthMs,
     );
   }
 
@@ -69,14 +74,14 @@ export function bind(query: Query, frame: Frame, rollup: RollupState, epoch: Epo
 
   const kept = { fromMs: epoch.horizonsMs.at(-1)!, toMs: ALL_TIME.toMs };
   // Open windows are few, so workers return each on its own, whatever the buckets and the zone.
-  const grid = query.buckets === null && frame.parts.length <= 1 ? null : windowGrid(finest);
+  const grid = query.buckets.length === 0 && frame.parts.length <= 1 ? null : windowGrid(finest);
   const grouping = { times: clip(frame.times, kept), filter, by: fields.dimensions, grid, measures: fields.measures };
   const { sketches, meanings, origins, defaulted } = fields;
   const { where } = epoch.definition;
-  return { grouping, passes, by, sources, sketches, meanings, origins, defaulted, where, ladder, kept };
+  return { grouping, passes, conditions, by, sources, sketches, meanings, origins, defaulted, where, ladder, kept };
 }
 
 /** The end of a remedy for windows that are too long. */
-export function finerTier(query: Query, rollup: RollupState): string {
+export function finerTier(query: CellQuery, rollup: RollupState): string {
   return query.tier === null ? `add a finer tier to tiers at ${rollup.place}` : 'leave out "tier"';
 }

@@ -1,7 +1,7 @@
 import type { Derivation } from '@windrow/shared/definition/definition';
 import type { TimeRange } from '@windrow/shared/store/scan';
 import { currentEpoch, type EpochState, type RollupState, spanOf } from '../catalog/rollup-state.ts';
-import type { Query } from '../query/query.ts';
+import type { CellQuery } from '../query/cell-query.ts';
 import { joinSpans } from '../time/ranges.ts';
 import { Refusal } from './refusal.ts';
 
@@ -22,7 +22,7 @@ export function commonWhere(rollups: readonly RollupState[]): Derivation | undef
 
 /** Throws a `Refusal` if the rollup, or this epoch of it, would pass off some events for all of them. */
 export function checkCoverage(
-  query: Query,
+  query: CellQuery,
   rollup: RollupState,
   epoch: EpochState,
   common: Derivation | undefined,

@@ -1,16 +1,18 @@
 import type { TimeRange } from '@windrow/shared/store/scan';
 import { documentsIn, type EpochState, type RollupState, spanOf } from '../catalog/rollup-state.ts';
-import type { Query } from '../query/query.ts';
+import type { CellQuery } from '../query/cell-query.ts';
 import { clip, totalMs, windowsOver } from '../time/ranges.ts';
 import { DAY_MS } from '../time/zone.ts';
 import { type Binding, finerTier } from './binding.ts';
 import type { Frame } from './frame.ts';
-import { fits, type Lane, lanesOf } from './lanes.ts';
+import { commonGrid, fits, gridAround, type Lane, lanesOf } from './lanes.ts';
 import { type Read, readsOf } from './reads.ts';
 import { Refusal } from './refusal.ts';
 import { type Piece, stitch, windowGrid } from './stitch.ts';
 
 const HALF_YEAR_MS = 182 * DAY_MS;
+/** Beyond this many parts, scans for each would cost more than the further groups of scans that they share. */
+const PARTS_SCANNED_APART_MAX = 16;
 
 export interface EpochPlan {
   readonly epoch: EpochState;
@@ -21,9 +23,13 @@ export interface EpochPlan {
   readonly cost: number;
 }
 
+interface StitchedLane extends Pick<Lane, 'grid'> {
+  readonly pieces: readonly Piece[];
+}
+
 /** Chooses the tiers of an epoch that has events. Throws a `Refusal` if its windows cannot make the buckets. */
 export function planEpoch(
-  query: Query,
+  query: CellQuery,
   frame: Frame,
   rollup: RollupState,
   epoch: EpochState,
@@ -31,33 +37,47 @@ export function planEpoch(
 ): EpochPlan {
   const { ladder, kept } = binding;
   const held = windowsOver(spanOf(epoch)!, ladder.at(-1)!.lengthMs);
-  const lanes = frame.parts.flatMap((times) => lanesOf(clip(clip(times, kept), held), query.buckets));
+  const parts = frame.parts.map((times) => clip(clip(times, kept), held)).filter((times) => times.length > 0);
+  const apart = parts.length <= PARTS_SCANNED_APART_MAX;
+  const lanes = (apart ? parts : [parts.flat()]).flatMap((times) => lanesOf(times, query.buckets));
   const stitched = lanes.map((lane) => {
     const pieces = stitch(lane, ladder, query.buckets);
     return { pieces, grid: gridOf(lane, query, rollup, binding) };
   });
   const pieces = stitched.flatMap((lane) => lane.pieces);
   if (pieces.some((piece) => piece.rung === undefined)) throw expired(query, rollup, binding, pieces);
-  const reads = stitched.flatMap((lane) => readsOf(epoch, lane.pieces, lane.grid));
+  const scanned = apart ? stitched : stitched.flatMap(byRung);
+  const reads = scanned.flatMap((lane) => readsOf(epoch, lane.pieces, lane.grid));
   return { epoch, binding, pieces, reads, cost: costOf(epoch, pieces, held) };
 }
 
-function gridOf(lane: Lane, query: Query, rollup: RollupState, { ladder }: Binding): Lane['grid'] {
+/** Gives the pieces of each tier one grid that keeps them all apart. It is no finer than the tier or the buckets need. */
+function byRung({ pieces, grid }: StitchedLane): StitchedLane[] {
+  return [...new Set(pieces.map(({ rung }) => rung))].map((rung) => {
+    const own = pieces.filter((piece) => piece.rung === rung);
+    return { pieces: own, grid: [...own.map(gridAround), ...(grid === null ? [] : [grid])].reduce(commonGrid) };
+  });
+}
+
+function gridOf(lane: Lane, query: CellQuery, rollup: RollupState, { ladder }: Binding): Lane['grid'] {
   const finest = ladder[0]!;
   if (fits(finest.lengthMs, lane.grid)) return lane.grid;
   // An offset that the zone gave up long ago must not bar it for one stray event. Such windows are read one by one, and
   // the evaluator refuses only if an edge splits the events of one.
-  const { interval, zone, gridAt } = query.buckets!;
   const seasonsMs = [query.clock.nowMs, query.clock.nowMs - HALF_YEAR_MS];
-  if (seasonsMs.every((timeMs) => fits(finest.lengthMs, gridAt(timeMs)))) return windowGrid(finest);
+  const misfit = query.buckets.find(
+    ({ gridAt }) => !seasonsMs.every((timeMs) => fits(finest.lengthMs, gridAt(timeMs))),
+  );
+  if (misfit === undefined) return windowGrid(finest);
+  const shifted = misfit.offsetMs !== 0;
   throw new Refusal(
     'zone_too_fine',
-    `cannot make buckets of ${interval} in ${zone.name}, since their edges fall inside windows of ${finest.name}`,
-    `Use another time zone or interval, or ${finerTier(query, rollup)}.`,
+    `cannot make buckets of ${misfit.interval} in ${misfit.zone.name}${shifted ? ' at this offset' : ''}, since their edges fall inside windows of ${finest.name}`,
+    `Use another ${shifted ? 'offset, ' : ''}time zone or interval, or ${finerTier(query, rollup)}.`,
   );
 }
 
-function expired(query: Query, rollup: RollupState, { ladder }: Binding, pieces: readonly Piece[]): Refusal {
+function expired(query: CellQuery, rollup: RollupState, { ladder }: Binding, pieces: readonly Piece[]): Refusal {
   const untilMs = pieces.reduce((latest, piece) => (piece.rung ? latest : Math.max(latest, piece.toMs)), -Infinity);
   const needed = ladder.findLast((rung) => rung.horizonMs >= untilMs) ?? ladder[0]!;
   const next = ladder[ladder.indexOf(needed) + 1];
@@ -68,6 +88,7 @@ function expired(query: Query, rollup: RollupState, { ladder }: Binding, pieces:
     'tier_expired',
     `needs tier ${needed.name} for this, which has expired before ${horizon}`,
     `Ask from then on, or ${coarser}. To keep the tier longer, change tiers at ${rollup.place}.`,
+    next?.lengthMs,
   );
 }
 

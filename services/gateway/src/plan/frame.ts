@@ -2,6 +2,7 @@ import { ALL_TIME, type TimeRange } from '@windrow/shared/store/scan';
 import { inAnyRange } from '@windrow/shared/summaries/groups';
 import { currentEpoch, type RollupState, spanOf } from '../catalog/rollup-state.ts';
 import { badQuery } from '../query/bad-query.ts';
+import type { CellQuery } from '../query/cell-query.ts';
 import {
   ALWAYS,
   allOf,
@@ -12,22 +13,28 @@ import {
   mapLeaves,
   NEVER,
 } from '../query/condition.ts';
-import type { Query } from '../query/query.ts';
-import { parseTimeRange } from '../time/date-math.ts';
-import { ceilTo, coalesce, floorTo, isEmpty, splitAt, windowsOver } from '../time/ranges.ts';
+import { type Clock, parseTimeRange } from '../time/date-math.ts';
+import { ceilTo, clip, coalesce, floorTo, isEmpty, splitAt, windowsOver } from '../time/ranges.ts';
 import { finestAt, ladderOf, type Rung } from './ladder.ts';
 import { boundsOf } from './typed-test.ts';
 
-const TIME_CONDITIONS_MAX = 32;
+const FILTER_TIMES_MAX = 32;
+const PARTS_MAX = 2000;
+const DIRECTIONS = ['down', 'up'] as const;
+
+type Direction = (typeof DIRECTIONS)[number];
+type Align = (range: TimeRange, negated: boolean) => TimeRange;
 
 /** The time that a query covers in one rollup: its range and the time conditions of its filter, on whole windows. */
 export interface Frame {
   /** In order. */
   readonly times: readonly TimeRange[];
-  /** The same ranges, in sets that no group may mix, because `where` treats them differently. */
+  /** The same ranges, in sets that no group may mix, because `where` or a condition treats them differently. */
   readonly parts: readonly (readonly TimeRange[])[];
   /** What is left of the filter once `times` is applied. */
   readonly where: Condition;
+  /** The query's, with their bounds on the edges of windows. */
+  readonly conditions: readonly Condition[];
   readonly moves: readonly Move[];
 }
 
@@ -36,46 +43,67 @@ export interface Move {
   readonly askedMs: number;
   readonly usedMs: number;
   readonly tier: string;
+  /** A bound of the filter or the range moves outwards. That of a condition moves alike wherever it stands. */
+  readonly of: 'filter' | 'condition';
 }
 
-export function frameOf(query: Query, rollup: RollupState): Frame {
+export function frameOf(query: CellQuery, rollup: RollupState): Frame {
   const timeField = currentEpoch(rollup).definition.time.field;
   const moves: Move[] = [];
-  const move = (askedMs: number, direction: 'down' | 'up'): number => {
-    const moved = moveToEdge(askedMs, direction, rollup, query.tier);
-    if (moved !== undefined) moves.push(moved);
-    return moved?.usedMs ?? askedMs;
+  const apply = (askedMs: number, move: Omit<Move, 'of'> | undefined, of: Move['of']): number => {
+    if (move !== undefined) moves.push({ ...move, of });
+    return move?.usedMs ?? askedMs;
   };
+  const outwards = (askedMs: number, direction: Direction): number =>
+    apply(askedMs, moveToEdge(askedMs, direction, rollup, query.tier), 'filter');
   // Narrowing a range that is negated widens the answer, as every other bound does.
-  const align = (range: TimeRange, negated: boolean): TimeRange =>
-    isEmpty(range)
-      ? range
-      : { fromMs: move(range.fromMs, negated ? 'up' : 'down'), toMs: move(range.toMs, negated ? 'down' : 'up') };
+  const widen: Align = ({ fromMs, toMs }, negated) => ({
+    fromMs: outwards(fromMs, negated ? 'up' : 'down'),
+    toMs: outwards(toMs, negated ? 'down' : 'up'),
+  });
+  // A range that ends now is meant to hold the newest events, so such a bound never moves back.
+  const nearest = (askedMs: number): number => {
+    const [down, up] = DIRECTIONS.map((direction) => moveToEdge(askedMs, direction, rollup, query.tier));
+    const back = askedMs < query.clock.nowMs && down && up && askedMs - down.usedMs < up.usedMs - askedMs;
+    return apply(askedMs, back ? down : up, 'condition');
+  };
+  const round: Align = ({ fromMs, toMs }) => ({ fromMs: nearest(fromMs), toMs: nearest(toMs) });
 
-  const range = align(query.range, false);
-  const where = mapLeaves(query.where, (leaf, negated) => {
-    const asked = timeRangeOf(leaf, timeField, query);
+  const range = isEmpty(query.range) ? query.range : widen(query.range, false);
+  const where = alignTimes(query.where, timeField, query.clock, widen);
+  const conditions = query.conditions.map((condition) => alignTimes(condition, timeField, query.clock, round));
+  const edgesMs = edgesOf(where);
+  if (edgesMs.length > 2 * FILTER_TIMES_MAX) {
+    throw badQuery(`A filter may have ${FILTER_TIMES_MAX} conditions on "${timeField}". Ask in several queries.`);
+  }
+  const times = coalesce(splitAt(range, edgesMs).filter((segment) => holdsAt(where, segment.fromMs) !== false));
+  const rest = allOf(conjunctsOf(where).filter((each) => leavesOf(each).some((leaf) => leaf.kind === 'field')));
+  const spans = splitAt(range, [rest, ...conditions].flatMap(edgesOf));
+  if (spans.length > PARTS_MAX) {
+    throw badQuery(
+      `A query may part "${timeField}" into ${PARTS_MAX} ranges. Use an interval, or ask in several queries.`,
+    );
+  }
+  const parts = spans.map((span) => clip(times, span)).filter((part) => part.length > 0);
+  return { times, parts, where: rest, conditions, moves };
+}
+
+/** Turns every test of the time field into a time condition, with the bounds that `align` gives it. */
+export function alignTimes(condition: Condition, timeField: string, clock: Clock, align: Align): Condition {
+  return mapLeaves(condition, (leaf, negated) => {
+    const asked = timeRangeOf(leaf, timeField, clock);
     if (asked === undefined) return leaf;
     if (asked === ALL_TIME) return ALWAYS;
     return isEmpty(asked) ? NEVER : { kind: 'time', range: align(asked, negated) };
   });
-  const edgesMs = edgesOf(where);
-  if (edgesMs.length > 2 * TIME_CONDITIONS_MAX) {
-    throw badQuery(`A filter may have ${TIME_CONDITIONS_MAX} conditions on "${timeField}". Ask in several queries.`);
-  }
-  const segments = splitAt(range, edgesMs).filter((segment) => holdsAt(where, segment.fromMs) !== false);
-  const rest = allOf(conjunctsOf(where).filter((each) => leavesOf(each).some((leaf) => leaf.kind === 'field')));
-  const times = coalesce(segments);
-  const parts = edgesOf(rest).length > 0 ? segments.map((segment) => [segment]) : [times];
-  return { times, parts, where: rest, moves };
 }
 
-function timeRangeOf(leaf: Leaf, timeField: string, query: Query): TimeRange | undefined {
+function timeRangeOf(leaf: Leaf, timeField: string, clock: Clock): TimeRange | undefined {
   if (leaf.kind === 'time') return leaf.range;
   if (leaf.field !== timeField) return undefined;
   if (leaf.test.kind === 'exists') return ALL_TIME;
   if (leaf.test.kind === 'pattern') throw badQuery(`"${timeField}" is a time. Use a range in place of the pattern.`);
-  return parseTimeRange(...boundsOf(leaf.test), query.clock);
+  return parseTimeRange(...boundsOf(leaf.test), clock);
 }
 
 function edgesOf(condition: Condition): number[] {
@@ -83,7 +111,7 @@ function edgesOf(condition: Condition): number[] {
 }
 
 /** `undefined` if it depends on more than the time. */
-function holdsAt(condition: Condition, timeMs: number): boolean | undefined {
+export function holdsAt(condition: Condition, timeMs: number): boolean | undefined {
   if (condition.kind === 'field') return undefined;
   if (condition.kind === 'time') return inAnyRange(timeMs, [condition.range]);
   if (condition.kind === 'not') {
@@ -99,11 +127,11 @@ function holdsAt(condition: Condition, timeMs: number): boolean | undefined {
 /** Moves a bound until it splits no window of any epoch, so that all of them answer for the same time. */
 function moveToEdge(
   askedMs: number,
-  direction: 'down' | 'up',
+  direction: Direction,
   rollup: RollupState,
   tier: string | null,
-): Move | undefined {
-  let move: Move | undefined;
+): Omit<Move, 'of'> | undefined {
+  let move: Omit<Move, 'of'> | undefined;
   for (let atMs = askedMs; atMs > ALL_TIME.fromMs && atMs < ALL_TIME.toMs; atMs = move.usedMs) {
     const split = rungSplitAt(atMs, rollup, tier);
     if (split === undefined) break;

@@ -1,6 +1,6 @@
 import { bucketStart, type Grid, type TimeRange } from '@windrow/shared/store/scan';
 import type { Buckets } from '../time/buckets.ts';
-import { splitAt } from '../time/ranges.ts';
+import { floorTo, splitAt } from '../time/ranges.ts';
 
 /** Ranges that one scan can group by one grid without a group ever mixing two buckets. */
 export interface Lane {
@@ -12,21 +12,38 @@ export interface Lane {
  * A zone's buckets follow one grid for as long as its offset holds. So the work grows with the changes of offset, and
  * not with the buckets: daily buckets over decades are a summer lane and a winter lane.
  */
-export function lanesOf(times: readonly TimeRange[], buckets: Buckets | null): Lane[] {
-  if (buckets === null) return [{ grid: null, ranges: [...times] }];
+export function lanesOf(times: readonly TimeRange[], all: readonly Buckets[]): Lane[] {
+  if (all.length === 0) return [{ grid: null, ranges: [...times] }];
+  const changesMs = ({ fromMs, toMs }: TimeRange): number[] => all.flatMap((each) => each.changesMs(fromMs, toMs));
   const lanes: Lane[] = [];
-  for (const range of times.flatMap((each) => splitAt(each, buckets.zone.changesMs(each.fromMs, each.toMs)))) {
-    const grid = buckets.gridAt(range.fromMs);
+  for (const range of times.flatMap((each) => splitAt(each, changesMs(each)))) {
+    const grid = all.map((buckets) => buckets.gridAt(range.fromMs)).reduce(commonGrid);
     const lane = lanes.find((each) => {
       const lastMs = each.ranges.at(-1)!.toMs - 1;
       const sharesCell = bucketStart(lastMs, grid) === bucketStart(range.fromMs, grid);
-      const mixes = sharesCell && buckets.startMs(lastMs) !== buckets.startMs(range.fromMs);
-      return each.grid?.offsetMs === grid.offsetMs && !mixes;
+      const mixes = sharesCell && all.some((buckets) => buckets.startMs(lastMs) !== buckets.startMs(range.fromMs));
+      return each.grid?.lengthMs === grid.lengthMs && each.grid.offsetMs === grid.offsetMs && !mixes;
     });
     if (lane === undefined) lanes.push({ grid, ranges: [range] });
     else lane.ranges.push(range);
   }
   return lanes;
+}
+
+/** The coarsest grid that has all the edges of both. */
+export function commonGrid(a: Grid, b: Grid): Grid {
+  const lengthMs = [a.lengthMs, b.lengthMs, Math.abs(a.offsetMs - b.offsetMs)].reduce(greatestCommonDivisor);
+  return { lengthMs, offsetMs: a.offsetMs % lengthMs };
+}
+
+/** The coarsest grid that has both ends of a range as edges. */
+export function gridAround({ fromMs, toMs }: TimeRange): Grid {
+  const lengthMs = toMs - fromMs;
+  return { lengthMs, offsetMs: fromMs - floorTo(fromMs, lengthMs) };
+}
+
+function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
 
 /** Whether every window of a length lies within one cell. */

@@ -2,7 +2,7 @@ import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { RequestError } from '@windrow/shared/service/service';
 import { type Freshness, freshnessOf, startedLate, trails } from '../catalog/freshness.ts';
 import { currentEpoch, type RollupState, wholeFirst } from '../catalog/rollup-state.ts';
-import type { Query } from '../query/query.ts';
+import type { CellQuery } from '../query/cell-query.ts';
 import { totalMs } from '../time/ranges.ts';
 import { type OpenEpoch, readOpenWindows } from '../workers/open-windows.ts';
 import { commonWhere, narrowerEpochs } from './coverage.ts';
@@ -27,7 +27,7 @@ interface Candidate {
 
 /** Picks the cheapest of the rollups that answer most faithfully, and fixes the positions at which it is read. */
 export async function planQuery(
-  query: Query,
+  query: CellQuery,
   rollups: readonly RollupState[],
   askWorker: AskWorker,
   signal: AbortSignal,
@@ -67,7 +67,7 @@ export async function planQuery(
   throw noRollupAnswers(rollups[0]!.stream, refusals, allowed.length === rollups.length);
 }
 
-function allowedRollups(query: Query, rollups: readonly RollupState[]): readonly RollupState[] {
+function allowedRollups(query: CellQuery, rollups: readonly RollupState[]): readonly RollupState[] {
   const allowed = wholeFirst(rollups).filter((rollup) => query.rollup === null || rollup.name === query.rollup);
   if (allowed.length > 0) return allowed;
   const names = rollups.map((rollup) => rollup.name).join(', ');

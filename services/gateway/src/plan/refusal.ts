@@ -7,12 +7,25 @@ export class Refusal extends Error {
   /** Continues a sentence that starts with the rollup's name. */
   readonly problem: string;
   readonly remedy: string;
+  /** Present if buckets made of whole windows of this length would not meet the same refusal. */
+  readonly windowMs: number | undefined;
 
-  constructor(code: string, problem: string, remedy: string) {
+  constructor(code: string, problem: string, remedy: string, windowMs?: number) {
     super(`${problem}. ${remedy}`);
     this.code = code;
     this.problem = problem;
     this.remedy = remedy;
+    this.windowMs = windowMs;
+  }
+}
+
+/** A front end that may round intervals up can ask again, with buckets that are made of whole windows of this length. */
+export class BucketsTooFine extends RequestError {
+  readonly windowMs: number;
+
+  constructor(code: string, message: string, windowMs: number) {
+    super(400, code, message);
+    this.windowMs = windowMs;
   }
 }
 
@@ -35,5 +48,7 @@ export function noRollupAnswers(stream: string, refusals: ReadonlyMap<string, Re
     return new RequestError(400, nearest.code, `No rollup of "${stream}" ${keeps}. ${nearest.remedy}`);
   }
   const reasons = nearestFirst.map(([name, refusal]) => `Rollup "${name}" of "${stream}" ${refusal.message}`);
+  const windowsMs = nearestFirst.flatMap(([, { windowMs }]) => windowMs ?? []);
+  if (windowsMs.length > 0) return new BucketsTooFine(nearest.code, reasons.join(' '), Math.min(...windowsMs));
   return new RequestError(400, nearest.code, reasons.join(' '));
 }

@@ -1,7 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Span } from '@windrow/shared/ledger/records';
 import type { TimeRange } from '@windrow/shared/store/scan';
 import { currentEpoch, type EpochState, type RollupState, spanOf } from '../catalog/rollup-state.ts';
-import type { Query } from '../query/query.ts';
+import type { CellQuery } from '../query/cell-query.ts';
 import { clip, joinSpans, windowsOver } from '../time/ranges.ts';
 import { type Binding, bind, type Scope } from './binding.ts';
 import { describeEvents, sameEvents } from './coverage.ts';
@@ -11,7 +12,7 @@ import { orRefusal, Refusal } from './refusal.ts';
 
 /** A query in the terms of one rollup. It rests on the ledger alone, and says what to ask the workers. */
 export interface Draft {
-  readonly query: Query;
+  readonly query: CellQuery;
   readonly frame: Frame;
   /** One for each epoch. One that cannot answer matters only if it has events in the frame. */
   readonly bindings: readonly (Binding | Refusal)[];
@@ -28,7 +29,7 @@ export interface RollupPlan {
   readonly expired: readonly TimeRange[];
 }
 
-export function draftFor(query: Query, rollup: RollupState, scope: Scope): Draft {
+export function draftFor(query: CellQuery, rollup: RollupState, scope: Scope): Draft {
   const frame = frameOf(query, rollup);
   const bindings = rollup.epochs.map((epoch) => orRefusal(() => bind(query, frame, rollup, epoch, scope)));
   return { query, frame, bindings };
@@ -65,7 +66,7 @@ export function planRollup({ query, frame, bindings }: Draft, rollup: RollupStat
   throw forPartOfTime(newest.refusal, newest.epoch, span, query, rollup);
 }
 
-function disagreement(query: Query, binding: Binding, newer: Binding | undefined): Refusal | undefined {
+function disagreement(query: CellQuery, binding: Binding, newer: Binding | undefined): Refusal | undefined {
   if (newer === undefined) return undefined;
   if (!sameEvents(binding.where, newer.where)) {
     const problem = `holds ${describeEvents(binding.where)}, and not ${describeEvents(newer.where)},`;
@@ -87,15 +88,22 @@ function disagreement(query: Query, binding: Binding, newer: Binding | undefined
 }
 
 /** Words a refusal that holds only for the events of some epochs, which lie in `span`. */
-function forPartOfTime(refusal: Refusal, epoch: EpochState, span: Span, query: Query, rollup: RollupState): Refusal {
+function forPartOfTime(
+  refusal: Refusal,
+  epoch: EpochState,
+  span: Span,
+  query: CellQuery,
+  rollup: RollupState,
+): Refusal {
   const { zone } = query.clock;
   const problem = `${refusal.problem} for events from ${zone.format(span.firstMs)} to ${zone.format(span.lastMs)}`;
   const { fromMs, toMs } = windowsOver(span, epoch.definition.tiers[0]!.lengthMs);
-  if (epoch === currentEpoch(rollup)) {
+  if (isDeepStrictEqual(epoch.definition, currentEpoch(rollup).definition)) {
     return new Refusal(
       refusal.code,
       problem,
       `${refusal.remedy} Or ask only for the time before ${zone.format(fromMs)}.`,
+      refusal.windowMs,
     );
   }
   const other = refusal.code === 'different_split' ? ` ${refusal.remedy}` : '';
@@ -103,5 +111,6 @@ function forPartOfTime(refusal: Refusal, epoch: EpochState, span: Span, query: Q
     'older_definition',
     `${problem}, which were summarised under an older definition`,
     `Ask from ${zone.format(toMs)} on, or run "windrow rebuild ${rollup.stream} ${rollup.name}" to summarise them again.${other}`,
+    refusal.windowMs,
   );
 }

@@ -13,9 +13,9 @@ export interface Piece extends TimeRange {
 }
 
 /** Covers a lane with the coarsest windows that cross neither an end of a range nor the edge of a bucket. */
-export function stitch(lane: Lane, ladder: readonly Rung[], buckets: Buckets | null): Piece[] {
+export function stitch(lane: Lane, ladder: readonly Rung[], buckets: readonly Buckets[]): Piece[] {
   const fitting = ladder.filter((rung, index) => index === 0 || fits(rung.lengthMs, lane.grid));
-  const byBucket = fitting.length < ladder.length ? splitByBucket(lane.ranges, buckets!) : undefined;
+  const byBucket = fitting.length < ladder.length ? splitByBucket(lane.ranges, buckets) : undefined;
   return byBucket === undefined
     ? lane.ranges.flatMap((range) => cover(range, fitting))
     : byBucket.flatMap((range) => cover(range, ladder));
@@ -40,10 +40,11 @@ function cover(range: TimeRange, ladder: readonly Rung[]): Piece[] {
   ];
 }
 
-function splitByBucket(ranges: readonly TimeRange[], buckets: Buckets): TimeRange[] | undefined {
+function splitByBucket(ranges: readonly TimeRange[], buckets: readonly Buckets[]): TimeRange[] | undefined {
+  const endMs = (timeMs: number): number => Math.min(...buckets.map((each) => each.endMs(timeMs)));
   const edgesMs: number[] = [];
   for (const range of ranges) {
-    for (let edgeMs = buckets.endMs(range.fromMs); edgeMs < range.toMs; edgeMs = buckets.endMs(edgeMs)) {
+    for (let edgeMs = endMs(range.fromMs); edgeMs < range.toMs; edgeMs = endMs(edgeMs)) {
       if (edgesMs.push(edgeMs) > EDGES_STITCHED_MAX) return undefined;
     }
   }

@@ -12,8 +12,8 @@ export interface CellQuery extends Pick<Query, 'range' | 'clock' | 'where' | 'me
   /** A cell's events have the same values for each of these. */
   readonly by: readonly GroupBy[];
   /**
-   * Each is true of all of a cell's events, or of none. A time bound inside a window moves to one of its edges, so that
-   * ranges that adjoin still do, and the explanation says so.
+   * Each is true of all of a cell's events, or of none. A time bound inside a window moves to its nearer edge, or to its
+   * end if the bound is now or later. So ranges that adjoin still do, and the explanation says so.
    */
   readonly conditions: readonly Condition[];
 }

@@ -8,13 +8,15 @@ const PROGRAM_SIZE_MAX = 10_000;
 const LUCENE_ONLY = /[~&<@#"]/;
 const ESCAPES_AND_CLASSES = /\\.|\[(?:\\.|[^\]\\])*\]/gs;
 
+type PatternTest = Extract<ValueTest, { kind: 'pattern' }>;
+
 /** A pattern that cannot be used. The front end adds where it stands. */
 export class PatternError extends Error {
   override readonly name = 'PatternError';
 }
 
 /** Matches whole values, in time linear in their length. */
-export function regularExpression(source: string): ValueTest {
+export function regularExpression(source: string): PatternTest {
   checkLength(source);
   const operator = LUCENE_ONLY.exec(source.replace(ESCAPES_AND_CLASSES, ''))?.[0];
   if (operator !== undefined) {
@@ -24,7 +26,7 @@ export function regularExpression(source: string): ValueTest {
 }
 
 /** `*` is any text and `?` any one character. A backslash takes the next character as it is. */
-export function wildcard(pattern: string): ValueTest {
+export function wildcard(pattern: string): PatternTest {
   checkLength(pattern);
   const translate = (piece: string): string => {
     if (piece === '*') return '.*';
@@ -38,7 +40,7 @@ function checkLength(pattern: string): void {
   throw new PatternError(`a pattern may have ${PATTERN_LENGTH_MAX} characters, and this one has ${pattern.length}`);
 }
 
-function compile(source: string): ValueTest {
+function compile(source: string): PatternTest {
   try {
     const compiled = RE2JS.compile(source, RE2JS.DOTALL);
     if (compiled.programSize() > PROGRAM_SIZE_MAX) throw new PatternError('the pattern repeats too much. Simplify it');

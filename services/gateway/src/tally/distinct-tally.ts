@@ -7,7 +7,8 @@ import type { OnGrowth, Tally } from './tally.ts';
 
 export class DistinctTally implements Tally {
   readonly sketch = new Distinct();
-  readonly #values = new Set<Scalar>();
+  /** Made on first use, since most tallies take sketches and a query may hold very many. */
+  #values: Set<Scalar> | undefined;
   readonly #onGrowth: OnGrowth;
 
   constructor(onGrowth: OnGrowth) {
@@ -15,14 +16,16 @@ export class DistinctTally implements Tally {
   }
 
   add(group: Summary, source: Source): void {
-    for (const value of valuesOf(group, source)) {
-      if (!this.#values.has(value)) this.#onGrowth();
-      this.#values.add(value);
-    }
+    for (const value of valuesOf(group, source)) this.#remember(value);
+  }
+
+  merge(other: DistinctTally): void {
+    this.sketch.merge(other.sketch);
+    for (const value of other.#values ?? []) this.#remember(value);
   }
 
   figure(): number {
-    if (this.#values.size === 0) return this.sketch.count();
+    if (this.#values === undefined) return this.sketch.count();
     if (this.sketch.count() === 0) return this.#values.size;
     // The field was a dimension in one epoch and sketched in another.
     for (const value of this.#values) this.sketch.add(hashScalar(value));
@@ -31,5 +34,11 @@ export class DistinctTally implements Tally {
 
   isExact(): boolean {
     return this.sketch.exact;
+  }
+
+  #remember(value: Scalar): void {
+    this.#values ??= new Set();
+    if (!this.#values.has(value)) this.#onGrowth();
+    this.#values.add(value);
   }
 }

@@ -21,6 +21,10 @@ export class FirstLastTally implements Tally {
     }
   }
 
+  merge(other: FirstLastTally): void {
+    this.sketch.merge(other.sketch);
+  }
+
   figure({ kind }: Metric): Scalar | null {
     return kind === 'first' ? this.sketch.first() : this.sketch.last();
   }

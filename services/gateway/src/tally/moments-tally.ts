@@ -25,6 +25,10 @@ export class MomentsTally implements Tally {
     for (const value of valuesOf(group, source)) this.sketch.add(Number(value), group.count);
   }
 
+  merge(other: MomentsTally): void {
+    this.sketch.merge(other.sketch);
+  }
+
   figure({ kind, name }: Metric): number | null {
     const moment = FIGURES[kind as MomentKind](this.sketch);
     if (moment !== 'out_of_range') return moment;

@@ -9,7 +9,8 @@ import type { OnGrowth, Tally } from './tally.ts';
 /** Takes either sketches or a dimension's values. The planner sees to it that no query has both. */
 export class PercentilesTally implements Tally {
   readonly sketch = new Percentiles();
-  readonly #counts = new Map<number, number>();
+  /** Made on first use, since most tallies take sketches and a query may hold very many. */
+  #counts: Map<number, number> | undefined;
   readonly #onGrowth: OnGrowth;
 
   constructor(onGrowth: OnGrowth) {
@@ -17,14 +18,16 @@ export class PercentilesTally implements Tally {
   }
 
   add(group: Summary, source: Source): void {
-    for (const value of valuesOf(group, source).map(Number)) {
-      if (!this.#counts.has(value)) this.#onGrowth();
-      this.#counts.set(value, (this.#counts.get(value) ?? 0) + group.count);
-    }
+    for (const value of valuesOf(group, source)) this.#count(Number(value), group.count);
+  }
+
+  merge(other: PercentilesTally): void {
+    this.sketch.merge(other.sketch);
+    for (const [value, count] of other.#counts ?? []) this.#count(value, count);
   }
 
   figure(metric: Metric): number | null {
-    const values = this.#counts.size === 0 ? this.sketch : this.#distribution();
+    const values = this.#counts === undefined ? this.sketch : distributionOf(this.#counts);
     if (metric.kind === 'percentile') return values.percentile(metric.percent);
     return metric.kind === 'rank' ? values.rank(metric.value) : values.medianAbsoluteDeviation();
   }
@@ -34,10 +37,15 @@ export class PercentilesTally implements Tally {
     return this.sketch.exact || (metric.kind === 'percentile' && metric.percent % 100 === 0);
   }
 
-  #distribution(): Distribution {
-    const distribution = new Distribution();
-    for (const value of Float64Array.from(this.#counts.keys()).sort())
-      distribution.push(value, this.#counts.get(value)!);
-    return distribution;
+  #count(value: number, times: number): void {
+    this.#counts ??= new Map();
+    if (!this.#counts.has(value)) this.#onGrowth();
+    this.#counts.set(value, (this.#counts.get(value) ?? 0) + times);
   }
+}
+
+function distributionOf(counts: ReadonlyMap<number, number>): Distribution {
+  const distribution = new Distribution();
+  for (const value of Float64Array.from(counts.keys()).sort()) distribution.push(value, counts.get(value)!);
+  return distribution;
 }

@@ -10,7 +10,11 @@ export class PointsTally implements Tally {
 
   add(group: Summary, source: Source): void {
     if (source.from !== 'point') return;
-    for (const [part, index] of source.indices.entries()) this.#parts[part]!.merge(group.measures[index] ?? null);
+    for (const [part, index] of source.indices.entries()) this.#parts[part]!.addStats(group.measures[index] ?? null);
+  }
+
+  merge(other: PointsTally): void {
+    for (const [index, part] of this.#parts.entries()) part.merge(other.#parts[index]!);
   }
 
   figure({ kind }: Metric): Figure {

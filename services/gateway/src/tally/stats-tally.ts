@@ -14,14 +14,18 @@ export class StatsTally implements Tally {
 
   add(group: Summary, source: Source): void {
     const { count } = group;
-    if (source.from === 'events') this.merge({ min: group.firstMs, max: group.lastMs, sum: 0, count });
-    else if (source.from === 'measure') this.merge(group.measures[source.index] ?? null);
+    if (source.from === 'events') this.addStats({ min: group.firstMs, max: group.lastMs, sum: 0, count });
+    else if (source.from === 'measure') this.addStats(group.measures[source.index] ?? null);
     else
       for (const value of valuesOf(group, source).map(Number))
-        this.merge({ min: value, max: value, sum: value * count, count });
+        this.addStats({ min: value, max: value, sum: value * count, count });
   }
 
-  merge(stats: Stats | null): void {
+  merge(other: StatsTally): void {
+    this.addStats(other.stats());
+  }
+
+  addStats(stats: Stats | null): void {
     if (stats === null) return;
     const sum = this.#sum + stats.sum;
     this.#sumError += roundingError(this.#sum, stats.sum, sum);

@@ -1,0 +1,16 @@
+import type { StreamSettings } from '@windrow/shared/definition/definition';
+import type { CellQuery } from '../query/cell-query.ts';
+import type { Cells } from './cell.ts';
+import { CellTable, type OpenCell } from './cell-table.ts';
+import { type Backend, runQuery } from './run-query.ts';
+
+/** Answers a query with cells, in no order. */
+export async function readCells(
+  backend: Backend,
+  stream: StreamSettings,
+  query: CellQuery,
+  signal: AbortSignal,
+): Promise<Cells> {
+  const { table, ...run } = await runQuery(backend, stream, query, (frame) => new CellTable(query, frame), signal);
+  return { ...run, all: table.cells, figures: (cells) => table.book.figures(cells as readonly OpenCell[]) };
+}

@@ -1,0 +1,61 @@
+import type { StreamSettings } from '@windrow/shared/definition/definition';
+import type { Ledger } from '@windrow/shared/ledger/ledger';
+import type { AskWorker } from '@windrow/shared/ledger/open-windows';
+import { RequestError } from '@windrow/shared/service/service';
+import type { Store } from '@windrow/shared/store/store';
+import { readRollups } from '../catalog/rollup-state.ts';
+import type { Frame } from '../plan/frame.ts';
+import { isOutdated, planQuery } from '../plan/planner.ts';
+import { resultTypeOf } from '../plan/sources.ts';
+import type { CellQuery } from '../query/cell-query.ts';
+import type { Cells } from './cell.ts';
+import type { EntryTable } from './entry-table.ts';
+import { evaluate } from './evaluate.ts';
+import { explain } from './explain.ts';
+
+const ATTEMPTS_MAX = 3;
+
+export interface Backend {
+  readonly store: Store;
+  readonly ledger: Ledger;
+  readonly askWorker: AskWorker;
+}
+
+export interface Run<Filled extends EntryTable>
+  extends Pick<Cells, 'valueTypes' | 'metricTypes' | 'meanings' | 'explain'> {
+  readonly table: Filled;
+}
+
+/** The one way from a query, in whatever language it was asked, to the store. It reads all of its events or rejects. */
+export async function runQuery<Filled extends EntryTable>(
+  backend: Backend,
+  stream: StreamSettings,
+  query: CellQuery,
+  newTable: (frame: Frame) => Filled,
+  signal: AbortSignal,
+): Promise<Run<Filled>> {
+  let rollups = await readRollups(backend.ledger, stream);
+  for (let attempt = 0; attempt < ATTEMPTS_MAX; attempt++) {
+    const plan = await planQuery(query, rollups, backend.askWorker, signal);
+    const table = newTable(plan.frame);
+    const { overflowEvents } = await evaluate(backend.store, plan, table, signal);
+    // A store cannot tell a dropped period from an empty one, but the ledger changes before anything is dropped.
+    rollups = await readRollups(backend.ledger, stream);
+    if (isOutdated(plan, rollups)) continue;
+    const splits = plan.typing.by.map(
+      ({ split }, index) => [`the groups of "${query.by[index]!.field}"`, split] as const,
+    );
+    return {
+      table,
+      valueTypes: plan.typing.by,
+      metricTypes: query.metrics.map((metric, index) => resultTypeOf(metric, plan.typing.sources[index]!)),
+      meanings: new Map([...plan.typing.meanings, ...splits]),
+      explain: () => explain(query, plan, table, overflowEvents),
+    };
+  }
+  throw new RequestError(
+    503,
+    'data_changing',
+    `Data of "${stream.name}" was being removed while it was read. Ask again.`,
+  );
+}
