@@ -1,4 +1,4 @@
-import type { StreamSettings } from '@windrow/shared/definition/definition';
+import type { RollupDefinition, StreamSettings } from '@windrow/shared/definition/definition';
 
 /** One tier of one rollup, as an index of its own. */
 export interface TierName {
@@ -6,11 +6,20 @@ export interface TierName {
   readonly name: string;
   readonly stream: StreamSettings;
   readonly rollup: string;
+  readonly definition: RollupDefinition;
   readonly tier: string;
+  readonly windowMs: number;
 }
 
 export function tierNames(stream: StreamSettings): TierName[] {
   return stream.rollups.flatMap(({ name: rollup, definition }) =>
-    definition.tiers.map(({ name: tier }) => ({ name: `${stream.name}.${rollup}.${tier}`, stream, rollup, tier })),
+    definition.tiers.map(({ name: tier, lengthMs: windowMs }) => ({
+      name: `${stream.name}.${rollup}.${tier}`,
+      stream,
+      rollup,
+      definition,
+      tier,
+      windowMs,
+    })),
   );
 }
