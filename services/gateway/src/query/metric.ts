@@ -18,10 +18,12 @@ export const FIELD_METRICS = [...BASIC_METRICS, ...MOMENT_METRICS, 'mad', 'cardi
 type Of<Kind> = Kind extends unknown ? { readonly kind: Kind; readonly field: string } : never;
 
 export type FieldMetric =
-  | Of<(typeof FIELD_METRICS)[number]>
+  | Of<Exclude<(typeof FIELD_METRICS)[number], 'bounds'>>
   | (Of<'percentile'> & { readonly percent: number })
   /** The percentage of the values that are at or below `value`. */
   | (Of<'rank'> & { readonly value: number })
+  /** `wrap: false` keeps the box from crossing the antimeridian. */
+  | (Of<'bounds'> & { readonly wrap?: boolean })
   /** `by: null` takes the order that the rollup keeps for the field. */
   | (Of<'first' | 'last'> & { readonly by: string | null });
 

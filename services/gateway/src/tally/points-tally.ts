@@ -17,10 +17,10 @@ export class PointsTally implements Tally {
     for (const [index, part] of this.#parts.entries()) part.merge(other.#parts[index]!);
   }
 
-  figure({ kind }: Metric): Figure {
+  figure(metric: Metric): Figure {
     const [lat = null, east = null, west = null] = this.#parts.map((part) => part.stats());
-    if (kind === 'centroid') return centroidOf(lat, east, west);
-    const box = boundsOf(lat, east, west);
+    if (metric.kind !== 'bounds') return centroidOf(lat, east, west);
+    const box = boundsOf(lat, east, west, metric.wrap);
     return box && { top_left: { lat: box.top, lon: box.left }, bottom_right: { lat: box.bottom, lon: box.right } };
   }
 }
