@@ -31,7 +31,7 @@ export async function readStreams(
   for (const stream of streams) {
     if (held > CELLS_MAX) throw tooManyRows(`The streams have more than ${CELLS_MAX} groups of events together. Ask`);
     const cells = await readCells(backend, stream, query, signal);
-    for (const [what, meaning] of streams.length > 1 ? cells.meanings : []) {
+    for (const [what, meaning] of [timeMeaning(stream), ...cells.meanings]) {
       const known = meanings.get(what) ?? { stream: stream.name, meaning };
       meanings.set(what, known);
       if (known.meaning === meaning) continue;
@@ -48,4 +48,8 @@ export async function readStreams(
     all: all.flatMap((cells) => cells.all),
     explainEach: () => new Map(Array.from(parts, ([name, cells]) => [name, cells.explain()])),
   };
+}
+
+function timeMeaning({ rollups }: StreamSettings): [what: string, meaning: string] {
+  return ['the time', JSON.stringify(rollups[0]!.definition.time.field)];
 }

@@ -73,7 +73,10 @@ function printResult(result: Result, typedKeys: boolean): Json {
   });
   if (result.shape === 'bucket') return { ...own, ...print(result.bucket) };
   const { buckets, keyed } = result;
-  return { ...own, buckets: keyed ? Object.fromEntries(buckets.map((each) => [each.name, print(each)])) : buckets.map(print) };
+  return {
+    ...own,
+    buckets: keyed ? Object.fromEntries(buckets.map((each) => [each.name, print(each)])) : buckets.map(print),
+  };
 }
 
 function printPlan({ readings, approximate, notes }: SearchPlan): Json {

@@ -9,7 +9,11 @@ const OPTIONS = { ...VALUE_OPTIONS, sigma: number.refine((sigma) => sigma >= 0, 
 export const extendedStats: MetricKind = (node, needs) => {
   const options = readOptions(placeOf(node), node.options, OPTIONS);
   const { values, print } = readValues(node, needs, options);
-  const [measure, squares, variance] = [statsOf(values), values({ kind: 'sum_of_squares' }), values({ kind: 'variance' })];
+  const [measure, squares, variance] = [
+    statsOf(values),
+    values({ kind: 'sum_of_squares' }),
+    values({ kind: 'variance' }),
+  ];
 
   return (input) => {
     const stats = measure(input);

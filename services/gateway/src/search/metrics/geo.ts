@@ -14,7 +14,11 @@ export const geoCentroid: MetricKind = (node, needs) => {
 
 export const geoBounds: MetricKind = (node, needs) => {
   const options = readOptions(placeOf(node), node.options, { field: text, wrap_longitude: flag.default(true) });
-  const box = needs.metric({ kind: 'bounds', field: fieldName(options.field, needs.stream), wrap: options.wrap_longitude });
+  const box = needs.metric({
+    kind: 'bounds',
+    field: fieldName(options.field, needs.stream),
+    wrap: options.wrap_longitude,
+  });
   return ({ figures }) => {
     const bounds = figures(box);
     return severalValues('geo_bounds', bounds === null ? {} : { bounds });

@@ -3,7 +3,7 @@ import { javaDouble } from '../formats/java-double.ts';
 import { flag, listOf, number, placeOf, readOptions, text, wholeNumber } from '../options.ts';
 import type { MetricKind } from '../tree/aggregation.ts';
 import { printFigures, singleValue } from './printing.ts';
-import { type Print } from './values/printer.ts';
+import type { Print } from './values/printer.ts';
 import { readValues, VALUE_OPTIONS } from './values/read-values.ts';
 import type { Measure } from './values/statistic.ts';
 
@@ -62,7 +62,8 @@ function atPoints(
       shape: 'metric',
       typedKey: `${hdr === undefined ? 'tdigest' : 'hdr'}_${type}`,
       fields: { values },
-      value: (key) => (key === null && keys.length === 1 ? figures[0] : figures[keys.indexOf(Number(key ?? Number.NaN))]),
+      value: (key) =>
+        key === null && keys.length === 1 ? figures[0] : figures[keys.indexOf(Number(key ?? Number.NaN))],
     };
   };
 }

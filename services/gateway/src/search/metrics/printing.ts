@@ -30,6 +30,7 @@ export function severalValues(
   fields: MetricResult['fields'],
   figures: Readonly<Record<string, number | null>> = {},
 ): MetricResult {
-  const value: MetricResult['value'] = (key) => (key !== null && Object.hasOwn(figures, key) ? figures[key] : undefined);
+  const value: MetricResult['value'] = (key) =>
+    key !== null && Object.hasOwn(figures, key) ? figures[key] : undefined;
   return { shape: 'metric', typedKey, fields, value };
 }

@@ -41,7 +41,8 @@ export const rate: MetricKind = (node, needs) => {
   const buckets = enclosingBuckets(needs, place);
   const unitsAt = options.unit === undefined ? () => 1 : unitsIn(buckets, options.unit, place);
   const ofEvents = options.field === undefined && options.script === undefined;
-  if (ofEvents && options.mode !== undefined) throw badSearch(place, '"mode" needs a "field". Add one, or leave it out.');
+  if (ofEvents && options.mode !== undefined)
+    throw badSearch(place, '"mode" needs a "field". Add one, or leave it out.');
   const amount = ofEvents
     ? ({ cells }: Input): number => eventsIn(cells)
     : readValues(node, needs, options).values({ kind: options.mode ?? 'sum' });
@@ -59,7 +60,10 @@ function enclosingBuckets(needs: Needs, place: string): Buckets {
       .map((parent) => needs.bucketsOf(parent))
       .findLast(({ length }) => length > 0) ?? [];
   if (buckets !== undefined && other === undefined) return buckets;
-  throw badSearch(place, 'it must stand inside a date_histogram of the time field, or a composite with one such source.');
+  throw badSearch(
+    place,
+    'it must stand inside a date_histogram of the time field, or a composite with one such source.',
+  );
 }
 
 /** As in Elasticsearch, a day is 24 hours and a week 7 days whatever the clocks do, but a month has its true length. */

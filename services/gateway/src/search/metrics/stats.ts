@@ -2,7 +2,7 @@ import { placeOf, readOptions } from '../options.ts';
 import type { Input, MetricKind } from '../tree/aggregation.ts';
 import { meanOf, sumOf } from './basic.ts';
 import { printFigures, severalValues } from './printing.ts';
-import { type Print } from './values/printer.ts';
+import type { Print } from './values/printer.ts';
 import { readValues, VALUE_OPTIONS } from './values/read-values.ts';
 import type { Values } from './values/statistic.ts';
 

@@ -5,8 +5,8 @@ import { compareValues } from '../../query/compare.ts';
 import { listOf, placeOf, text } from '../options.ts';
 import { badSearch, unsupported } from '../search-error.ts';
 import type { Input, Needs, Node } from '../tree/aggregation.ts';
-import { printerOf } from './values/printer.ts';
 import { findField } from './values/find-field.ts';
+import { printerOf } from './values/printer.ts';
 
 const DIRECTION = text.toLowerCase().pipe(z.enum(['asc', 'desc']));
 const ORDER = z.strictObject({ order: DIRECTION.default('asc'), unmapped_type: text.optional() });
@@ -44,7 +44,9 @@ export function topEvent(
   const sources = names.map((each) => {
     const { name: field, role } = findField(each, needs.stream);
     if (field === by && role !== 'dimension') return { metric: sortIndex };
-    return role === 'dimension' ? { by: needs.by({ field, split: [] }) } : { metric: needs.metric({ kind: end, field, by }) };
+    return role === 'dimension'
+      ? { by: needs.by({ field, split: [] }) }
+      : { metric: needs.metric({ kind: end, field, by }) };
   });
   const dimensions = sources.flatMap((source) => source.by ?? []);
   const seriesOf = ({ values }: Cell): string => JSON.stringify(dimensions.map((index) => values[index]));
@@ -82,7 +84,7 @@ function readSort(place: string, { sort, size }: TopOptions): { name: string; de
   if (size !== 1) {
     throw unsupported(place, `"size" is ${size}, but summaries keep only the first and the last value. Set it to 1.`);
   }
-  const keys = sort.flatMap((item) => (typeof item === 'string' ? [[item, 'asc'] as const] : Object.entries(item)));
+  const keys = sort.flatMap((item) => Object.entries(typeof item === 'string' ? { [item]: 'asc' as const } : item));
   const [key] = keys;
   if (key === undefined || keys.length > 1 || key[0].startsWith('_')) {
     throw badSearch(place, 'it needs a "sort" by one field of the events, such as {"@timestamp": "desc"}.');

@@ -8,11 +8,16 @@ import { presenterOf, SORT, topEvent } from './top-event.ts';
 
 const NAMES = listOf(text);
 const FIELDS = listOf(
-  z.union([text.transform((field) => ({ field, format: undefined })), z.strictObject({ field: text, format: text.optional() })]),
+  z.union([
+    text.transform((field) => ({ field, format: undefined })),
+    z.strictObject({ field: text, format: text.optional() }),
+  ]),
 ).default([]);
 const OPTIONS = {
   size: wholeNumber(1).default(3),
-  from: wholeNumber(0).refine((from) => from === 0, 'must be 0, since summaries keep one value at each end').optional(),
+  from: wholeNumber(0)
+    .refine((from) => from === 0, 'must be 0, since summaries keep one value at each end')
+    .optional(),
   sort: SORT.default([]),
   _source: z
     .union([flag, NAMES, z.strictObject({ includes: NAMES, excludes: NAMES.default([]) })], {
@@ -33,13 +38,21 @@ export const topHits: MetricKind = (node, needs) => {
   if (asked.some(({ field }) => field.includes('*'))) {
     throw unsupported(place, 'whole events are not kept. Name each field that you need, as in "_source": ["latency"].');
   }
-  const { find } = topEvent(node, needs, options, asked.map(({ field }) => field));
+  const { find } = topEvent(
+    node,
+    needs,
+    options,
+    asked.map(({ field }) => field),
+  );
   const presenters = asked.map(({ field, format }) => presenterOf(field, needs, format));
 
   return (input) => {
     const event = find(input);
-    const entries = asked.map(({ field }, index) => [field, event?.values[index]!.map(presenters[index]!) ?? []] as const);
-    const present = (from: number, to?: number): typeof entries => entries.slice(from, to).filter(([, { length }]) => length > 0);
+    const entries = asked.map(
+      ({ field }, index) => [field, event?.values[index]?.map(presenters[index]!) ?? []] as const,
+    );
+    const present = (from: number, to?: number): typeof entries =>
+      entries.slice(from, to).filter(([, { length }]) => length > 0);
     const [inSource, inFields] = [present(0, source.length), present(source.length)];
     const hit = event && {
       _index: needs.stream.name,

@@ -18,12 +18,14 @@ export const topMetrics: MetricKind = (node, needs) => {
 
   return (input) => {
     const event = find(input);
-    const firsts = names.map((_, index) => event?.values[index]![0] ?? null);
+    const firsts = names.map((_, index) => event?.values[index]?.[0] ?? null);
     const metrics = firsts.map((value, index) => [names[index], value === null ? null : presenters[index]!(value)]);
     return {
       shape: 'metric',
       typedKey: 'top_metrics',
-      fields: { top: event === null ? [] : [{ sort: [presentSort(event.sort)], metrics: Object.fromEntries(metrics) }] },
+      fields: {
+        top: event === null ? [] : [{ sort: [presentSort(event.sort)], metrics: Object.fromEntries(metrics) }],
+      },
       value(key) {
         const value = key === null && names.length === 1 ? firsts[0] : firsts[names.indexOf(key ?? '')];
         return typeof value === 'number' || value === null ? value : undefined;

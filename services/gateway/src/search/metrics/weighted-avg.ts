@@ -30,7 +30,8 @@ export const weightedAvg: MetricKind = (node, needs) => {
     let [total, weights] = [0, 0];
     for (const cell of input.cells) {
       const one = { ...input, cells: [cell], figures: input.source.figures([cell]) };
-      if (weightCount(one)! > cell.count) throw unsupported(place, 'some events have several weights. Filter them out.');
+      if (weightCount(one)! > cell.count)
+        throw unsupported(place, 'some events have several weights. Filter them out.');
       const meanWeight = weightSum(one) / cell.count;
       total += valueSum(one) * meanWeight;
       weights += valueCount(one)! * meanWeight;

@@ -76,8 +76,9 @@ export interface PipelineContext extends SearchScope {
 export type PipelineKind = (node: Node, context: PipelineContext) => Pipeline;
 
 /** `reads` has the names of the siblings that must have run before it. */
-export type Pipeline = { readonly reads: readonly string[] } & (
-  /** Adds a result to its parent's buckets, or drops or reorders them. Returns those that remain. */
+export type Pipeline = {
+  readonly reads: readonly string[];
+} /** Adds a result to its parent's buckets, or drops or reorders them. Returns those that remain. */ & (
   | { readonly over: 'parent'; run(buckets: Bucket[]): Bucket[] }
   /** Sums up the buckets of a sibling. */
   | { readonly over: 'sibling'; run(siblings: ReadonlyMap<string, Result>): Result }

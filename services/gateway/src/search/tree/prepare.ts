@@ -80,7 +80,10 @@ export function preparePipelines(
 }
 
 export function needsBuckets(node: Node): Error {
-  return badSearch(placeOf(node), 'it works on a list of buckets. Put it inside an aggregation such as date_histogram.');
+  return badSearch(
+    placeOf(node),
+    'it works on a list of buckets. Put it inside an aggregation such as date_histogram.',
+  );
 }
 
 function refuseChildren(node: Node): void {

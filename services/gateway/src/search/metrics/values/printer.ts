@@ -12,4 +12,3 @@ export function printerOf(type: FieldType | undefined, format: string | undefine
   const { print } = dateFormat(format, Zone.named('UTC'));
   return (value) => print(Math.trunc(value));
 }
-

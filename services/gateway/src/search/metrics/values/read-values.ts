@@ -5,12 +5,12 @@ import type { Cell } from '../../../execute/cell.ts';
 import { Zone } from '../../../time/zone.ts';
 import { dateFormat } from '../../formats/date-format.ts';
 import { flag, number, placeOf, scalar, text } from '../../options.ts';
-import { badSearch } from '../../search-error.ts';
+import { badSearch, unsupported } from '../../search-error.ts';
 import type { Needs, Node } from '../../tree/aggregation.ts';
-import { type Print, printerOf } from './printer.ts';
 import { cellValues } from './cell-values.ts';
 import { filled } from './filled.ts';
 import { type FoundField, findField } from './find-field.ts';
+import { type Print, printerOf } from './printer.ts';
 import { scaled } from './scaled.ts';
 import { dimensionScript, lineOf, refuseScript } from './scripted.ts';
 import { fieldValues, type Values } from './statistic.ts';
@@ -40,17 +40,25 @@ export function readValues(node: Node, needs: Needs, options: ValueOptions, use:
   const own = options.field === undefined ? undefined : findField(options.field, needs.stream);
   const byCell = (type: FieldType, read: (cell: Cell) => readonly Scalar[]): ValueSource => {
     if (use !== 'any' && (type === 'keyword' || type === 'ip')) {
-      throw badSearch(place, `it needs numbers, and its values are of type ${type}. Use a field of type integer or double.`);
+      throw badSearch(
+        place,
+        `it needs numbers, and its values are of type ${type}. Use a field of type integer or double.`,
+      );
     }
     const filler = missing === undefined ? [] : [typed(missing, type, format, place)];
     const orFiller = (values: readonly Scalar[]): readonly Scalar[] => (values.length === 0 ? filler : values);
-    return { values: cellValues((cell) => orFiller(read(cell)), node.path), print: printerOf(type, format), byCell: true };
+    return {
+      values: cellValues((cell) => orFiller(read(cell)), node.path),
+      print: printerOf(type, format),
+      byCell: true,
+    };
   };
-  const summarised = ({ name, type }: FoundField, values: Values): ValueSource => {
+  const summarised = ({ name, type, role }: FoundField, values: Values): ValueSource => {
     const print = printerOf(type, format);
     if (missing === undefined) return { values, print, byCell: false };
     const expression = JSON.stringify(`coalesce(${name}, ${JSON.stringify(missing)})`);
     const remedy = `Declare \`${name}_filled: { expression: ${expression} }\` under fields, add it to the rollup, and aggregate that.`;
+    if (role === 'sketch') throw unsupported(place, `"missing" cannot be added to a sketch. ${remedy}`);
     const filler = use === 'any' ? 0 : Number(typed(missing, type, format, place));
     return { values: filled(values, filler, place, remedy), print, byCell: false };
   };
@@ -58,7 +66,8 @@ export function readValues(node: Node, needs: Needs, options: ValueOptions, use:
   if (script === undefined) {
     if (own === undefined) throw badSearch(place, 'the option "field" is missing.');
     // The planner takes neither the sum of dates nor any figure of booleans.
-    const needsCells = missing !== undefined || use === 'numbers by cell' || own.type === 'date' || own.type === 'boolean';
+    const needsCells =
+      missing !== undefined || use === 'numbers by cell' || own.type === 'date' || own.type === 'boolean';
     if (own.role !== 'dimension' || !needsCells) return summarised(own, fieldValues(own.name, needs));
     const index = needs.by({ field: own.name, split: [] });
     return byCell(own.type, ({ values }) => values[index]!);
@@ -75,5 +84,8 @@ function typed(missing: Scalar, type: FieldType, format: string | undefined, pla
   if (type === 'date' && typeof missing === 'string') return dateFormat(format, Zone.named('UTC')).parse(missing);
   const read = (type === 'boolean' ? flag : number).safeParse(missing);
   if (read.success) return read.data;
-  throw badSearch(place, `the option "missing" must be of type ${type}, and is ${JSON.stringify(missing).slice(0, 200)}.`);
+  throw badSearch(
+    place,
+    `the option "missing" must be of type ${type}, and is ${JSON.stringify(missing).slice(0, 200)}.`,
+  );
 }

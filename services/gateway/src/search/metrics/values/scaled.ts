@@ -20,7 +20,10 @@ export function scaled(values: Values, { factor, shift }: Line, refuse: () => ne
       case 'max':
         return combine([values({ kind: (statistic.kind === 'min') === falls ? 'max' : 'min' })], onLine);
       case 'sum':
-        return combine([values(statistic), values({ kind: 'value_count' })], (sum, count) => factor * sum + shift * count);
+        return combine(
+          [values(statistic), values({ kind: 'value_count' })],
+          (sum, count) => factor * sum + shift * count,
+        );
       case 'variance':
         return combine([values(statistic)], (variance) => factor ** 2 * variance);
       case 'sum_of_squares':
@@ -31,7 +34,10 @@ export function scaled(values: Values, { factor, shift }: Line, refuse: () => ne
       case 'mad':
         return combine([values(statistic)], (deviation) => Math.abs(factor) * deviation);
       case 'percentile':
-        return combine([values({ ...statistic, percent: falls ? 100 - statistic.percent : statistic.percent })], onLine);
+        return combine(
+          [values({ ...statistic, percent: falls ? 100 - statistic.percent : statistic.percent })],
+          onLine,
+        );
       case 'rank':
         // A falling line would need the share of values at or above a number, and a rank is of those at or below.
         return factor > 0 ? values({ ...statistic, value: (statistic.value - shift) / factor }) : refuse();
