@@ -32,7 +32,10 @@ export function readOptions<Shape extends z.ZodRawShape>(
   options: unknown,
   shape: Shape,
 ): z.output<z.ZodObject<Shape>> {
-  const read = z.strictObject(shape, { error: 'must be an object' }).safeParse(options, { reportInput: true });
+  // The schema is used once, so compiling it would cost more than it saves.
+  const read = z
+    .strictObject(shape, { error: 'must be an object' })
+    .safeParse(options, { reportInput: true, jitless: true });
   if (read.success) return read.data;
   const { issues } = read.error;
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0]!;

@@ -4,18 +4,11 @@ import { COMPARISONS, equality } from '../functions/comparisons.ts';
 import { checkedInteger, NUMBERS } from '../functions/numbers.ts';
 import { TEXTS } from '../functions/texts.ts';
 import { type Builtin, type Builtins, type Compiled, lift1, lift2, lift3, type Operand } from '../operand.ts';
+import { javaDouble } from './java-double.ts';
 
 type Apply = (...values: number[]) => number;
 
 const REAL = 'floor ceil sqrt cbrt exp expm1 log log10 log1p sin cos tan asin acos atan sinh cosh tanh'.split(' ');
-
-/** A double as Java writes it: `95.0`, `1.0E7`. */
-export function javaDouble(value: number): string {
-  if (!Number.isFinite(value)) return String(value);
-  const plain = value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e7);
-  const [digits = '', exponent] = (plain ? String(value) : value.toExponential()).split('e');
-  return `${digits}${digits.includes('.') ? '' : '.0'}${plain ? '' : `E${Number(exponent)}`}`;
-}
 
 function inDoubles([left, right]: readonly Operand[], apply: Apply): Compiled {
   const a = asNumber(left!);

@@ -1,5 +1,5 @@
+import { javaDouble } from '@windrow/shared/expression/script/java-double';
 import { expect, test } from 'vitest';
-import { javaDouble } from './java-double.ts';
 import { numberFormat } from './number-format.ts';
 
 // The expected texts are those that Java prints.

@@ -1,7 +1,8 @@
+import { javaDouble } from '@windrow/shared/expression/script/java-double';
 import { z } from 'zod';
-import { javaDouble } from '../formats/java-double.ts';
 import { flag, listOf, number, placeOf, readOptions, text, wholeNumber } from '../options.ts';
 import type { MetricKind } from '../tree/aggregation.ts';
+import type { MetricResult } from '../tree/result.ts';
 import { printFigures, singleValue } from './printing.ts';
 import type { Print } from './values/printer.ts';
 import { readValues, VALUE_OPTIONS } from './values/read-values.ts';
@@ -21,7 +22,7 @@ const points = listOf(number).refine(
   ({ length }) => length > 0 && length <= POINTS_MAX,
   `must have 1 to ${POINTS_MAX} numbers`,
 );
-const percents = points
+export const percents = points
   .refine((list) => list.every((percent) => percent >= 0 && percent <= 100), 'must lie from 0 to 100')
   .default([1, 5, 25, 50, 75, 95, 99]);
 
@@ -53,17 +54,27 @@ function atPoints(
 ): ReturnType<MetricKind> {
   const keys = [...new Set(asked)].sort((a, b) => a - b);
   const measures = keys.map(measureAt);
+  const typedKey = `${hdr === undefined ? 'tdigest' : 'hdr'}_${type}`;
   return (input) => {
     const figures = measures.map((measure) => measure(input));
-    const values = keyed
-      ? printFigures(Object.fromEntries(keys.map((key, index) => [javaDouble(key), figures[index]!])), print)
-      : keys.map((key, index) => ({ key, ...printFigures({ value: figures[index]! }, print) }));
-    return {
-      shape: 'metric',
-      typedKey: `${hdr === undefined ? 'tdigest' : 'hdr'}_${type}`,
-      fields: { values },
-      value: (key) =>
-        key === null && keys.length === 1 ? figures[0] : figures[keys.indexOf(Number(key ?? Number.NaN))],
-    };
+    return pointsResult(typedKey, keys, figures, keyed, print);
+  };
+}
+
+export function pointsResult(
+  typedKey: string,
+  keys: readonly number[],
+  figures: readonly (number | null)[],
+  keyed: boolean,
+  print: Print,
+): MetricResult {
+  const values = keyed
+    ? printFigures(Object.fromEntries(keys.map((key, index) => [javaDouble(key), figures[index]!])), print)
+    : keys.map((key, index) => ({ key, ...printFigures({ value: figures[index]! }, print) }));
+  return {
+    shape: 'metric',
+    typedKey,
+    fields: { values },
+    value: (key) => (key === null && keys.length === 1 ? figures[0] : figures[keys.indexOf(Number(key ?? Number.NaN))]),
   };
 }

@@ -6,7 +6,7 @@ import type { Print } from './values/printer.ts';
 import { readValues, VALUE_OPTIONS } from './values/read-values.ts';
 import type { Values } from './values/statistic.ts';
 
-type Stats = Record<'count' | 'sum', number> & Record<'min' | 'max' | 'avg', number | null>;
+export type Stats = Record<'count' | 'sum', number> & Record<'min' | 'max' | 'avg', number | null>;
 
 export const stats: MetricKind = (node, needs) => {
   const { values, print } = readValues(node, needs, readOptions(placeOf(node), node.options, VALUE_OPTIONS));

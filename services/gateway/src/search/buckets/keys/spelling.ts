@@ -1,10 +1,10 @@
 import type { DimensionType } from '@windrow/shared/definition/definition';
 import { EXPECTED, toScalar } from '@windrow/shared/events/values';
+import { javaDouble } from '@windrow/shared/expression/script/java-double';
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import { compareValues } from '../../../query/compare.ts';
 import { Zone } from '../../../time/zone.ts';
 import { dateFormat } from '../../formats/date-format.ts';
-import { javaDouble } from '../../formats/java-double.ts';
 import { numberFormat } from '../../formats/number-format.ts';
 import { text } from '../../options.ts';
 import type { SearchScope } from '../../scope.ts';

@@ -1,8 +1,8 @@
 import type { DimensionType } from '@windrow/shared/definition/definition';
 import { toScalar } from '@windrow/shared/events/values';
+import { javaDouble } from '@windrow/shared/expression/script/java-double';
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import type { Cell } from '../../../execute/cell.ts';
-import { javaDouble } from '../../formats/java-double.ts';
 import { compileScript, type Reader } from '../../scripts/compile-script.ts';
 import { badSearch, unsupported } from '../../search-error.ts';
 import type { Needs } from '../../tree/aggregation.ts';
