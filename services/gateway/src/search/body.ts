@@ -1,10 +1,11 @@
 import type { StreamSettings } from '@windrow/shared/definition/definition';
+import { isObject } from '@windrow/shared/events/plain-json';
 import { z } from 'zod';
 import { flag, readOptions, text, wholeNumber } from './options.ts';
 import { badSearch, unsupported } from './search-error.ts';
 import { tierNames } from './tables/tier-names.ts';
 import type { Node } from './tree/aggregation.ts';
-import { isObject, parseTree } from './tree/parse-tree.ts';
+import { parseTree } from './tree/parse-tree.ts';
 
 const PLACE = 'The search';
 

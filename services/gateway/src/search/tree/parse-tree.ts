@@ -1,3 +1,4 @@
+import { isObject } from '@windrow/shared/events/plain-json';
 import { badSearch } from '../search-error.ts';
 import type { Node } from './aggregation.ts';
 
@@ -5,10 +6,6 @@ const DEPTH_MAX = 20;
 const NODES_MAX = 1000;
 
 type Json = Readonly<Record<string, unknown>>;
-
-export function isObject(value: unknown): value is Json {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 /** Reads the aggregations of a search's body. It checks their form, and leaves their types and options alone. */
 export function parseTree(body: Json): Node[] {

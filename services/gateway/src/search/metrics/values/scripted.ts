@@ -1,10 +1,10 @@
 import type { ValueType } from '@windrow/shared/definition/definition';
+import { isObject } from '@windrow/shared/events/plain-json';
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import type { Cell } from '../../../execute/cell.ts';
 import { affineScript, compileScript, type Reader } from '../../scripts/compile-script.ts';
 import { unsupported } from '../../search-error.ts';
 import type { Needs } from '../../tree/aggregation.ts';
-import { isObject } from '../../tree/parse-tree.ts';
 import { type FoundField, findField } from './find-field.ts';
 import type { Line } from './scaled.ts';
 
