@@ -1,4 +1,5 @@
 import type { DimensionType } from '@windrow/shared/definition/definition';
+import { isObject } from '@windrow/shared/events/plain-json';
 import { toScalar } from '@windrow/shared/events/values';
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import { z } from 'zod';
@@ -7,7 +8,6 @@ import type { Zone } from '../../time/zone.ts';
 import { dateFormat } from '../formats/date-format.ts';
 import { readOptions, scalar, text } from '../options.ts';
 import { badSearch } from '../search-error.ts';
-import { isObject } from '../tree/parse-tree.ts';
 import type { Column, Columns, TableRow } from './columns.ts';
 
 const KEYS_MAX = 32;

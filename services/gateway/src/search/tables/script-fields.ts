@@ -1,8 +1,8 @@
+import { isObject } from '@windrow/shared/events/plain-json';
 import { z } from 'zod';
 import { readOptions } from '../options.ts';
 import { compileScript } from '../scripts/compile-script.ts';
 import { badSearch } from '../search-error.ts';
-import { isObject } from '../tree/parse-tree.ts';
 import type { Columns, TableRow } from './columns.ts';
 import type { HitField } from './hit-fields.ts';
 

@@ -1,6 +1,6 @@
+import { isObject } from '@windrow/shared/events/plain-json';
 import { wildcard } from '../../query/patterns.ts';
 import { flag, listOf, readOptions, text } from '../options.ts';
-import { isObject } from '../tree/parse-tree.ts';
 import type { Column, TableRow } from './columns.ts';
 
 export const fieldPattern = text.max(400, { error: 'must have at most 400 characters' });
