@@ -1,8 +1,10 @@
 import { Ledger } from '@windrow/shared/ledger/ledger';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
+import { serveElasticsearch } from '@windrow/shared/service/elasticsearch/serve';
 import { type ServiceContext, streamNamed } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
 import { describeStream } from './catalog/describe-stream.ts';
+import { elasticsearchRoutes } from './elasticsearch/routes.ts';
 import { answer } from './execute/answer.ts';
 import { parsePlain } from './plain/parse-plain.ts';
 import { printPlain } from './plain/print-plain.ts';
@@ -27,6 +29,8 @@ export function startGateway(context: ServiceContext, { store, askWorker }: Gate
   const { settings } = context;
   const backend = { store, askWorker, ledger: new Ledger(store.ledger) };
   const supervisor = new Supervisor(context.metrics);
+
+  serveElasticsearch(context, elasticsearchRoutes({ settings, backend, supervisor, nowMs: context.nowMs }));
 
   context.server.register(async (scope) => {
     // A body is JSON whatever its content type says, since curl's default is that of a form.

@@ -1,0 +1,35 @@
+import { Parameters } from '@windrow/shared/service/elasticsearch/parameters';
+import type { Route } from '@windrow/shared/service/elasticsearch/route';
+import type { GatewayParts } from './gateway-parts.ts';
+import { INDEX_PARAMETERS, resolveIndices } from './indices.ts';
+
+export function existsRoute({ settings }: GatewayParts): Route {
+  const defaults = Parameters.from({ allow_no_indices: false });
+  return {
+    name: 'HEAD /INDEX',
+    methods: ['HEAD'],
+    paths: ['/:index'],
+    parameters: [...INDEX_PARAMETERS, 'local', 'flat_settings', 'include_defaults'],
+    answer({ path, parameters }) {
+      resolveIndices(settings, path.index, defaults.with(parameters));
+      return {};
+    },
+  };
+}
+
+export function resolveRoute({ settings }: GatewayParts): Route {
+  return {
+    name: '_resolve/index',
+    methods: ['GET'],
+    paths: ['/_resolve/index', '/_resolve/index/:index'],
+    parameters: INDEX_PARAMETERS,
+    answer: ({ path, parameters }) => ({
+      indices: resolveIndices(settings, path.index, parameters).map(({ name, table }) => ({
+        name,
+        attributes: table === null ? ['open'] : ['hidden', 'open'],
+      })),
+      aliases: [],
+      data_streams: [],
+    }),
+  };
+}
