@@ -20,8 +20,12 @@ export interface BoundBy extends ResultType {
 
 type Splitting = Omit<BoundBy, 'index'>;
 
-export function bindBy({ field, split }: GroupBy, fields: Fields): BoundBy {
-  const bands = fields.findDimension(field) === undefined ? fields.findBands(field) : undefined;
+export function bindBy({ field, split, keptAs }: GroupBy, fields: Fields): BoundBy {
+  const isDimension = keptAs === 'dimension' || fields.findDimension(field) !== undefined;
+  const bands = isDimension ? undefined : fields.findBands(field);
+  if (keptAs === 'steps' && !isDimension && !(bands !== undefined && 'step' in bands)) {
+    throw fields.missingSummary(field, `even steps of "${field}"`, `bands: { ${field}: { step: ${split[0]} } }`);
+  }
   const geo = fields.findGeo(field);
   const summarised = bands ?? geo;
   if (summarised !== undefined) {

@@ -29,6 +29,8 @@ export interface GroupBy {
    * a point's cells, the only edge of a measure whose bands have edges, and otherwise the step between edges.
    */
   readonly split: readonly number[];
+  /** Passes over the rollups that keep the field otherwise, and so would give `split` another meaning. */
+  readonly keptAs?: 'dimension' | 'steps';
 }
 
 export interface Ordering {

@@ -44,7 +44,7 @@ export class Gathering {
       parents,
       where: this.#where,
       read: this.#read,
-      by: (by) => this.#by.indexOf(by, JSON.stringify([by.field, by.split])),
+      by: (by) => this.#by.indexOf(by, JSON.stringify([by.field, by.split, by.keptAs])),
       condition: (condition) => this.condition(condition),
       metric: (metric) => this.#metric({ ...metric, name: nameOf(metric, path) }, path),
       buckets: (buckets) => void this.#buckets.set(node, [...bucketsOf(node), buckets]),

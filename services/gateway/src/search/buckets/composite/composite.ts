@@ -6,6 +6,7 @@ import { combinations, groupCells, type Tuple } from '../keys/group-cells.ts';
 import { readSource, type Source } from './sources.ts';
 
 const SOURCES_MAX = 32;
+const SINGLE_BUCKETS = new Set(['filter', 'global', 'missing']);
 const OPTIONS = {
   sources: listOf(z.unknown()).refine(
     ({ length }) => length >= 1 && length <= SOURCES_MAX,
@@ -18,6 +19,10 @@ const OPTIONS = {
 export const composite: BucketKind = (node, needs) => {
   const place = placeOf(node);
   const options = readOptions(place, node.options, OPTIONS);
+  const outer = needs.parents.find(({ type }) => !SINGLE_BUCKETS.has(type));
+  if (outer !== undefined) {
+    throw badSearch(place, `one "after" cannot page through each bucket of ${outer.type}. Make that its first source.`);
+  }
   const sources = options.sources.map((written) => readSource(written, needs, place));
   if (new Set(sources.map(({ name }) => name)).size < sources.length) {
     throw badSearch(place, 'two of its sources have the same name. Rename one.');

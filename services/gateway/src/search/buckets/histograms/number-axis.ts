@@ -1,6 +1,5 @@
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import { number, text } from '../../options.ts';
-import { unsupported } from '../../search-error.ts';
 import type { Needs } from '../../tree/aggregation.ts';
 import { fieldFor, NUMBERS, type UsedField } from '../keys/field.ts';
 import { spellingOf } from '../keys/spelling.ts';
@@ -24,9 +23,7 @@ export function numberAxis(options: Options, needs: Needs, place: string): Axis 
   const { interval, offset = 0 } = options;
   const field = fieldFor(NUMBERS, options.field, needs, place);
   const values =
-    field.role === 'dimension'
-      ? dimensionValues(field, needs)
-      : bandValues(field, commonStep(interval, offset), needs, place);
+    field.role === 'dimension' ? dimensionValues(field, needs) : bandValues(field, commonStep(interval, offset), needs);
   const keyOf = (value: Scalar): number => Math.floor((Number(value) - offset) / interval) * interval + offset;
   return {
     spelling: spellingOf('double', options, needs, place),
@@ -37,15 +34,8 @@ export function numberAxis(options: Options, needs: Needs, place: string): Axis 
 }
 
 /** The middle of each step stands for the values in it, since rounding cannot carry that across an edge. */
-function bandValues({ name }: UsedField, step: number, needs: Needs, place: string): Values {
-  const bands = needs.stream.rollups.flatMap(({ definition }) => definition.bands ?? []);
-  if (!bands.some((each) => each.field.name === name && 'step' in each)) {
-    throw unsupported(
-      place,
-      `no rollup keeps ${JSON.stringify(name)} in even steps. Set \`bands: { ${name}: { step: ${step} } }\`, or use range with the edges of its bands.`,
-    );
-  }
-  const index = needs.by({ field: name, split: [step] });
+function bandValues({ name }: UsedField, step: number, needs: Needs): Values {
+  const index = needs.by({ field: name, split: [step], keptAs: 'steps' });
   return (cell) => cell.values[index]!.map((low) => Number(low) + step / 2);
 }
 

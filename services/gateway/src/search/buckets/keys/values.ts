@@ -7,7 +7,7 @@ import type { UsedField } from './field.ts';
 export type Values<Value = Scalar> = (cell: Cell) => readonly Value[];
 
 export function dimensionValues({ name }: Pick<UsedField, 'name'>, needs: Pick<Needs, 'by'>): Values {
-  const index = needs.by({ field: name, split: [] });
+  const index = needs.by({ field: name, split: [], keptAs: 'dimension' });
   return (cell) => cell.values[index]!;
 }
 
