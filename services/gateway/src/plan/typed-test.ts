@@ -47,6 +47,11 @@ export function bandTest(test: ValueTest, bands: BandsDefinition, place: string)
   });
 }
 
+export function predicateOf(test: TypedTest): (value: Scalar) => boolean {
+  if (test.kind === 'computed') return test.passes;
+  return (value) => test.kind === 'exists' || value === test.value;
+}
+
 function dateTest(test: Exclude<ValueTest, { kind: 'exists' }>, dimension: FieldDefinition, clock: Clock): TypedTest {
   const problem = `keeps "${dimension.name}" as date`;
   if (test.kind === 'pattern') throw new Refusal('bad_value', problem, 'Use a range in place of the pattern.');
