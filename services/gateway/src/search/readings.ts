@@ -31,7 +31,7 @@ export class Readings {
       if (!this.#notes.has(text)) context.warn(text);
       this.#notes.add(text);
     };
-    this.scope = { stream, nowMs: context.nowMs, warn };
+    this.scope = { stream, nowMs: context.nowMs, windowMs: finestWindowMs(stream), warn };
   }
 
   async read(wanted: Partial<Wanted>): Promise<JoinedCells> {

@@ -17,6 +17,8 @@ export interface SearchContext {
 export interface SearchScope {
   readonly stream: StreamSettings;
   readonly nowMs: number;
+  /** Intervals are rounded up to whole windows of this length. */
+  readonly windowMs: number;
   /** Tells the caller of a departure from what was asked. A text that is repeated is sent once. */
   warn(text: string): void;
 }

@@ -1,6 +1,7 @@
 import type { StreamSettings } from '@windrow/shared/definition/definition';
 import { RequestError } from '@windrow/shared/service/service';
 import type { JoinedCells } from '../execute/read-streams.ts';
+import { BucketsTooFine } from '../plan/refusal.ts';
 import { ALWAYS, type Condition } from '../query/condition.ts';
 import { readBody } from './body.ts';
 import { BUCKET_KINDS } from './buckets/kinds.ts';
@@ -91,20 +92,35 @@ class Passes {
     throw new RequestError(refusal.status, refusal.code, `${placeOf(node)}: ${refusal.message}`);
   }
 
-  /** Gives the number of events, or else why the reading was refused. */
-  async #pass(where: Condition, nodes: readonly Node[], counted?: Condition): Promise<number | RequestError> {
+  /**
+   * Gives the number of events, or else why the reading was refused. Only the planner knows that the finest windows have
+   * expired, or lack a field. A lone aggregation is then prepared again for the windows that it names.
+   */
+  async #pass(
+    where: Condition,
+    nodes: readonly Node[],
+    counted?: Condition,
+    windowMs = this.#readings.scope.windowMs,
+  ): Promise<number | RequestError> {
     const readings = this.#readings;
-    const gathering = new Gathering(readings.scope, where, (wanted) => readings.read(wanted));
+    // An attempt that is refused must leave no warnings.
+    const warnings = new Set<string>();
+    const scope = { ...readings.scope, windowMs, warn: (text: string) => void warnings.add(text) };
+    const gathering = new Gathering(scope, where, (wanted) => readings.read(wanted));
     const steps = await prepareSteps(nodes, [], KINDS, gathering);
     const condition = counted && gathering.condition(counted);
     let cells: JoinedCells;
     try {
       cells = await readings.read(gathering.wanted());
     } catch (error) {
+      if (error instanceof BucketsTooFine && nodes.length === 1 && error.windowMs > windowMs) {
+        return this.#pass(where, nodes, counted, error.windowMs);
+      }
       if (error instanceof RequestError && error.status === 400) return error;
       throw error;
     }
     for (const [name, result] of await new Runner(cells, this.#budget).run(steps)) this.results.set(name, result);
+    for (const text of warnings) readings.scope.warn(text);
     readings.record(cells, (metrics) => gathering.pathsOf(metrics));
     return eventsIn(condition === undefined ? cells.all : cells.all.filter(({ holds }) => holds[condition]));
   }

@@ -28,7 +28,7 @@ export async function searchTable(context: SearchContext, table: TierName, json:
 
   const clock = { nowMs: context.nowMs, zone: Zone.named('UTC') };
   const columns = new Columns(table.definition);
-  const scope = { stream: streamOf(table), nowMs: context.nowMs, warn };
+  const scope = { stream: streamOf(table), nowMs: context.nowMs, windowMs: table.windowMs, warn };
   const parse = (query: unknown, place: string): Condition =>
     query === undefined ? ALWAYS : parseQuery(query, scope, place);
   const query = parse(body.query, 'The query');

@@ -53,14 +53,14 @@ export function preparePipelines(
   nodes: readonly Node[],
   parent: Node | undefined,
   kinds: Kinds,
-  { stream, nowMs, warn }: SearchScope,
+  scope: SearchScope,
 ): PipelineStep[] {
   const steps = new Map<string, PipelineStep>();
   for (const node of nodes) {
     const kind = kinds.pipelines.get(node.type);
     if (kind === undefined) continue;
     refuseChildren(node);
-    const pipeline = kind(node, { stream, nowMs, warn, parent, siblings: nodes });
+    const pipeline = kind(node, { ...scope, parent, siblings: nodes });
     if (pipeline.over === 'parent' && parent === undefined) throw needsBuckets(node);
     steps.set(node.name, { node, pipeline });
   }

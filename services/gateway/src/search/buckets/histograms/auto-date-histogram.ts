@@ -1,6 +1,5 @@
 import type { Span } from '@windrow/shared/ledger/records';
 import { z } from 'zod';
-import { finestWindowMs } from '../../../catalog/stream-fields.ts';
 import type { Cell } from '../../../execute/cell.ts';
 import { placeOf, readOptions, scalar, text, wholeNumber } from '../../options.ts';
 import { unsupported } from '../../search-error.ts';
@@ -38,7 +37,7 @@ export const autoDateHistogram: BucketKind = async (node, needs) => {
   const wanted = unitsFrom(1);
   const missing = options.missing === undefined ? undefined : spelling.read(options.missing, 'missing');
   const isTime = field.role === 'time';
-  const units = isTime ? await unitsToRead(unitsFrom(finestWindowMs(needs.stream)), target, needs, place) : wanted;
+  const units = isTime ? await unitsToRead(unitsFrom(needs.windowMs), target, needs, place) : wanted;
   const timesOf = isTime ? eventTimes : mapValues(orMissing(dimensionValues(field, needs), missing), Number);
 
   return (input) => {

@@ -1,6 +1,5 @@
 import { parseDuration } from '@windrow/shared/time/duration';
 import { z } from 'zod';
-import { finestWindowMs } from '../../../catalog/stream-fields.ts';
 import { type Buckets, parseBuckets, roundUpInterval } from '../../../time/buckets.ts';
 import { text } from '../../options.ts';
 import type { SearchScope } from '../../scope.ts';
@@ -44,7 +43,7 @@ export function dateBuckets(options: DateIntervalOptions, scope: SearchScope, pl
   const fixed = options.fixed_interval !== undefined || !CALENDAR.includes(interval);
   const asked = parseBuckets(interval, zoneOf(options), { offsetMs: options.offset, fixed });
   if (findField(options.field, scope.stream)?.role !== 'time') return asked;
-  const answered = roundUpInterval(asked, finestWindowMs(scope.stream));
+  const answered = roundUpInterval(asked, scope.windowMs);
   if (answered !== asked) warnOfInterval(interval, answered.interval, scope, place);
   return answered;
 }
@@ -52,7 +51,7 @@ export function dateBuckets(options: DateIntervalOptions, scope: SearchScope, pl
 export function warnOfInterval(asked: string, answered: string, { stream, warn }: SearchScope, place: string): void {
   const reason = `buckets are made of whole windows of ${JSON.stringify(stream.name)}`;
   warn(
-    `${place}: the interval ${asked} was rounded up to ${answered}, since ${reason}. Add a finer tier for more detail.`,
+    `${place}: the interval ${asked} was rounded up to ${answered}, since ${reason}. For more detail, add a finer tier or keep it longer.`,
   );
 }
 
