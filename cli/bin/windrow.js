@@ -1,9 +1,11 @@
 #!/usr/bin/env node
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 
-const main = new URL('../dist/main.js', import.meta.url);
-if (existsSync(main)) await import(main.href);
-else {
+const bundle = new URL('../dist/bundle/main.js', import.meta.url);
+if (existsSync(bundle)) {
+  const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+  await (await import(bundle.href)).main(version);
+} else {
   console.error('Windrow is not built yet. Run `npm run build` in its folder.');
   process.exitCode = 1;
 }

@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import type { Change } from '@windrow/rollup/changes/request';
 import { Command, Option } from 'commander';
 import type { ChangeFlags } from './change/change.ts';
@@ -9,8 +8,7 @@ import type { QueryFlags } from './query/query.ts';
 import type { ListenFlags, ServiceFlags, ServiceName } from './services/service-flags.ts';
 
 /** Each action imports its own code, so that a command loads only what it runs. */
-export function createProgram(): Command {
-  const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
+export function createProgram(version: string): Command {
   const program = new Command('windrow')
     .description('Summarises streams of events into rollups, and answers questions from them.')
     .version(version)

@@ -1,14 +1,12 @@
 // Everything that depends on kafkajs's private modules is here, and is why its version is pinned.
-import { createRequire } from 'node:module';
+/// <reference path="./kafkajs-modules.d.ts" />
+import Broker from 'kafkajs/src/broker/index.js';
+import Connection from 'kafkajs/src/network/connection.js';
+import ConnectionPool from 'kafkajs/src/network/connectionPool.js';
+import RequestQueue from 'kafkajs/src/network/requestQueue/index.js';
+import Encoder from 'kafkajs/src/protocol/encoder.js';
+import errors from 'kafkajs/src/protocol/error.js';
 import type { Client } from './client.ts';
-
-const require = createRequire(import.meta.url);
-const Broker = require('kafkajs/src/broker');
-const Connection = require('kafkajs/src/network/connection');
-const ConnectionPool = require('kafkajs/src/network/connectionPool');
-const RequestQueue = require('kafkajs/src/network/requestQueue');
-const Encoder = require('kafkajs/src/protocol/encoder');
-const { createErrorFromCode } = require('kafkajs/src/protocol/error');
 
 // Left alone, every connection re-arms this timer for ever with a negative delay, whether or not a request waits.
 const scheduleCheck = RequestQueue.prototype.scheduleCheckPendingRequests;
@@ -90,5 +88,5 @@ export function createBroker({ config, kafka }: Client, { host, port }: Address)
 
 /** Throws kafkajs's error for a code in a reply, unless the code is 0. */
 export function checkErrorCode(code: number): void {
-  if (code !== 0) throw createErrorFromCode(code);
+  if (code !== 0) throw errors.createErrorFromCode(code);
 }

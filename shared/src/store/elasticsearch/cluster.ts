@@ -1,5 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Client, errors, Transport, type TransportOptions, type TransportRequestParams } from '@elastic/elasticsearch';
+import {
+  Client,
+  errors,
+  HttpConnection,
+  Transport,
+  type TransportOptions,
+  type TransportRequestParams,
+} from '@elastic/elasticsearch';
 import { StoreError, type StoreFailure } from '../store.ts';
 
 /** Longer than the minute for which the server itself waits for a shard, so that its explanation arrives. */
@@ -51,6 +58,8 @@ export class Cluster {
       node: address,
       auth,
       Transport: PlainTransport,
+      // The default, undici, brings an HTTP parser in WebAssembly, which costs more to compile than a worker's requests do.
+      Connection: HttpConnection,
       maxRetries: 0,
       requestTimeout: REQUEST_TIMEOUT_MS,
     });

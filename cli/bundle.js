@@ -1,0 +1,35 @@
+// Joins the command and its libraries into a few files. Loading them one by one takes a service a second of CPU.
+import { copyFile, rm } from 'node:fs/promises';
+import { build } from 'esbuild';
+
+const OUT = 'dist/bundle';
+/** They load native code from their own folders. */
+const NATIVE = ['@duckdb/node-api', '@node-rs/crc32', 'fs-native-extensions', 'lz4-napi', 'snappy'];
+/** Elasticsearch's client needs these only for ES|QL and for its other kind of connection. */
+const leaveOutUnused = {
+  name: 'unused',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(apache-arrow|undici)\b/ }, ({ path }) => ({ path, namespace: 'unused' }));
+    bundler.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: '' }));
+  },
+};
+
+await rm(OUT, { recursive: true, force: true });
+await build({
+  entryPoints: ['dist/main.js'],
+  outdir: OUT,
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  // Names stay, for the sake of stack traces.
+  minifyWhitespace: true,
+  lineLimit: 160,
+  external: NATIVE,
+  plugins: [leaveOutUnused],
+  banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
+  logLevel: 'warning',
+});
+// The scanner is looked for at ../../dist, from whichever file holds its loader.
+await copyFile('../shared/dist/scanner.wasm', 'dist/scanner.wasm');

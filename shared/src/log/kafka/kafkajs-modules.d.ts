@@ -1,0 +1,2 @@
+// These have no types. kafkajs-internals.ts states what it uses of them.
+declare module 'kafkajs/src/*';
