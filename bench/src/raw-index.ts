@@ -1,7 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { freshName } from './topic.ts';
 import { chunksOf, type Workload } from './workload/workload.ts';
 
 const BULK_BYTES = 4 * 2 ** 20;
+const HISTORY_WAIT_SECONDS_MAX = 180;
 const keyword = { type: 'keyword' };
 /** What a careful user would map: no text fields, and numbers no wider than they need to be. */
 const PROPERTIES = {
@@ -40,8 +42,34 @@ export async function indexRawEvents(url: string, { file, totals }: Workload): P
   return index;
 }
 
-/** The bytes of the indices' segment files, once each index has been merged into one segment. */
+interface ShardStats {
+  seq_no: { max_seq_no: number };
+  retention_leases: { leases: { retaining_seq_no: number }[] };
+}
+
+/**
+ * For the sake of replicas, an index without `_source` keeps a copy of it until a merge finds that no lease needs it.
+ * Leases move on every 30 seconds, so a merge straight after the last write would keep every copy.
+ */
+async function untilHistoryIsReleased(url: string, pattern: string): Promise<void> {
+  for (let waitedSeconds = 0; waitedSeconds < HISTORY_WAIT_SECONDS_MAX; waitedSeconds++) {
+    const { indices } = await call<{ indices: Record<string, { shards: Record<string, ShardStats[]> }> }>(
+      `${url}/${pattern}/_stats/docs?level=shards`,
+      'GET',
+    );
+    const shards = Object.values(indices).flatMap((index) => Object.values(index.shards).flat());
+    const isReleased = ({ seq_no, retention_leases }: ShardStats): boolean =>
+      retention_leases.leases.every((lease) => lease.retaining_seq_no > seq_no.max_seq_no);
+    if (shards.every(isReleased)) return;
+    await call(`${url}/${pattern}/_flush`, 'POST');
+    await sleep(1000);
+  }
+  throw new Error(`Elasticsearch still holds the history of ${pattern} after ${HISTORY_WAIT_SECONDS_MAX} s.`);
+}
+
+/** The bytes of the indices' segment files, once each index has settled and been merged into one segment. */
 export async function mergedBytes(url: string, pattern: string): Promise<number> {
+  await untilHistoryIsReleased(url, pattern);
   for (const step of ['_flush', '_forcemerge?max_num_segments=1', '_refresh'])
     await call(`${url}/${pattern}/${step}`, 'POST');
   const segments = await call<{ size: string; searchable: string }[]>(
