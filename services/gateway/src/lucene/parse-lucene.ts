@@ -9,6 +9,7 @@ const CLAUSES_MAX = 4096;
 const CONJUNCTION = /&&|\|\||(?:AND|OR)(?=[\s("!]|$)/y;
 const MODIFIER = /[+!-](?![\s)]|$)|NOT(?=[\s("]|$)/y;
 const LONE_OPERATOR = /[+!-](?=[\s)]|$)/y;
+const LAST_OPERATOR = /[+!-](?=\)|$)/y;
 const FIELD = /((?![<>/+!-])(?:\\.|[^\s\\:()[\]{}"^~])+)\s*:/sy;
 const BOOST = /\^\d+(?:\.\d+)?/y;
 const GROUP_END = /(?=\)|$)/y;
@@ -22,8 +23,8 @@ interface Clause {
 export interface Dialect {
   /** What stands between clauses that have nothing between them. */
   readonly operator: 'and' | 'or';
-  /** Whether bare words in a row are one value, spaces included, as they are to a keyword in Elasticsearch. */
-  readonly joinsWords: boolean;
+  /** As to a keyword in Elasticsearch: bare words in a row are one value, and a sign before a space is a value too. */
+  readonly verbatim: boolean;
   /** `field` is `null` where none is written. */
   leaf(field: string | null, test: ValueTest): Condition;
   regularExpression(source: string): ValueTest;
@@ -33,7 +34,7 @@ export interface Dialect {
 
 const PLAIN: Dialect = {
   operator: 'or',
-  joinsWords: false,
+  verbatim: false,
   leaf(field, test) {
     if (field !== null && field !== '*') return { kind: 'field', field, test };
     return test.kind === 'exists' ? ALWAYS : { kind: 'field', field: null, test };
@@ -50,6 +51,8 @@ class Parser {
   readonly #cursor: Cursor;
   readonly #dialect: Dialect;
   #clauses = 0;
+  /** The clauses of what was read last, within any brackets that hold nothing else. `null` after a plain value. */
+  #outermost: readonly Clause[] | null = null;
 
   constructor(text: string, dialect: Dialect) {
     this.#cursor = new Cursor(text);
@@ -60,14 +63,15 @@ class Parser {
     if (this.#cursor.take(/$/y)) return ALWAYS;
     const condition = this.#group(null, 0);
     if (!this.#cursor.take(/$/y)) throw this.#cursor.error('this ")" closes nothing');
-    return condition;
+    return this.#outermost === null ? condition : combine(this.#outermost, this.#dialect.optional);
   }
 
   /** Lucene has no precedence: the operator that is not the default changes the clauses on both its sides. */
   #group(field: string | null, depth: number): Condition {
     const cursor = this.#cursor;
-    const { operator, joinsWords, optional } = this.#dialect;
+    const { operator, verbatim } = this.#dialect;
     const clauses: Clause[] = [];
+    let modifier: string | undefined;
     do {
       const previous = clauses.at(-1);
       const conjunction = previous && cursor.take(CONJUNCTION)?.[0];
@@ -76,13 +80,14 @@ class Parser {
         previous.occurs = required ? 'must' : 'should';
       }
       // Dashboards leave a lone operator behind when a variable is empty.
-      if (field === null && cursor.take(LONE_OPERATOR)) continue;
-      const modifier = cursor.take(MODIFIER)?.[0];
-      const condition = this.#clause(field, depth, joinsWords && !conjunction && !modifier);
+      if (field === null && cursor.take(verbatim ? LAST_OPERATOR : LONE_OPERATOR)) continue;
+      modifier = cursor.take(MODIFIER)?.[0];
+      const condition = this.#clause(field, depth, verbatim && !conjunction && !modifier);
       if (modifier !== undefined && modifier !== '+') clauses.push({ occurs: 'must_not', condition });
       else clauses.push({ occurs: required || (modifier && operator === 'or') ? 'must' : 'should', condition });
     } while (!cursor.take(GROUP_END));
-    return combine(clauses, depth === 0 && clauses.length > 1 ? optional : undefined);
+    if (clauses.length > 1 || modifier !== undefined) this.#outermost = clauses;
+    return combine(clauses);
   }
 
   #clause(outerField: string | null, depth: number, joinsWords: boolean): Condition {
@@ -110,6 +115,7 @@ class Parser {
   #leaf(field: string | null, joinsWords: boolean): Condition {
     const { leaf, regularExpression } = this.#dialect;
     const start = this.#cursor.index;
+    this.#outermost = null;
     const test = (joinsWords ? parseWords(this.#cursor) : undefined) ?? parseValue(this.#cursor, regularExpression);
     if (field !== '_exists_') return leaf(field, test);
     if (test.kind !== 'equals') throw this.#cursor.error('_exists_ takes the name of a field', start);
@@ -118,7 +124,7 @@ class Parser {
 }
 
 /** Optional clauses decide only where none is required. Prohibited ones alone leave every other event. */
-function combine(clauses: readonly Clause[], optional: Dialect['optional']): Condition {
+function combine(clauses: readonly Clause[], optional?: Dialect['optional']): Condition {
   const those = (occurs: Clause['occurs']): Condition[] =>
     clauses.filter((clause) => clause.occurs === occurs).map((clause) => clause.condition);
   const [must, should] = [those('must'), those('should')];

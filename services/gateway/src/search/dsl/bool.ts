@@ -19,7 +19,8 @@ export const bool: QueryKind = (clause) => {
   const read = (key: 'must' | 'filter' | 'should' | 'must_not'): Condition[] =>
     (options[key] ?? []).map((json, index) => clause.inner(json, `${key}[${index}]`));
   const [required, should, prohibited] = [[...read('must'), ...read('filter')], read('should'), read('must_not')];
-  if (required.length + should.length + prohibited.length === 0) return ALWAYS;
+  // With nothing to match, Elasticsearch does not look at minimum_should_match.
+  if (required.length + should.length === 0) return allOf(prohibited.map(not));
   const enough =
     enoughOf(should, options.minimum_should_match, clause.fields) ??
     (required.length === 0 && should.length > 0 ? anyOf(should) : ALWAYS);

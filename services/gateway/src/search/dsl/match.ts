@@ -34,7 +34,7 @@ const MATCH = {
 
 export const match: QueryKind = (clause) => {
   const [field, { query, lenient }] = fieldOptions(clause, 'query', MATCH);
-  return equals(clause.fields, field, query, lenient);
+  return equals(clause.fields, field, query, { lenient });
 };
 
 export const matchPhrase: QueryKind = (clause) => {

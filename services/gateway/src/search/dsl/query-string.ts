@@ -39,7 +39,7 @@ export const queryString: QueryKind = (clause) => {
   const reading = { lenient: lenient ?? defaults.includes('*'), zone: Zone.named(options.time_zone) };
   return parseLucene(options.query, {
     operator: options.default_operator,
-    joinsWords: true,
+    verbatim: true,
     regularExpression: luceneRegexp,
     optional: (conditions) => enoughOf(conditions, options.minimum_should_match, clause.fields),
     leaf: (field, test) =>

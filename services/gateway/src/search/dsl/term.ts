@@ -7,6 +7,7 @@ import { badSearch, unsupported } from '../search-error.ts';
 import { clauseOptions, fieldOptions, isObject, type QueryKind, soleField } from './clause.ts';
 import { equalsInAnyCase } from './patterns.ts';
 import type { QueryFields } from './query-fields.ts';
+import type { Reading } from './typed-condition.ts';
 
 /** Elasticsearch's default for `index.max_terms_count`. */
 const TERMS_MAX = 65_536;
@@ -15,8 +16,8 @@ const LISTED_MAX = 1024;
 
 export const term: QueryKind = (clause) => {
   const [field, options] = fieldOptions(clause, 'value', { value: scalar, case_insensitive: flag.optional() });
-  if (!options.case_insensitive) return equals(clause.fields, field, options.value);
-  return clause.fields.test(field, equalsInAnyCase(String(options.value)));
+  const onKeywords = options.case_insensitive ? equalsInAnyCase(String(options.value)) : undefined;
+  return equals(clause.fields, field, options.value, { onKeywords });
 };
 
 export const terms: QueryKind = (clause) => {
@@ -34,9 +35,9 @@ export const terms: QueryKind = (clause) => {
 export const exists: QueryKind = (clause) => clause.fields.exists(clauseOptions(clause, { field: text }).field);
 
 /** For a date, a number is always epoch milliseconds, and never a year. */
-export function equals(fields: QueryFields, field: string, value: Scalar, lenient?: boolean): Condition {
+export function equals(fields: QueryFields, field: string, value: Scalar, reading?: Reading): Condition {
   const format = typeof value === 'number' ? 'epoch_millis' : undefined;
-  return fields.test(field, { kind: 'equals', text: String(value) }, { format, lenient });
+  return fields.test(field, { kind: 'equals', text: String(value) }, { format, ...reading });
 }
 
 /** Dates, networks and bands stand for spans, which no set can find; they stay a list, as far as the limit allows. */

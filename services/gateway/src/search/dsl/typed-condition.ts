@@ -38,7 +38,8 @@ export function typedCondition(field: StreamField, test: ValueTest, reading: Rea
   }
   for (const { text } of boundsOf(test).filter((bound) => bound !== null)) {
     const value = type === 'ip' && test.kind === 'equals' ? text.replace(/\/\d+$/, '') : text;
-    if (toScalar(type === 'integer' ? 'double' : type, value) !== undefined) continue;
+    const typed = toScalar(type === 'integer' ? 'double' : type, value);
+    if (type === 'boolean' ? value === 'true' || value === 'false' : typed !== undefined) continue;
     throw badQuery(
       `"${name}" is of type ${type}, which ${JSON.stringify(text.slice(0, 200))} is not. Correct the value.`,
     );

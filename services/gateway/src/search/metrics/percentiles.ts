@@ -69,7 +69,7 @@ export function pointsResult(
   print: Print,
 ): MetricResult {
   const values = keyed
-    ? printFigures(Object.fromEntries(keys.map((key, index) => [javaDouble(key), figures[index]!])), print)
+    ? Object.assign({}, ...keys.map((key, index) => printFigures({ [javaDouble(key)]: figures[index]! }, print)))
     : keys.map((key, index) => ({ key, ...printFigures({ value: figures[index]! }, print) }));
   return {
     shape: 'metric',

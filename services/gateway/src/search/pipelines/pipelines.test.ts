@@ -17,7 +17,11 @@ const pipeline = await new Pipeline(store, {
   rollups: { main: { dimensions: ['app'], measures: ['n'], tiers: ['1m'] } },
 }).feed('main', EVENTS);
 
-const BESIDE = { 'sum.n': { sum: { field: 'n' } }, stats: { stats: { field: 'n' } }, apps: { terms: { field: 'app' } } };
+const BESIDE = {
+  'sum.n': { sum: { field: 'n' } },
+  stats: { stats: { field: 'n' } },
+  apps: { terms: { field: 'app' } },
+};
 const perMinute = (result, parent = { date_histogram: { field: 't', fixed_interval: '1m' } }) => ({
   aggs: { parent: { ...parent, aggs: { ...BESIDE, result } } },
 });
@@ -79,6 +83,11 @@ test.each([
 });
 
 test.each([
+  [
+    over('derivative'),
+    { date_histogram: { field: 't', fixed_interval: '1m', min_doc_count: '1' } },
+    'Set "min_doc_count" to 0',
+  ],
   [over('cumulative_sum'), { terms: { field: 'app' } }, 'it needs buckets in sequence.'],
   [over('bucket_script', { script: '1' }), { filter: { match_all: {} } }, 'it works on a list of buckets.'],
 ])('%j is refused inside %j', async (result, parent, message) => {

@@ -4,7 +4,7 @@ import { printerOf, readsOf, SERIES_OPTIONS, sequencePath, simpleValue, valueIn 
 
 export const serialDiff: PipelineKind = (node, context) => {
   const options = readOptions(placeOf(node), node.options, { ...SERIES_OPTIONS, lag: wholeNumber(1).default(1) });
-  const path = sequencePath(node, context, options.buckets_path);
+  const path = sequencePath(node, context, options.buckets_path, true);
   const print = printerOf(options.format);
   return {
     over: 'parent',

@@ -64,12 +64,18 @@ export function finiteOrNull(value: number): number | null {
   return Number.isFinite(value) ? value + 0 : null;
 }
 
-/** The path of a pipeline that takes its parent's buckets as a sequence. */
-export function sequencePath(node: Node, { parent, siblings }: PipelineContext, path: string): Path {
+/** The path of a pipeline that takes its parent's buckets as a sequence. As in Elasticsearch, most need every one. */
+export function sequencePath(node: Node, { parent, siblings }: PipelineContext, path: string, maySkip = false): Path {
   if (parent === undefined || !HISTOGRAMS.includes(parent.type)) {
     throw badSearch(
       placeOf(node),
       `it needs buckets in sequence. Put it right inside one of: ${HISTOGRAMS.join(', ')}.`,
+    );
+  }
+  if (!maySkip && Number((parent.options as { min_doc_count?: unknown }).min_doc_count) > 0) {
+    throw badSearch(
+      placeOf(node),
+      `it needs every bucket. Set "min_doc_count" to 0 in ${JSON.stringify(parent.name)}.`,
     );
   }
   return parsePath(path, siblings, placeOf(node));

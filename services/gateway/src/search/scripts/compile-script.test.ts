@@ -32,7 +32,7 @@ test.each([
   ['if (params.a > 5) return 1; else if (params.b > 5) return 2; return 3', 3],
   ['if (params.a > 5) { return 1; }', null],
   ['double total = params.a + params.b; /* of both */ def half = total / 2; half // done', 1.5],
-  ["doc['paid'].value == true ? \"✅\" : \"❌\"", '✅'],
+  ['doc[\'paid\'].value == true ? "✅" : "❌"', '✅'],
   ["doc['bytes'].value / 1000", 2],
   ["doc['app'].size() + doc.gone.length", 2],
   ["doc['gone'].empty ? 'it\\'s gone' : doc['gone'].value", "it's gone"],
@@ -69,7 +69,8 @@ test.each([
 });
 
 test('any text gives a value or a refusal', () => {
-  const words = "( ) { } [ ] . , ; ? : ?: = == ! + - / < && if else return def int params doc a value Math abs _value 1 2.5 'app' null";
+  const words =
+    "( ) { } [ ] . , ; ? : ?: = == ! + - / < && if else return def int params doc a value Math abs _value 1 2.5 'app' null";
   const property = fc.property(fc.array(fc.constantFrom(...words.split(' ')), { maxLength: 8 }), (pieces) => {
     try {
       run(pieces.join(' '));
@@ -83,7 +84,10 @@ test('any text gives a value or a refusal', () => {
 test.each([
   ['_value / 1000', { field: null, factor: 0.001, offset: 0 }],
   ['-(_value - 32) * (1 / 2.0) + _value', { field: null, factor: 0.5, offset: 16 }],
-  [{ source: "doc['bytes'].value * params.k", params: { k: 8 } }, { field: 'bytes', factor: 8, offset: 0 }],
+  [
+    { source: "doc['bytes'].value * params.k", params: { k: 8 } },
+    { field: 'bytes', factor: 8, offset: 0 },
+  ],
   ["(double) doc['bytes'].value / Math.pow(2, 10)", { field: 'bytes', factor: 1 / 1024, offset: 0 }],
   ["doc['bytes'].value / 1024", undefined],
   ["doc['bytes'].value + doc['price'].value", undefined],

@@ -58,8 +58,8 @@ export function holtWinters(window: readonly number[], smoothing: Smoothing, sea
   const values = window.map((value) => value + (pads ? PADDING : 0));
   const first = values.slice(0, period);
   let level = mean(first);
-  let trend = mean(first.map((value, index) => (values[index + period]! - value) / period));
-  // Unlike the textbook, these start as ratios even where seasons are added, and there the trend is taken off the level.
+  let trend = 0;
+  // Unlike the textbook, seasons that are added start as ratios too, and are measured from the level less the trend.
   const seasons = first.map((value) => (level === 0 ? 0 : value / level));
   for (const [index, value] of values.slice(period).entries()) {
     const earlier = seasons[index]!;
