@@ -20,7 +20,7 @@ test.each([
   ['2.*', { '2.b': { value: null } }],
   ['2', {}],
   ['-a,-2.b', { took: 1 }],
-  ['a,-**.key', { a: { list: [{ n: { value: 1 } }, {}], none: [] } }],
+  ['a,-**.key', { a: { list: [{ n: { value: 1 } }], none: [] } }],
   ['-*', {}],
 ])('filter_path=%s', (text, expected) => {
   expect(filterPath(splitList(text))(REPLY)).toEqual(expected);

@@ -31,21 +31,23 @@ function pathOf(item: string): Path {
 function select(value: unknown, paths: readonly Path[]): unknown {
   if (paths.includes(null)) return value;
   if (paths.length === 0 || typeof value !== 'object' || value === null) return undefined;
-  const kept = mapChildren(value, paths, select);
-  return Object.keys(kept).length > 0 ? kept : undefined;
+  return mapChildren(value, paths, select);
 }
 
 function remove(value: unknown, paths: readonly Path[]): unknown {
   if (paths.includes(null)) return undefined;
   if (paths.length === 0 || typeof value !== 'object' || value === null) return value;
-  return mapChildren(value, paths, remove);
+  return Object.keys(value).length === 0 ? value : mapChildren(value, paths, remove);
 }
 
-/** A list takes no step: a path goes through to each of its items. */
-function mapChildren(parent: object, paths: readonly Path[], visit: typeof select): object {
-  if (Array.isArray(parent)) return parent.map((item) => visit(item, paths)).filter((item) => item !== undefined);
-  const entries = Object.entries(parent).map(([key, child]) => [key, visit(child, pathsBelow(key, paths))]);
-  return Object.fromEntries(entries.filter(([, child]) => child !== undefined));
+/** `undefined` if no child is left. A list takes no step: a path goes through to each of its items. */
+function mapChildren(parent: object, paths: readonly Path[], visit: typeof select): object | undefined {
+  const isList = Array.isArray(parent);
+  const kept = Object.entries(parent)
+    .map(([key, child]) => [key, visit(child, isList ? paths : pathsBelow(key, paths))])
+    .filter(([, child]) => child !== undefined);
+  if (kept.length === 0) return undefined;
+  return isList ? kept.map(([, child]) => child) : Object.fromEntries(kept);
 }
 
 function pathsBelow(key: string, paths: readonly Path[]): Path[] {
