@@ -1,0 +1,84 @@
+import { fileURLToPath } from 'node:url';
+import { Client as Client9 } from '@elastic/elasticsearch';
+import { Client as Client8 } from 'elasticsearch-8';
+import { expect, test } from 'vitest';
+import { workplace } from '../command/windrow.fixture.ts';
+import { pythonAvailable, runWithClient } from './python.fixture.ts';
+
+const EVENTS = [
+  { '@timestamp': '2026-03-30T09:00:10Z', service: 'cart', latency: 10 },
+  { '@timestamp': '2026-03-30T09:30:00Z', service: 'cart', latency: 30 },
+  { '@timestamp': '2026-03-30T10:00:50Z', service: 'pay', latency: 5 },
+];
+const AGGS = { services: { terms: { field: 'service' }, aggs: { mean: { avg: { field: 'latency' } } } } };
+const BUCKETS = [
+  { key: 'cart', 'avg#mean': { value: 20 } },
+  { key: 'pay', 'avg#mean': { value: 5 } },
+];
+
+/** Every client makes the same calls. */
+const RESULTS = {
+  ping: true,
+  version: '8.19.0',
+  health: 'green',
+  exists: [true, false],
+  count: 2,
+  search: { hits: { total: { value: 3 } }, aggregations: { 'sterms#services': { buckets: BUCKETS } } },
+  statuses: [200, 400],
+  fields: ['latency', 'service'],
+  mapping: { type: 'double' },
+  resolved: ['requests'],
+  table: 'requests 3\n',
+  rows: [{ index: 'requests' }],
+  warnings: [expect.stringContaining("No index matches 'nothing-%C3%A9*'.")],
+  failures: [
+    [404, 'index_not_found_exception'],
+    [400, 'illegal_argument_exception'],
+  ],
+};
+
+async function serve() {
+  const { url } = await workplace().start(['serve']);
+  await fetch(`${url}/v1/streams/requests/events?wait=true`, { method: 'POST', body: JSON.stringify(EVENTS) });
+  return url;
+}
+
+async function callsOf(client) {
+  const index = 'requests';
+  const failure = (call) => call.catch(({ statusCode, body }) => [statusCode, body.error.type]);
+  const searches = [{}, { size: 0 }, { index: [index] }, { size: 5 }];
+  return {
+    ping: await client.ping(),
+    version: (await client.info()).version.number,
+    health: (await client.cluster.health({ wait_for_status: 'yellow' })).status,
+    exists: [await client.indices.exists({ index }), await client.indices.exists({ index: 'nothing' })],
+    count: (await client.count({ index: 'req*', query: { term: { service: 'cart' } } })).count,
+    search: await client.search({ index, size: 0, aggs: AGGS, typed_keys: true, filter_path: '**.key,**.value' }),
+    statuses: (await client.msearch({ index, searches })).responses.map(({ status }) => status),
+    fields: Object.keys((await client.fieldCaps({ index, fields: ['serv*', 'latency'] })).fields),
+    mapping: (await client.indices.getMapping({ index })).requests.mappings.properties.latency,
+    resolved: (await client.indices.resolveIndex({ name: '*' })).indices.map(({ name }) => name),
+    table: await client.cat.indices({ h: ['index', 'docs.count'] }),
+    rows: await client.cat.indices({ format: 'json', h: 'index' }),
+    warnings: (await client.search({ index: 'nothing-é*', size: 0 }, { meta: true })).warnings,
+    failures: [
+      await failure(client.count({ index: 'nothing' })),
+      await failure(client.esql.query({ query: 'FROM requests' })),
+    ],
+  };
+}
+
+test('the JavaScript clients 8 and 9 work, with and without gzip', async () => {
+  const node = await serve();
+  for (const Client of [Client8, Client9]) {
+    for (const compression of [false, true]) {
+      const client = new Client({ node, compression });
+      expect(await callsOf(client).finally(() => client.close())).toEqual(RESULTS);
+    }
+  }
+});
+
+test.skipIf(!pythonAvailable())('the Python client works', async () => {
+  const script = fileURLToPath(new URL('python-client.fixture.py', import.meta.url));
+  expect(JSON.parse(await runWithClient(script, await serve(), JSON.stringify(AGGS)))).toEqual(RESULTS);
+});

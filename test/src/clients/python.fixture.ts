@@ -1,0 +1,34 @@
+import { execFile, spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { cachedFolder } from '../servers/cache.ts';
+
+const CLIENT_VERSION = '9.5.1';
+
+const run = promisify(execFile);
+
+/** For `test.skipIf`. It throws under CI=true, where a test that silently skipped would pass for one that ran. */
+export function pythonAvailable() {
+  if (spawnSync('python3', ['-c', 'import ensurepip, venv']).status === 0) return true;
+  const need = 'It needs python3 with its module venv (on Debian, python3-venv).';
+  if (process.env.CI === 'true') throw new Error(`The test of the Python client may not skip with CI=true. ${need}`);
+  console.warn(`Skipping the test of the Python client. ${need}`);
+  return false;
+}
+
+/** Runs a script in a virtual environment that has the official client, and gives what it prints. */
+export async function runWithClient(script, ...args) {
+  const pythonIn = (folder) => join(folder, 'bin', 'python');
+  const environment = await cachedFolder(`python-elasticsearch-${CLIENT_VERSION}`, async (folder) => {
+    await run('python3', ['-m', 'venv', folder]);
+    await run(pythonIn(folder), [
+      '-m',
+      'pip',
+      'install',
+      '--quiet',
+      '--no-compile',
+      `elasticsearch==${CLIENT_VERSION}`,
+    ]);
+  });
+  return (await run(pythonIn(environment), [script, ...args])).stdout;
+}
