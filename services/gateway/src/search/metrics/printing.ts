@@ -8,11 +8,12 @@ export function jsonNumber(value: number | null): number | string | null {
 
 /** Some figures by name, and beside each that is not `null` its text. */
 export function printFigures(figures: Readonly<Record<string, number | null>>, print: Print): Record<string, unknown> {
-  const entries = Object.entries(figures);
-  return Object.fromEntries([
-    ...entries.map(([name, value]) => [name, jsonNumber(value)]),
-    ...entries.flatMap(([name, value]) => (print && value !== null ? [[`${name}_as_string`, print(value)]] : [])),
-  ]);
+  return Object.fromEntries(
+    Object.entries(figures).flatMap(([name, value]) => [
+      [name, jsonNumber(value)],
+      ...(print && value !== null ? [[`${name}_as_string`, print(value)]] : []),
+    ]),
+  );
 }
 
 export function singleValue(typedKey: string, value: number | null, print?: Print): MetricResult {
