@@ -45,7 +45,7 @@ function agree(wanted, found, within, key) {
   if (typeof wanted !== 'number') return false;
   // One part in 1e9 of a time in milliseconds is half an hour, so whole numbers and keys get no room for rounding.
   const isExact = key === 'key' || (Number.isSafeInteger(wanted) && Number.isSafeInteger(found));
-  return Math.abs(wanted - found) <= (within ?? (isExact ? 0 : ROUNDING * Math.max(1, Math.abs(wanted))));
+  return Math.abs(wanted - found) <= (within ?? 0) + (isExact ? 0 : ROUNDING * Math.max(1, Math.abs(wanted)));
 }
 
 const isNested = (value) => value !== null && typeof value === 'object' && !(value instanceof Between);

@@ -50,7 +50,7 @@ function exactResult(result, { meta, buckets }, settings) {
   if (buckets.length === 0) return result;
   const facts = buckets.flatMap(({ key, doc_count }) => Array(doc_count).fill({ value: key }));
   const isSketched = Object.values(settings.rollups).some(({ percentiles = [], distinct = [] }) =>
-    [...percentiles, ...distinct].includes(field),
+    [...percentiles, ...distinct].includes(field.replace(/\.keyword$/, '')),
   );
   function exact(key?) {
     const { value, rounding = 0, range } = plainFigure(ITEMS[kind](Number(key)), facts);

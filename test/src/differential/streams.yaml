@@ -20,7 +20,7 @@ streams:
         distinct: [user, page]
         first_last: [delta, page, { field: page, by: added }]
         bands: { delta: [-100, 0, 100, 1000] }
-        tiers: [5m, 1h, 6h]
+        tiers: [1m, 1h, 6h]
 
   quakes:
     time: time

@@ -4,9 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startServices } from '@windrow/cli/services/start-services';
 import { parseSettings } from '@windrow/shared/definition/load';
+import { pino } from 'pino';
 import { expect } from 'vitest';
 import { eventually } from '../command/windrow.fixture.ts';
-import { silent } from '../log/records.fixture.ts';
 import { call } from './ask.fixture.ts';
 
 const NEWEST_SHARE = 0.1;
@@ -26,7 +26,7 @@ export async function startWindrow(streams, elasticsearch?) {
       settings: parseSettings(JSON.stringify({ prefix, streams: Object.fromEntries(written) }), 'streams.yaml', {}),
       flags: { data, elasticsearch, host: '127.0.0.1' },
       ports: [0],
-      logger: silent,
+      logger: pino({ level: 'error' }),
     });
     await Promise.all(streams.map(({ name, events }) => send(running.url, name, events.filter(isSent))));
     return running;

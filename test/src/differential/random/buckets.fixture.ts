@@ -15,9 +15,9 @@ const INTERVALS = [
 ];
 const TIME_BUCKETS_MAX = 50;
 
-/** Each gives the options of one kind. `ranking` is the path of a metric in the buckets, by which they may be ordered. */
+/** Each gives the options of one kind. `orders` has the ways in which its buckets may be ordered. */
 export const BUCKETS = {
-  terms(dice, { dimensions }, ranking) {
+  terms(dice, { dimensions }, orders) {
     const { pick, maybe, several } = dice;
     const { field, type, values } = pick(dimensions);
     const listed = { [pick(['include', 'exclude'])]: several(4, () => pick(values)) };
@@ -26,7 +26,7 @@ export const BUCKETS = {
       size: pick([1, 3, 6]),
       // With its default, the server cuts its one shard's terms short before it applies min_doc_count.
       shard_size: 5000,
-      ...maybe(0.6, { order: { [pick(['_key', '_count', ranking])]: pick(['asc', 'desc']) } }),
+      ...maybe(0.6, { order: pick([...orders, { _key: 'asc' }, { _key: 'desc' }]) }),
       ...maybe(0.25, { missing: pick(values) }),
       ...maybe(0.2, { min_doc_count: pick([2, 10]) }),
       ...maybe(type === 'keyword' || type === 'integer' ? 0.2 : 0, listed),
@@ -93,10 +93,10 @@ export const TOP_BUCKETS = {
 };
 
 export const OPENSEARCH_BUCKETS = {
-  multi_terms: ({ pick, maybe }, { keywords, numbers }, ranking) => ({
+  multi_terms: ({ pick, maybe }, { keywords, numbers }, orders) => ({
     terms: [{ field: pick(keywords).field }, { field: pick([...keywords, ...numbers]).field }],
     size: pick([2, 6]),
     shard_size: 5000,
-    ...maybe(0.5, { order: { [pick(['_count', ranking])]: pick(['asc', 'desc']) } }),
+    ...maybe(0.5, { order: pick(orders) }),
   }),
 };

@@ -8,6 +8,8 @@ import { terrainOf } from './terrain.fixture.ts';
 const DEPTH_MAX = 3;
 /** Every bucket has a metric of this name, for orders and pipelines to use. */
 const RANKING = 'ranking';
+/** In the other directions the servers may put buckets without a value first, where Windrow puts them last. */
+const DIRECTIONS = { sum: ['asc', 'desc'], value_count: ['asc', 'desc'], avg: ['asc'], min: ['asc'], max: ['desc'] };
 const TERRAINS = new Map([...STREAMS].map(([name, stream]) => [name, terrainOf(stream)]));
 
 const ALLOW = [
@@ -26,7 +28,10 @@ export function randomSearch(seed) {
   const terrain = TERRAINS.get(stream);
   const body = terrain && {
     ...dice.maybe(0.7, { query: randomQuery(dice, terrain) }),
-    aggs: randomLevel({ dice, terrain, isOpenSearch: server === 'opensearch' }, []),
+    aggs: randomLevel(
+      { dice, terrain, rankBy: dice.pick(Object.keys(DIRECTIONS)), isOpenSearch: server === 'opensearch' },
+      [],
+    ),
   };
   return searchOf('random', `seed ${seed}`, {
     stream,
@@ -42,7 +47,7 @@ function randomLevel(maker, above) {
   const { dice, terrain } = maker;
   const level = Object.fromEntries(dice.several(2, (index) => [`metric${index}`, randomMetric(dice, terrain)]));
   level[RANKING] = {
-    [dice.pick(['sum', 'avg', 'min', 'max', 'value_count'])]: { field: dice.pick(terrain.roundFields) },
+    [maker.rankBy]: { field: dice.pick(terrain.roundFields) },
   };
   if (above.length > 0 && !dice.chance(1 - above.length / DEPTH_MAX)) return level;
 
@@ -63,8 +68,9 @@ function randomBucket(maker, above) {
   const { dice, terrain, isOpenSearch } = maker;
   const kinds = { ...BUCKETS, ...(above.length === 0 && TOP_BUCKETS), ...(isOpenSearch && OPENSEARCH_BUCKETS) };
   const kind = dice.pick([...Object.keys(kinds), 'terms', 'terms', 'date_histogram']);
+  const orders = [{ _count: 'asc' }, ...DIRECTIONS[maker.rankBy].map((direction) => ({ [RANKING]: direction }))];
   // Time within time would multiply past the server's limit on buckets.
-  const options = kind === 'date_histogram' && above.includes(kind) ? undefined : kinds[kind](dice, terrain, RANKING);
+  const options = kind === 'date_histogram' && above.includes(kind) ? undefined : kinds[kind](dice, terrain, orders);
   return options ? [kind, options] : randomBucket(maker, above);
 }
 

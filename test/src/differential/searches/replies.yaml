@@ -44,10 +44,8 @@ searches:
     params: *typed
     aggs:
       a:
-        {
-          date_histogram: *months,
-          aggs: { total: { cumulative_sum: &count { buckets_path: _count } }, change: { serial_diff: *count } },
-        }
+        date_histogram: *months
+        aggs: { total: { cumulative_sum: &count { buckets_path: _count } }, change: { serial_diff: *count } }
       avg: { avg_bucket: &counts { buckets_path: a>_count } }
       sum: { sum_bucket: *counts }
       min: { min_bucket: *counts }
@@ -80,38 +78,26 @@ searches:
   aggregations, spelt out: { aggregations: { a: { terms: { field: status }, aggregations: *price } } }
   no aggregations: { aggs: {} }
   names of any kind:
-    {
-      aggs:
-        {
-          "a.b c|ü#": { sum: *field },
-          __proto__: { filter: { match_all: {} }, aggs: { constructor: { sum: *field } } },
-        },
-    }
+    aggs:
+      "a.b c|ü#": { sum: *field }
+      __proto__: { filter: { match_all: {} }, aggs: { constructor: { sum: *field } } }
   track_total_hits: { track_total_hits: true }
   track_total_hits off: { track_total_hits: false, aggs: *price }
   rest_total_hits_as_int: { params: { rest_total_hits_as_int: true } }
   options that change nothing:
-    {
-      params: { request_cache: false, ignore_unavailable: true, search_type: query_then_fetch },
-      timeout: 30s,
-      aggs: *price,
-    }
+    params: { request_cache: false, ignore_unavailable: true, search_type: query_then_fetch }
+    timeout: 30s
+    aggs: *price
   filter_path:
-    {
-      params: { filter_path: "hits.total.value,aggregations.*.buckets.key" },
-      aggs: &tree { a: { terms: { field: status }, aggs: *price } },
-    }
+    params: { filter_path: "hits.total.value,aggregations.*.buckets.key" }
+    aggs: &tree { a: { terms: { field: status }, aggs: *price } }
   filter_path at any depth: { params: { filter_path: "**.value" }, aggs: *tree }
   filter_path that leaves out: { params: { filter_path: "aggregations,-**.doc_count*" }, aggs: *tree }
   filter_path of nothing: { params: { filter_path: nothing }, aggs: *tree }
   _count: { endpoint: _count }
   _count of a query: { endpoint: _count, query: { term: { tags: red } } }
   two streams:
-    {
-      stream: "quakes,taxis",
-      aggs:
-        {
-          a: { date_histogram: { field: time, calendar_interval: quarter }, aggs: { last: { max: { field: time } } } },
-        },
-    }
+    stream: "quakes,taxis"
+    aggs:
+      a: { date_histogram: { field: time, calendar_interval: quarter }, aggs: { last: { max: { field: time } } } }
   an unknown key: { agregations: {}, refused: agregations }

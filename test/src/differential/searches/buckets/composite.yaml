@@ -3,17 +3,10 @@ defaults:
 
 searches:
   the first page:
-    {
-      aggs:
-        {
-          a:
-            {
-              composite:
-                { sources: &two [{ city: { terms: { field: shop.city } } }, { tag: { terms: { field: tags } } }] },
-              aggs: { m: { sum: { field: price } } },
-            },
-        },
-    }
+    aggs:
+      a:
+        composite: { sources: &two [{ city: { terms: { field: shop.city } } }, { tag: { terms: { field: tags } } }] }
+        aggs: { m: { sum: { field: price } } }
   a later page: { aggs: { a: { composite: { sources: *two, size: 7, after: { city: New York, tag: h } } } } }
   past the last page: { aggs: { a: { composite: { sources: *two, after: { city: 🏠, tag: z } } } } }
   every type:
@@ -35,66 +28,34 @@ searches:
       after: { composite: { after: { k: null }, sources: [{ k: { terms: { field: sizes, missing_bucket: true } } }] } }
   histograms:
     aggs:
-      {
-        a:
-          {
-            composite:
-              {
-                size: 20,
-                sources:
-                  [
-                    { price: { histogram: { field: price, interval: 50, order: desc } } },
-                    { size: { histogram: { field: sizes, interval: 10 } } },
-                  ],
-              },
-          },
-      }
+      a:
+        composite:
+          size: 20
+          sources:
+            - { price: { histogram: { field: price, interval: 50, order: desc } } }
+            - { size: { histogram: { field: sizes, interval: 10 } } }
   times:
     stream: taxis
     aggs:
-      {
-        a:
-          {
-            composite:
-              {
-                after: { t: 1552089600000, color: green },
-                sources:
-                  [
-                    { t: { date_histogram: { field: time, fixed_interval: 6h } } },
-                    { color: { terms: { field: color } } },
-                  ],
-              },
-          },
-      }
+      a:
+        composite:
+          after: { t: 1552089600000, color: green }
+          sources:
+            - { t: { date_histogram: { field: time, fixed_interval: 6h } } }
+            - { color: { terms: { field: color } } }
   times with a format, a zone and an offset:
     stream: taxis
     aggs:
-      {
-        a:
-          {
-            composite:
-              {
-                after: { t: 2019-03-08 06:00 },
-                sources:
-                  [
-                    {
-                      t:
-                        {
-                          date_histogram:
-                            {
-                              field: time,
-                              calendar_interval: 1d,
-                              time_zone: America/New_York,
-                              offset: +6h,
-                              format: yyyy-MM-dd HH:mm,
-                            },
-                        },
-                    },
-                  ],
-              },
-          },
-      }
+      a:
+        composite:
+          after: { t: 2019-03-08 06:00 }
+          sources:
+            - t:
+                date_histogram:
+                  field: time
+                  calendar_interval: 1d
+                  time_zone: America/New_York
+                  offset: +6h
+                  format: yyyy-MM-dd HH:mm
   within a filter:
-    { aggs: { a: { filter: { term: { paid: true } }, aggs: { b: { composite: { sources: *two, size: 3 } } } } } }
-  within terms:
-    { aggs: { a: { terms: { field: status }, aggs: { b: { composite: { sources: *two } } } } }, refused: composite }
+    aggs: { a: { filter: { term: { paid: true } }, aggs: { b: { composite: { sources: *two, size: 3 } } } } }

@@ -5,7 +5,7 @@ searches:
   fixed intervals:
     stream: edits
     aggs:
-      finest: { date_histogram: { field: time, fixed_interval: 5m }, aggs: &added { m: { avg: { field: added } } } }
+      fine: { date_histogram: { field: time, fixed_interval: 5m }, aggs: &added { m: { avg: { field: added } } } }
       across tiers: { date_histogram: { field: time, fixed_interval: 90m }, aggs: *added }
       in milliseconds: { date_histogram: { field: time, fixed_interval: 21600000ms }, aggs: *added }
   calendar intervals:
@@ -31,12 +31,14 @@ searches:
       12h: { date_histogram: { field: time, fixed_interval: 12h, time_zone: America/New_York } }
       1d: { date_histogram: { field: time, fixed_interval: 1d, time_zone: America/New_York } }
   the clocks go forward:
-    { stream: taxis, query: { range: { time: { gte: "2019-03-09", lt: "2019-03-12" } } }, aggs: *new-york }
+    stream: taxis
+    query: { range: { time: { gte: "2019-03-09", lt: "2019-03-12" } } }
+    aggs: *new-york
   the clocks move by half an hour:
     query: { range: { time: { gte: "2024-04-05" } } }
     aggs: { a: { date_histogram: { field: time, calendar_interval: 1d, time_zone: Australia/Lord_Howe } } }
   several days in a zone:
-    { aggs: { a: { date_histogram: { field: time, fixed_interval: 7d, time_zone: Europe/Berlin } } } }
+    aggs: { a: { date_histogram: { field: time, fixed_interval: 7d, time_zone: Europe/Berlin } } }
   offsets:
     stream: taxis
     aggs:
@@ -50,7 +52,7 @@ searches:
       epoch_second: { date_histogram: { <<: *months, format: epoch_second } }
       named: { date_histogram: { <<: *months, format: basic_date_time_no_millis, time_zone: Europe/Berlin } }
       pattern:
-        { date_histogram: { <<: *months, format: "EEE, d MMM yy 'at' hh:mm a XXX", time_zone: America/New_York } }
+        date_histogram: { <<: *months, format: "EEE, d MMM yy 'at' hh:mm a XXX", time_zone: America/New_York }
       first of two: { date_histogram: { <<: *months, format: yyyy-MM||epoch_millis } }
   keyed: { aggs: { a: { date_histogram: { <<: *months, keyed: true, format: yyyy-MM } } } }
   min_doc_count: { aggs: { a: { date_histogram: { field: time, calendar_interval: day, min_doc_count: 5 } } } }
@@ -62,28 +64,26 @@ searches:
   extended_bounds:
     aggs:
       numbers:
-        { date_histogram: { <<: *months, extended_bounds: { min: 1690000000000, max: 1720000000000 } }, aggs: *price }
+        date_histogram: { <<: *months, extended_bounds: { min: 1690000000000, max: 1720000000000 } }
+        aggs: *price
       in the format and zone:
-        {
-          date_histogram:
-            {
-              <<: *months,
-              format: yyyy-MM,
-              time_zone: America/New_York,
-              extended_bounds: { min: 2023-08, max: 2024-06 },
-            },
-        }
+        date_histogram:
+          <<: *months
+          format: yyyy-MM
+          time_zone: America/New_York
+          extended_bounds: { min: 2023-08, max: 2024-06 }
       date math: { date_histogram: { <<: *months, extended_bounds: { max: 2024-04-01||+3M } } }
       with an offset:
-        { date_histogram: { <<: *months, offset: +2d, extended_bounds: { min: "2023-08-01", max: "2024-06-01" } } }
+        date_histogram: { <<: *months, offset: +2d, extended_bounds: { min: "2023-08-01", max: "2024-06-01" } }
       narrower than the events:
-        { date_histogram: { <<: *months, extended_bounds: { min: "2024-01-01", max: "2024-02-01" } } }
+        date_histogram: { <<: *months, extended_bounds: { min: "2024-01-01", max: "2024-02-01" } }
   no events:
     query: { match_none: {} }
     aggs:
       unbounded: { date_histogram: *months }
       bounded:
-        { date_histogram: { <<: *months, extended_bounds: { min: "2024-01-01", max: "2024-03-01" } }, aggs: *price }
+        date_histogram: { <<: *months, extended_bounds: { min: "2024-01-01", max: "2024-03-01" } }
+        aggs: *price
       half bounded: { date_histogram: { <<: *months, extended_bounds: { min: "2024-01-01" } } }
   hard_bounds:
     aggs:
@@ -106,14 +106,13 @@ searches:
           histogram: { histogram: { field: mag, interval: 1, extended_bounds: { min: 0, max: 2 } } }
   days within months:
     aggs:
-      {
-        a:
-          {
-            date_histogram: *months,
-            aggs: { b: { date_histogram: { field: time, calendar_interval: week, time_zone: Asia/Kolkata } } },
-          },
-      }
+      a:
+        date_histogram: *months
+        aggs: { b: { date_histogram: { field: time, calendar_interval: week, time_zone: Asia/Kolkata } } }
   a panel of Grafana:
+    allow:
+      - at: doc_count_error_upper_bound
+        reason: "Having cut its terms short by a metric, the server gives -1 for unknown."
     stream: edits
     query:
       bool:
@@ -127,13 +126,11 @@ searches:
           "1": { sum: { field: added } }
           "2":
             date_histogram:
-              {
-                field: time,
-                fixed_interval: 1200000ms,
-                min_doc_count: 0,
-                extended_bounds: { min: 1442026800000, max: 1442098799999 },
-                format: epoch_millis,
-              }
+              field: time
+              fixed_interval: 1200000ms
+              min_doc_count: 0
+              extended_bounds: { min: 1442026800000, max: 1442098799999 }
+              format: epoch_millis
             aggs: { "1": { sum: { field: added } } }
   no interval: { aggs: { a: { date_histogram: { field: time } } }, refused: interval }
   two months: { aggs: { a: { date_histogram: { field: time, calendar_interval: 2M } } }, refused: 2M }

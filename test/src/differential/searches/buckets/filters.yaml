@@ -5,20 +5,14 @@ searches:
   filter: { aggs: { a: { filter: &open { term: { status: open } }, aggs: &price { m: { avg: { field: price } } } } } }
   filter of nothing: { aggs: { a: { filter: { match_none: {} }, aggs: *price } } }
   filter on time:
-    { aggs: { a: { filter: { range: { time: { gte: "2023-10-29T00:45:00Z", lt: "2024-02-01" } } }, aggs: *price } } }
+    aggs: { a: { filter: { range: { time: { gte: "2023-10-29T00:45:00Z", lt: "2024-02-01" } } }, aggs: *price } }
   filter on a list, around its terms:
-    { aggs: { a: { filter: &red { term: { tags: red } }, aggs: { b: { terms: { field: tags } } } } } }
+    aggs: { a: { filter: &red { term: { tags: red } }, aggs: { b: { terms: { field: tags } } } } }
   named filters:
-    {
-      aggs:
-        {
-          a:
-            {
-              filters: { filters: &named { red: *red, open: *open, Dear: { query_string: { query: "price:>=100" } } } },
-              aggs: *price,
-            },
-        },
-    }
+    aggs:
+      a:
+        filters: { filters: &named { red: *red, open: *open, Dear: { query_string: { query: "price:>=100" } } } }
+        aggs: *price
   filters in a list: { aggs: { a: { filters: { filters: [*red, *open], other_bucket: true } } } }
   other_bucket: { aggs: { a: { filters: { filters: *named, other_bucket: true }, aggs: *price } } }
   other_bucket_key: { aggs: { a: { filters: { filters: *named, other_bucket_key: rest } } } }
@@ -30,7 +24,8 @@ searches:
       measure: { missing: { field: price }, aggs: *price }
       time: { missing: { field: time } }
   missing bytes:
-    { stream: visits, aggs: { a: { missing: { field: bytes }, aggs: { b: { terms: { field: status } } } } } }
+    stream: visits
+    aggs: { a: { missing: { field: bytes }, aggs: { b: { terms: { field: status } } } } }
   global:
     query: { bool: { filter: [*open, { range: { time: { gte: "2024-01-01" } } }] } }
     aggs: { <<: *price, all: { global: {}, aggs: { <<: *price, b: { terms: { field: status } } } } }
@@ -46,9 +41,7 @@ searches:
             aggs: &columns
               1.orders: { value_count: { field: status }, meta: { column: { index: 1, name: Orders } } }
               2.revenue:
-                {
-                  sum: { field: price },
-                  meta: { post_processing: { formatter: FUNCTIONS.PPRINT_CURRENCY, args: [USD] } },
-                }
+                sum: { field: price }
+                meta: { post_processing: { formatter: FUNCTIONS.PPRINT_CURRENCY, args: [USD] } }
           2.row|25_to_100: { filter: { range: { price: { gt: 25, lte: 100 } } }, aggs: *columns }
           3.row|above_100: { filter: { range: { price: { gt: 100 } } }, aggs: *columns }

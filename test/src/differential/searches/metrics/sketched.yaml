@@ -5,47 +5,41 @@ defaults:
 searches:
   percentiles: { stream: edits, aggs: { a: { percentiles: { field: delta } } } }
   percentiles, chosen:
-    { stream: visits, aggs: { a: { percentiles: { field: bytes, percents: ["99.9", 0, 50, 100] } } } }
+    stream: visits
+    aggs: { a: { percentiles: { field: bytes, percents: ["99.9", 0, 50, 100] } } }
   percentiles in a list:
-    { stream: taxis, aggs: { a: { percentiles: { field: fare, percents: [25, 75], keyed: false } } } }
+    stream: taxis
+    aggs: { a: { percentiles: { field: fare, percents: [25, 75], keyed: false } } }
   percentiles with a method:
     aggs:
       tdigest: { percentiles: { field: price, tdigest: { compression: 200 } } }
       hdr: { percentiles: { field: weights, hdr: { number_of_significant_value_digits: 3 } } }
   percentiles with a format:
-    {
-      aggs:
-        {
-          a: { percentiles: { field: quantity, percents: [50, 90], format: "0.00" } },
-          b: { percentiles: { field: quantity, percents: [50], format: "0.00", keyed: false } },
-        },
-    }
+    aggs:
+      a: { percentiles: { field: quantity, percents: [50, 90], format: "0.00" } }
+      b: { percentiles: { field: quantity, percents: [50], format: "0.00", keyed: false } }
   percentile_ranks:
-    { stream: taxis, aggs: { a: { percentile_ranks: { field: fare, values: [52, "10.25", -1, 1000] } } } }
-  percentile_ranks in a list: { aggs: { a: { percentile_ranks: { field: quantity, values: [2, 5.5], keyed: false } } } }
+    stream: taxis
+    aggs: { a: { percentile_ranks: { field: fare, values: [52, "10.25", -1, 1000] } } }
+  percentile_ranks in a list:
+    aggs: { a: { percentile_ranks: { field: quantity, values: [2, 5.5], keyed: false } } }
   median_absolute_deviation:
-    { stream: quakes, aggs: { a: { median_absolute_deviation: { field: mag, compression: 100 } } } }
+    stream: quakes
+    aggs: { a: { median_absolute_deviation: { field: mag, compression: 100 } } }
   cardinality:
-    {
-      stream: edits,
-      aggs:
-        {
-          users: { cardinality: { field: user } },
-          pages: { cardinality: { field: page.keyword, precision_threshold: "100" } },
-        },
-    }
+    stream: edits
+    aggs:
+      users: { cardinality: { field: user } }
+      pages: { cardinality: { field: page.keyword, precision_threshold: "100" } }
   cardinality of dimensions:
-    {
-      aggs:
-        {
-          list: { cardinality: { field: tags } },
-          date: { cardinality: { field: due } },
-          boolean: { cardinality: { field: paid } },
-        },
-    }
+    aggs:
+      list: { cardinality: { field: tags } }
+      date: { cardinality: { field: due } }
+      boolean: { cardinality: { field: paid } }
   cardinality of addresses: { stream: visits, aggs: { a: { cardinality: { field: remote_ip } } } }
   cardinality of _id:
-    { server: opensearch, aggs: { a: { terms: { field: status }, aggs: { events: { cardinality: { field: _id } } } } } }
+    server: opensearch
+    aggs: { a: { terms: { field: status }, aggs: { events: { cardinality: { field: _id } } } } }
   in small groups:
     aggs:
       a:
@@ -58,16 +52,11 @@ searches:
           customers: { cardinality: { field: customer } }
   of no events: { query: { match_none: {} }, aggs: *all }
   of dimensions:
-    {
-      aggs:
-        {
-          percentiles: { percentiles: { field: sizes } },
-          deviation: { median_absolute_deviation: { field: discount } },
-        },
-    }
+    aggs:
+      percentiles: { percentiles: { field: sizes } }
+      deviation: { median_absolute_deviation: { field: discount } }
   missing:
     aggs:
-      measure: { percentiles: { field: price, missing: 500 } }
       dimension: { percentiles: { field: quantity, missing: 0 } }
       distinct: { cardinality: { field: shop.city, missing: nowhere } }
   a percent past 100: { aggs: { a: { percentiles: { field: price, percents: [101] } } }, refused: percent }

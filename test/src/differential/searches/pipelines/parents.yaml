@@ -81,51 +81,33 @@ searches:
         date_histogram: *halves
         aggs:
           added:
-            {
-              moving_avg:
-                {
-                  buckets_path: _count,
-                  model: holt_winters,
-                  window: 6,
-                  minimize: false,
-                  settings: { type: add, period: 2, alpha: 0.5, beta: 0.2, gamma: 0.4 },
-                },
-            }
+            moving_avg:
+              buckets_path: _count
+              model: holt_winters
+              window: 6
+              minimize: false
+              settings: { type: add, period: 2, alpha: 0.5, beta: 0.2, gamma: 0.4 }
           multiplied:
-            {
-              moving_avg:
-                {
-                  buckets_path: _count,
-                  model: holt_winters,
-                  window: 8,
-                  minimize: false,
-                  settings: { type: mult, period: 2, pad: true },
-                },
-            }
+            moving_avg:
+              buckets_path: _count
+              model: holt_winters
+              window: 8
+              minimize: false
+              settings: { type: mult, period: 2, pad: true }
   moving_avg over gaps:
     aggs:
-      {
-        a:
-          {
-            date_histogram: *halves,
-            aggs:
-              {
-                m: *mag,
-                skipped: { moving_avg: { buckets_path: m } },
-                zeros: { moving_avg: { buckets_path: m, gap_policy: insert_zeros } },
-              },
-          },
-      }
+      a:
+        date_histogram: *halves
+        aggs:
+          m: *mag
+          skipped: { moving_avg: { buckets_path: m } }
+          zeros: { moving_avg: { buckets_path: m, gap_policy: insert_zeros } }
   moving_avg predicts:
     query: *common
     aggs:
-      {
-        a:
-          {
-            date_histogram: *halves,
-            aggs: { ahead: { moving_avg: { buckets_path: _count, model: holt, predict: 3 } } },
-          },
-      }
+      a:
+        date_histogram: *halves
+        aggs: { ahead: { moving_avg: { buckets_path: _count, model: holt, predict: 3 } } }
   moving_fn:
     aggs:
       a:
@@ -138,10 +120,7 @@ searches:
           mean: { moving_fn: { <<: *three, script: MovingFunctions.unweightedAvg(values), gap_policy: insert_zeros } }
           linear: { moving_fn: { <<: *three, script: MovingFunctions.linearWeightedAvg(values) } }
           deviation:
-            {
-              moving_fn:
-                { <<: *three, script: "MovingFunctions.stdDev(values, MovingFunctions.unweightedAvg(values))" },
-            }
+            moving_fn: { <<: *three, script: "MovingFunctions.stdDev(values, MovingFunctions.unweightedAvg(values))" }
           ewma: { moving_fn: { <<: *three, script: "MovingFunctions.ewma(values, 0.3)" } }
           holt: { moving_fn: { <<: *three, script: "MovingFunctions.holt(values, 0.3, 0.1)" } }
   moving_fn by seasons:
@@ -150,17 +129,11 @@ searches:
       a:
         date_histogram: *halves
         aggs:
-          {
-            b:
-              {
-                moving_fn:
-                  {
-                    buckets_path: _count,
-                    window: 6,
-                    script: "values.length >= 4 ? MovingFunctions.holtWinters(values, 0.3, 0.1, 0.1, 2, false) : 0",
-                  },
-              },
-          }
+          b:
+            moving_fn:
+              buckets_path: _count
+              window: 6
+              script: "values.length >= 4 ? MovingFunctions.holtWinters(values, 0.3, 0.1, 0.1, 2, false) : 0"
   a path to nothing:
     server: elasticsearch
     aggs: { a: { date_histogram: *halves, aggs: { b: { cumulative_sum: { buckets_path: nothing } } } } }

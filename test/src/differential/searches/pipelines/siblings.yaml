@@ -13,7 +13,7 @@ searches:
         stats: { stats_bucket: { buckets_path: a>m } }
         percentiles: { percentiles_bucket: { buckets_path: a>m } }
   over terms, some without a value:
-    { aggs: { a: &nets { terms: { field: net, size: 20 }, aggs: { m: { avg: { field: felt } } } }, <<: *all } }
+    aggs: { a: &nets { terms: { field: net, size: 20 }, aggs: { m: { avg: { field: felt } } } }, <<: *all }
   over no buckets: { query: { match_none: {} }, aggs: { a: *days, <<: *all } }
   within buckets: { aggs: { types: { terms: { field: type }, aggs: { a: *days, <<: *all } } } }
   extended_stats_bucket: { aggs: { a: *days, b: { extended_stats_bucket: { buckets_path: a>_count, sigma: 3 } } } }
@@ -41,16 +41,12 @@ searches:
       stats: { stats_bucket: *format }
       percentiles: { percentiles_bucket: { <<: *format, percents: [50] } }
   chosen percents:
-    {
-      aggs: { a: *nets, b: { percentiles_bucket: { buckets_path: a>_count, percents: [0, 37.5, 100], keyed: false } } },
-    }
+    aggs: { a: *nets, b: { percentiles_bucket: { buckets_path: a>_count, percents: [0, 37.5, 100], keyed: false } } }
   of a pipeline:
     aggs:
       a:
-        {
-          date_histogram: { field: time, calendar_interval: day },
-          aggs: { d: { serial_diff: { buckets_path: _count } } },
-        }
+        date_histogram: { field: time, calendar_interval: day }
+        aggs: { d: { serial_diff: { buckets_path: _count } } }
       b: { max_bucket: { buckets_path: a>d } }
   of siblings within buckets:
     aggs:

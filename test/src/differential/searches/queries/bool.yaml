@@ -12,7 +12,7 @@ searches:
   should beside a filter is optional: { query: { bool: { filter: *open, should: [*red] } } }
   should beside must_not is not: { query: { bool: { must_not: *open, should: [*red] } } }
   should, required beside a filter:
-    { query: { bool: { filter: *open, should: [*red, *paid], minimum_should_match: 1 } } }
+    query: { bool: { filter: *open, should: [*red, *paid], minimum_should_match: 1 } }
   two of three: { query: { bool: { should: *three, minimum_should_match: "2" } } }
   all but one: { query: { bool: { should: *three, minimum_should_match: -1 } } }
   a share: { query: { bool: { should: *three, minimum_should_match: 67% } } }
@@ -23,6 +23,6 @@ searches:
   nested: { query: { bool: { must_not: { bool: { should: [*open, { bool: { must_not: *red } }] } } } } }
   constant_score: { query: { constant_score: { filter: *open } } }
   a time or a value:
-    { query: { bool: { should: [*open, &winter { range: { time: { gte: "2023-12-21", lt: "2024-03-20" } } }] } } }
+    query: { bool: { should: [*open, &winter { range: { time: { gte: "2023-12-21", lt: "2024-03-20" } } }] } }
   outside a span of time: { query: { bool: { must_not: *winter } } }
   a band or a value: { query: { bool: { should: [*paid, { range: { price: { gt: 100 } } }] } } }

@@ -64,8 +64,8 @@ searches:
   words without an operator are one keyword: { query: { query_string: { query: on hold, default_field: status } } }
   default_operator: { query: { query_string: { query: "status:open tags:red", default_operator: AND } } }
   default_operator with OR:
-    { query: { query_string: { query: "status:open tags:red OR paid:true", default_operator: and } } }
+    query: { query_string: { query: "status:open tags:red OR paid:true", default_operator: and } }
   time_zone: { query: { query_string: { query: "time:2023-11-05", time_zone: America/New_York } } }
   lenient: { query: { query_string: { query: "quantity:many OR status:open", lenient: true } } }
   in the address: { params: { q: "status:open AND tags:red" } }
-  an open bracket: { query: { query_string: { query: "status:(open" } }, refused: column }
+  an open bracket: { query: { query_string: { query: "status:(open" } }, refused: Column 13 }

@@ -25,18 +25,18 @@ searches:
   dates in a zone: { query: { range: { due: { gte: "2024-01-01", time_zone: Europe/Berlin } } } }
   times: { query: { range: { time: { gte: "2023-10-28T22:15:00Z", lt: "2024-02-03T04:45:00Z" } } } }
   times with an offset:
-    { query: { range: { time: { gte: "2023-10-29T02:30:00+02:00", lt: "2023-10-29T02:30:00+01:00" } } } }
+    query: { range: { time: { gte: "2023-10-29T02:30:00+02:00", lt: "2023-10-29T02:30:00+01:00" } } }
   times as numbers: { query: { range: { time: { gte: 1698534000000, lte: 1699160399999, format: epoch_millis } } } }
   times as numbers in text: { query: { range: { time: { gte: "1698534000000", lt: "1699160400000" } } } }
   times in seconds: { query: { range: { time: { gte: 1698534000, lte: 1699160399, format: epoch_second } } } }
   times in a pattern: { query: { range: { time: { gte: 29/10/2023, lte: 05/11/2023, format: dd/MM/yyyy } } } }
   times in either of two patterns:
-    { query: { range: { time: { gte: 29/10/2023, lt: "2024", format: dd/MM/yyyy||yyyy } } } }
+    query: { range: { time: { gte: 29/10/2023, lt: "2024", format: dd/MM/yyyy||yyyy } } }
   a day is taken whole: { query: { range: { time: { gt: "2023-10-28", lte: "2023-11-05" } } } }
   a month stands for its first day: { query: { range: { time: { lte: 2023-11 } } } }
   an hour is taken whole: { query: { range: { time: { lte: 2023-11-05T05 } } } }
   a day of 25 hours:
-    { query: { range: { time: { gte: "2023-11-05", lte: "2023-11-05", time_zone: America/New_York } } } }
+    query: { range: { time: { gte: "2023-11-05", lte: "2023-11-05", time_zone: America/New_York } } }
   a zone as an offset: { query: { range: { time: { lt: "2023-10-29T06:00:00", time_zone: "+05:45" } } } }
   date math: { query: { range: { time: { gte: 2023-10-31||+1M-2d, lt: 2024-01-31||+1M+12h } } } }
   date math rounds outwards: { query: { range: { time: { gte: 2023-11-15||/M, lte: 2024-01-10||/w } } } }
