@@ -1,8 +1,9 @@
 import { compareScalars } from '@windrow/shared/summaries/first-last';
 import { type Box, boxOfGeohash, toPoint } from '@windrow/shared/summaries/geo';
 import { z } from 'zod';
-import { number, placeOf, readOptions, text, wholeNumber } from '../options.ts';
+import { placeOf, readOptions, text, wholeNumber } from '../options.ts';
 import type { BucketKind } from '../tree/aggregation.ts';
+import { geohashPrecision } from './geohash-precision.ts';
 import { fieldFor, GEO } from './keys/field.ts';
 import { groupCells } from './keys/group-cells.ts';
 
@@ -12,9 +13,7 @@ const corner = z
 
 const OPTIONS = {
   field: text,
-  precision: number
-    .refine((value) => Number.isInteger(value) && value >= 1 && value <= 12, 'must be a whole number from 1 to 12')
-    .default(5),
+  precision: geohashPrecision.default(5),
   bounds: z.strictObject({ top_left: corner, bottom_right: corner }).optional(),
   size: wholeNumber(1).default(10_000),
   shard_size: wholeNumber(0).optional(),

@@ -52,9 +52,15 @@ describe('events that went past max_series', () => {
     expect(reply.warnings.join()).toContain('max_series');
   });
 
+  test('are not given to a script', async () => {
+    expect(counts(await ask({ terms: { script: "doc['host'].size()" } }, folded))).toEqual([
+      ['1', 3],
+      ['0', 1],
+    ]);
+  });
+
   test.each([
     { missing: { field: 'host' } },
-    { terms: { script: "doc['host'].size()" } },
     { histogram: { field: 'code', interval: 100, missing: 0 } },
     { histogram: { field: 'bytes', interval: 1000, missing: 0 } },
     { date_histogram: { field: 'due', calendar_interval: 'year', missing: '1971' } },
@@ -86,6 +92,17 @@ describe('an interval that would split windows', () => {
     expect(warnings).toEqual([expect.stringContaining(warning)]);
   });
 
+  test('is rounded up further where the finest tier has expired', async () => {
+    const aged = new Pipeline(store, { fields: FIELDS, rollups: { main: MAIN } });
+    await aged.feed('main', EVENTS, { horizons: ['1970-01-02T00:00Z'] });
+    const warnings = [];
+    const context = { backend: aged.backend, nowMs: NOW_MS, signal: new AbortController().signal };
+    const body = { size: 0, aggs: { a: { date_histogram: { field: 't', fixed_interval: '1s' } } } };
+    const reply = await search({ ...context, warn: (text) => warnings.push(text) }, [aged.settings], body);
+    expect(counts(printReply(reply).aggregations.a)).toEqual([[0, 5]]);
+    expect(warnings).toEqual([expect.stringContaining('1s was rounded up to 1h')]);
+  });
+
   test('stands on a date dimension, which is exact', async () => {
     const reply = await ask({ date_histogram: { field: 'due', fixed_interval: '1s' } });
     expect([counts(reply), reply.warnings]).toEqual([[[0, 3]], []]);
@@ -113,11 +130,14 @@ test('__proto__ is a name like any other', async () => {
   expect(JSON.stringify((await ask({ filters: { filters } })).buckets)).toBe('{"__proto__":{"doc_count":1}}');
 });
 
-test('the terms of a dimension never come from a rollup that keeps it in bands', async () => {
-  const banded = { measures: ['share'], bands: { share: { step: 1 } }, tiers: ['5m', '1h'] };
-  const both = await streamOf({ banded, main: MAIN }, EVENTS.slice(0, -1));
-  await both.feed('banded', EVENTS.slice(0, -1));
-  expect(counts(await ask({ terms: { field: 'share' } }, both))).toEqual([[0.5, 3]]);
+test('keys never come from a rollup that keeps the field in another way', async () => {
+  const bands = { share: { step: 1 }, bytes: [1000] };
+  const other = { measures: ['share', 'bytes'], bands, tiers: ['5m', '1h'] };
+  const both = await streamOf({ other, main: MAIN }, EVENTS.slice(0, -1));
+  await both.feed('other', EVENTS.slice(0, -1));
+  for (const aggregation of [{ terms: { field: 'share' } }, { histogram: { field: 'bytes', interval: 1000 } }]) {
+    expect(await ask(aggregation, both)).toEqual(await ask(aggregation));
+  }
 });
 
 const HOST = { host: { terms: { field: 'host' } } };
@@ -147,8 +167,8 @@ test.each([
     'set background_is_superset to false',
   ],
   [{ histogram: { field: 'host', interval: 1 } }, 'declare `fields: { host: { type: double } }`'],
-  [{ histogram: { field: 'cost', interval: 5 } }, 'Set `bands: { cost: { step: 5 } }`'],
-  [{ histogram: { field: 'ms', interval: 100 } }, 'or use range with the edges of its bands'],
+  [{ histogram: { field: 'cost', interval: 5 } }, 'Add `bands: { cost: { step: 5 } }`'],
+  [{ histogram: { field: 'ms', interval: 100 } }, 'keeps even steps of "ms"'],
   [{ histogram: { field: 'bytes', interval: 1000, offset: 500 } }, 'has no edge at 500'],
   [{ histogram: { field: 'code', interval: 0.001 } }, 'more than 65535 buckets'],
   [{ histogram: { field: 'code', interval: 1e-20 } }, 'too small to step on'],

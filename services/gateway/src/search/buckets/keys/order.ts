@@ -36,7 +36,10 @@ export function keySign(order: readonly Criterion[]): number {
   return order.find(({ path }) => path === '_key')?.sign ?? 1;
 }
 
-/** As in Elasticsearch, ties go by rising key, and a metric without a value comes last in either direction. */
+/**
+ * Ties go by rising key. A metric without a value comes last in either direction. Elasticsearch's shards rank it so too,
+ * but its last step puts it first, which makes its top terms depend on `shard_size`.
+ */
 export function sortGroups<Key>(
   groups: readonly Group<Key>[],
   order: readonly Criterion[],

@@ -15,8 +15,8 @@ export const range: BucketKind = (node, needs) => {
   const options = readOptions(place, node.options, OPTIONS);
   const field = fieldFor(node.type === 'date_range' ? DATES : NUMBERS_OR_DATES, options.field, needs, place);
   const spelling = spellingOf(field.type === 'date' ? 'date' : 'double', options, needs, place);
-  // A number goes through a date format too, since under epoch_second or yyyy it is no count of milliseconds.
-  const asText = field.type === 'date' && options.format !== undefined;
+  // Here Elasticsearch puts a number through the date format too, so that 2024 is a year.
+  const asText = field.type === 'date';
   const read = (end: Scalar | null | undefined): Scalar | null =>
     end === undefined || end === null ? null : spelling.read(asText ? String(end) : end, 'ranges');
   const ranges = options.ranges.map(({ key, from, to }) => ({ key, from: read(from), to: read(to) }));

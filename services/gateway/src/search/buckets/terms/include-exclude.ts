@@ -32,6 +32,7 @@ export function selecting(source: TermSource, { include, exclude }: Selection, p
   };
   return {
     spelling,
+    implied: source.implied.filter(keeps),
     bind(reading) {
       const values = source.bind(reading);
       return (cell) => values(cell).filter(keeps);

@@ -1,3 +1,4 @@
+import type { Scalar } from '@windrow/shared/summaries/summary';
 import { z } from 'zod';
 import type { Cell } from '../../../execute/cell.ts';
 import { ALWAYS, type Condition } from '../../../query/condition.ts';
@@ -32,6 +33,8 @@ export const SOURCE_OPTIONS = {
 /** Where the terms of an event come from. */
 export interface TermSource {
   readonly spelling: Spelling;
+  /** Terms that `min_doc_count: 0` lists though no event has them. In Elasticsearch, a `missing` that is text is one. */
+  readonly implied: readonly Scalar[];
   /** Asks one reading for what it takes. */
   bind(needs: Pick<Needs, 'by'>): Values;
 }
@@ -51,7 +54,8 @@ export function termSource(options: SourceOptions, needs: Needs, place: string):
     script === undefined
       ? dimensionValues(field!, { by })
       : scriptTerms({ script, field, type }, { by, stream: needs.stream }, place);
-  return { spelling, bind: (reading) => orMissing(valuesIn(reading), missing) };
+  const implied = typeof missing === 'string' && script === undefined ? [missing] : [];
+  return { spelling, implied, bind: (reading) => orMissing(valuesIn(reading), missing) };
 }
 
 /** For the aggregations that Elasticsearch, and so its clients, have no result of doubles for. */

@@ -1,3 +1,4 @@
+import type { Scalar } from '@windrow/shared/summaries/summary';
 import { placeOf, readOptions } from '../../options.ts';
 import type { BucketKind } from '../../tree/aggregation.ts';
 import { headOf } from '../keys/spelling.ts';
@@ -10,7 +11,8 @@ const OPTIONS = { ...SOURCE_OPTIONS, ...SELECTION_OPTIONS, ...TOP_OPTIONS };
 export const terms: BucketKind = (node, needs) => {
   const place = placeOf(node);
   const options = readOptions(place, node.options, OPTIONS);
-  const { spelling, bind } = selecting(termSource(options, needs, place), options, place);
+  const { spelling, implied, bind } = selecting(termSource(options, needs, place), options, place);
   const typedKey = `${typeLetter(spelling)}terms`;
-  return topTerms({ typedKey, bind, compare: spelling.compare, head: (key) => headOf(key, spelling) }, options, needs);
+  const head = (key: Scalar) => headOf(key, spelling);
+  return topTerms({ typedKey, implied, bind, compare: spelling.compare, head }, options, needs);
 };

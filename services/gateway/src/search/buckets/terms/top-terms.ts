@@ -27,6 +27,7 @@ export const TOP_OPTIONS = {
 /** What sets terms and multi_terms apart. */
 export interface Keying<Key> {
   readonly typedKey: string;
+  readonly implied?: readonly Key[];
   bind(reading: Pick<Needs, 'by'>): Values<Key>;
   compare(a: Key, b: Key): number;
   head(key: Key): Pick<Bucket, 'key' | 'name' | 'fields'>;
@@ -67,9 +68,8 @@ async function readEveryKey<Key extends Scalar | readonly Scalar[]>(
   needs: Needs,
 ): Promise<Key[]> {
   const { cells, keysOf } = await readBackground(keying.bind, needs);
-  return groupCells(cells, keysOf)
-    .map(({ key }) => key)
-    .sort((a, b) => sign * keying.compare(a, b));
+  const found = groupCells(cells, keysOf).map(({ key }) => key);
+  return [...new Set([...found, ...(keying.implied ?? [])])].sort((a, b) => sign * keying.compare(a, b));
 }
 
 /** Empty buckets tie in all but their keys, so only the first `size` of them can be among the top. */
