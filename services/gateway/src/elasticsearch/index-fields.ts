@@ -1,7 +1,7 @@
 import type { FieldType } from '@windrow/shared/definition/definition';
 import { matchesPattern } from '@windrow/shared/service/elasticsearch/patterns';
 import { fieldsOf, type StreamField } from '../catalog/stream-fields.ts';
-import { PARTS } from '../search/tables/columns.ts';
+import { DEFAULT_PART, PARTS } from '../search/tables/columns.ts';
 import type { Index } from './indices.ts';
 
 export interface IndexField {
@@ -13,7 +13,7 @@ export interface IndexField {
 }
 
 const TYPE_NAMES: Partial<Record<FieldType, string>> = { integer: 'long', scalar: 'keyword' };
-const TABLE_MEASURE = { type: 'aggregate_metric_double', metrics: PARTS, default_metric: 'max' };
+const TABLE_MEASURE = { type: 'aggregate_metric_double', metrics: PARTS, default_metric: DEFAULT_PART };
 
 /** In order of name. A stream has what any of its rollups keeps, typed as the raw events would be. */
 export function indexFields({ stream, table }: Index, patterns: readonly string[] = ['*']): IndexField[] {

@@ -1,7 +1,9 @@
 import { Parameters } from '@windrow/shared/service/elasticsearch/parameters';
 import type { Route } from '@windrow/shared/service/elasticsearch/route';
+import { readOptions } from '../search/options.ts';
 import type { GatewayParts } from './gateway-parts.ts';
 import { INDEX_PARAMETERS, resolveIndices } from './indices.ts';
+import { parseObject } from './json-body.ts';
 
 export function existsRoute({ settings }: GatewayParts): Route {
   const defaults = Parameters.from({ allow_no_indices: false });
@@ -20,16 +22,16 @@ export function existsRoute({ settings }: GatewayParts): Route {
 export function resolveRoute({ settings }: GatewayParts): Route {
   return {
     name: '_resolve/index',
-    methods: ['GET'],
+    methods: ['GET', 'POST'],
     paths: ['/_resolve/index', '/_resolve/index/:index'],
     parameters: INDEX_PARAMETERS,
-    answer: ({ path, parameters }) => ({
-      indices: resolveIndices(settings, path.index, parameters).map(({ name, table }) => ({
+    answer({ path, parameters, body }) {
+      readOptions('The body of _resolve/index', parseObject(body.toString(), 'The body'), {});
+      const indices = resolveIndices(settings, path.index, parameters).map(({ name, table }) => ({
         name,
         attributes: table === null ? ['open'] : ['hidden', 'open'],
-      })),
-      aliases: [],
-      data_streams: [],
-    }),
+      }));
+      return { indices, aliases: [], data_streams: [] };
+    },
   };
 }

@@ -4,7 +4,7 @@ import { badSearch } from '../search-error.ts';
 
 export const PARTS = ['min', 'max', 'sum', 'value_count'] as const;
 /** What stands for a measure in queries, sorts and scripts: the `default_metric` of Elasticsearch. */
-const DEFAULT_PART = 'max';
+export const DEFAULT_PART = 'max';
 
 /** One series in one window. */
 export interface TableRow {
