@@ -1,10 +1,10 @@
 // Joins the command and its libraries into a few files. Loading them one by one takes a service a second of CPU.
-import { copyFile, rm } from 'node:fs/promises';
+import { copyFile, readFile, rm } from 'node:fs/promises';
 import { build } from 'esbuild';
 
 const OUT = 'dist/bundle';
-/** They load native code from their own folders. */
-const NATIVE = ['@duckdb/node-api', '@node-rs/crc32', 'fs-native-extensions', 'lz4-napi', 'snappy'];
+/** The root package depends only on what cannot be bundled, since it loads native code from its own folder. */
+const NATIVE = Object.keys(JSON.parse(await readFile('../package.json', 'utf8')).dependencies);
 /** Elasticsearch's client needs these only for ES|QL and for its other kind of connection. */
 const leaveOutUnused = {
   name: 'unused',
