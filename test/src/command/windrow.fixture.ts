@@ -38,7 +38,7 @@ export function workplace(settings = SETTINGS) {
       return exited;
     };
     onTestFinished(async () => void (await signal('SIGKILL')));
-    return { output, exited, signal };
+    return { pid: child.pid, output, exited, signal };
   }
 
   async function start(args, options?) {

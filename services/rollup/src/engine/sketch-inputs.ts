@@ -3,7 +3,7 @@ import type { EventReader } from '@windrow/shared/events/event-reader';
 import { isObject } from '@windrow/shared/events/plain-json';
 import { toStats } from '@windrow/shared/events/pre-aggregated';
 import { ASCII, DECIMAL, INTEGER, LONG_NUMBER, NULL } from '@windrow/shared/events/tokens';
-import { toScalars } from '@windrow/shared/events/values';
+import { toScalar, toScalars } from '@windrow/shared/events/values';
 import type { Distinct } from '@windrow/shared/summaries/distinct';
 import type { FirstLast } from '@windrow/shared/summaries/first-last';
 import { hashScalar } from '@windrow/shared/summaries/hash';
@@ -53,11 +53,20 @@ export function sketchInput(definition: SketchDefinition, { tokens, slots }: Eve
       const { field, by } = definition;
       const bySlot = by === null ? -1 : slots.of(by);
       return (sketch) => {
-        const orders: readonly (Scalar | null)[] = by === null ? [tokens.timeMs] : valuesOf(by, bySlot, sketch);
+        let orders: readonly (Scalar | null)[] = by === null ? [tokens.timeMs] : valuesOf(by, bySlot, sketch);
+        if (by?.type === 'scalar') orders = orders.map(untypedOrder);
         for (const value of valuesOf(field, slot, sketch)) {
           for (const order of orders.length === 0 ? [null] : orders) (sketch as FirstLast).add(value, order);
         }
       };
     }
   }
+}
+
+/** An order is never shown, so its spelling need not survive: a CSV file's "7.0" is below its "36.7", and "" is none. */
+function untypedOrder(order: Scalar | null): Scalar | null {
+  if (typeof order !== 'string') return order;
+  if (order === '') return null;
+  const number = toScalar('double', order);
+  return typeof number === 'number' && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : order;
 }
