@@ -5,12 +5,12 @@ import { join } from 'node:path';
 import { startServices } from '@windrow/cli/services/start-services';
 import { parseSettings } from '@windrow/shared/definition/load';
 import { pino } from 'pino';
-import { expect } from 'vitest';
-import { eventually } from '../command/windrow.fixture.ts';
+import { expect, vi } from 'vitest';
 import { call } from './ask.fixture.ts';
 
 const NEWEST_SHARE = 0.1;
 const LATE_EVERY = 20;
+const PATIENCE = { timeout: 240_000, interval: 250 };
 
 /**
  * All three services, in this process, with the streams' events spread as those of a live stream are: most have reached
@@ -28,15 +28,19 @@ export async function startWindrow(streams, elasticsearch?) {
       ports: [0],
       logger: pino({ level: 'error' }),
     });
-    await Promise.all(streams.map(({ name, events }) => send(running.url, name, events.filter(isSent))));
+    for (const { name, events } of streams) {
+      const reply = await call('POST', `${running.url}/v1/streams/${name}/events`, events.filter(isSent));
+      expect(reply.errors).toEqual([]);
+    }
     return running;
   }
 
   const isEarly = (_, index, events) => index % LATE_EVERY !== 0 && index < events.length * (1 - NEWEST_SHARE);
   const first = await serve('0s', isEarly);
-  for (const { name } of streams) await eventually(() => expectCascaded(first.url, name));
+  await untilEveryRollup(first.url, streams, ({ tiers }) => expect(tiers.at(-1).documents).toBeGreaterThan(0));
   await first.stop();
   const { url, stop } = await serve('36500d', (...item) => !isEarly(...item));
+  await untilEveryRollup(url, streams, (rollup, { events }) => expect(rollup.events).toBe(events.length));
 
   return {
     url,
@@ -47,12 +51,11 @@ export async function startWindrow(streams, elasticsearch?) {
   };
 }
 
-async function send(url, stream, events) {
-  const reply = await call('POST', `${url}/v1/streams/${stream}/events?wait=true`, events);
-  expect(reply).toMatchObject({ accepted: events.length, errors: [] });
-}
-
-async function expectCascaded(url, stream) {
-  const { rollups } = await call('GET', `${url}/v1/streams/${stream}`);
-  for (const { tiers } of rollups) expect(tiers.at(-1).documents).toBeGreaterThan(0);
+async function untilEveryRollup(url, streams, check) {
+  for (const stream of streams) {
+    await vi.waitFor(async () => {
+      const { rollups } = await call('GET', `${url}/v1/streams/${stream.name}`);
+      for (const rollup of rollups) check(rollup, stream);
+    }, PATIENCE);
+  }
 }

@@ -32,7 +32,6 @@ export const BUCKETS = {
       ...maybe(type === 'keyword' || type === 'integer' ? 0.2 : 0, listed),
     };
   },
-  rare_terms: ({ pick }, { keywords }) => ({ field: pick(keywords).field, max_doc_count: pick([1, 3]) }),
   date_histogram(dice, terrain) {
     const { pick, maybe } = dice;
     const fitting = INTERVALS.filter(([lengthMs]) => terrain.spanMs / lengthMs <= TIME_BUCKETS_MAX);
@@ -82,6 +81,8 @@ export const BUCKETS = {
 /** These must have no bucket above them. */
 export const TOP_BUCKETS = {
   global: () => ({}),
+  // Within other buckets, Elasticsearch may give a rare term the metrics of another's events.
+  rare_terms: ({ pick }, { keywords }) => ({ field: pick(keywords).field, max_doc_count: pick([1, 3]) }),
   composite: ({ pick, maybe, several }, { dimensions }) => ({
     size: pick([3, 12]),
     sources: several(3, (index) => ({

@@ -12,13 +12,12 @@ const RANKING = 'ranking';
 const DIRECTIONS = { sum: ['asc', 'desc'], value_count: ['asc', 'desc'], avg: ['asc'], min: ['asc'], max: ['desc'] };
 const TERRAINS = new Map([...STREAMS].map(([name, stream]) => [name, terrainOf(stream)]));
 
-const ALLOW = [
-  {
-    at: 'std_deviation\\w*|std_deviation_bounds\\.\\w+|variance\\w*',
-    within: 1e-3,
-    reason: 'The server subtracts large sums of squares from each other, which loses digits when the values are alike.',
-  },
-];
+const LOST_DIGITS = {
+  at: 'std_deviation\\w*|std_deviation_bounds\\.\\w+|variance\\w*',
+  within: 1e-3,
+  reason: 'The server subtracts large sums of squares from each other, which loses digits when the values are alike.',
+};
+const EMPTY_META = { at: 'meta', reason: 'OpenSearch adds an empty one to some buckets that hold pipelines.' };
 
 /** A random query under a random tree of aggregations. One in four goes to OpenSearch, with the kinds that only it has. */
 export function randomSearch(seed) {
@@ -37,7 +36,7 @@ export function randomSearch(seed) {
     stream,
     server,
     params: { typed_keys: dice.chance(0.3) },
-    allow: ALLOW,
+    allow: server === 'opensearch' ? [LOST_DIGITS, EMPTY_META] : [LOST_DIGITS],
     ...body,
   });
 }
