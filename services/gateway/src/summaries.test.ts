@@ -283,6 +283,14 @@ describe('changed settings', () => {
     expect((await both.ask({ from: 60_000 })).plan).toMatchObject({ complete: false, notes: lacking });
     expect((await both.ask({ from: DAY })).plan).toMatchObject({ complete: true, notes: lacking });
   });
+
+  test('an answer from an older where alone says why it is not complete', async () => {
+    const both = await changed(stream({ where: 'ms > 1' }), stream({ where: 'ms > 2' }));
+    expect((await both.ask({ rollup: 'main', to: 60_000 })).plan).toMatchObject({
+      complete: false,
+      notes: expect.arrayContaining([expect.stringMatching(/once took only events where "ms > 1".*windrow rebuild/)]),
+    });
+  });
 });
 
 describe('a rollup with a where', async () => {

@@ -41,7 +41,7 @@ export function freshnessOf(rollup: RollupState): Freshness {
 }
 
 function shortfall({ entry, open, silence }: PartitionState): string | undefined {
-  if (entry === undefined) return 'no worker has started there, so nothing is counted.';
+  if (entry === undefined) return 'no worker has started there, so what is new in the log is not counted yet.';
   if (open === undefined) return `only stored events are counted, since ${silence ?? 'no worker is at work there.'}`;
   return open.lagRecords > 0 ? 'the worker has not read all of the log yet.' : undefined;
 }

@@ -19,7 +19,11 @@ const ERROR_BOUNDS: Partial<Record<Metric['kind'], string>> = {
 export function moveNotes({ clock: { zone }, tier }: CellQuery, moves: readonly Move[]): string[] {
   const note = (move: Move, what: string): string =>
     `The bound ${zone.format(move.askedMs)} lies inside a window of ${move.tier}, the finest ${tier === null ? 'kept there' : 'allowed'}, so ${what} to ${zone.format(move.usedMs)}.`;
-  const notes = moves.filter(({ of }) => of === 'filter').map((move) => note(move, 'the range was widened'));
+  const notes = moves
+    .filter(({ of }) => of !== 'condition')
+    .map((move) =>
+      note(move, move.of === 'filter' ? 'the range was widened' : 'the range that is left out was narrowed'),
+    );
   const rounded = moves.filter(({ of }) => of === 'condition');
   const others = new Set(rounded.map(({ askedMs }) => askedMs)).size - 1;
   if (others < 0) return notes;
@@ -42,7 +46,6 @@ export function definitionNotes({ rollup, typing, epochs }: Plan): string[] {
   const rebuild = `Run "windrow rebuild ${rollup.stream} ${rollup.name}" to summarise them again.`;
   const notes = typing.where === undefined ? [] : [`Rollup "${rollup.name}" holds ${describeEvents(typing.where)}.`];
   for (const { definition } of narrowerEpochs(rollup)) {
-    if (epochs.some(({ epoch }) => epoch.definition === definition)) continue;
     notes.push(
       `Rollup "${rollup.name}" once took ${describeEvents(definition.where)}. It lacks the others that arrived then, whatever their time. ${rebuild}`,
     );

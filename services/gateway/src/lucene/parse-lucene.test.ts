@@ -89,6 +89,11 @@ test.each([
   expect((await pipeline.rows({ where, by: ['id'] })).map((row) => row.id).join('')).toBe(ids);
 });
 
+test('the note on a negated range says that less is left out', async () => {
+  const { plan } = await pipeline.ask({ where: 'NOT t:[2026-03-29T10:00:30 TO *]' });
+  expect(plan.notes).toEqual([expect.stringContaining('the range that is left out was narrowed to 2026-03-29T10:01')]);
+});
+
 test.each([
   ['app:', 'Column 5 of the filter: expected a value, and found the end.'],
   ['app:a AND', 'Column 10 of the filter: expected a value, and found the end.'],

@@ -43,8 +43,8 @@ export interface Move {
   readonly askedMs: number;
   readonly usedMs: number;
   readonly tier: string;
-  /** A bound of the filter or the range moves outwards. That of a condition moves alike wherever it stands. */
-  readonly of: 'filter' | 'condition';
+  /** A bound of the filter or the range moves outwards, or inwards if negated. That of a condition moves alike wherever it stands. */
+  readonly of: 'filter' | 'negation' | 'condition';
 }
 
 export function frameOf(query: CellQuery, rollup: RollupState): Frame {
@@ -54,12 +54,12 @@ export function frameOf(query: CellQuery, rollup: RollupState): Frame {
     if (move !== undefined) moves.push({ ...move, of });
     return move?.usedMs ?? askedMs;
   };
-  const outwards = (askedMs: number, direction: Direction): number =>
-    apply(askedMs, moveToEdge(askedMs, direction, rollup, query.tier), 'filter');
+  const towards = (askedMs: number, direction: Direction, of: Move['of']): number =>
+    apply(askedMs, moveToEdge(askedMs, direction, rollup, query.tier), of);
   // Narrowing a range that is negated widens the answer, as every other bound does.
   const widen: Align = ({ fromMs, toMs }, negated) => ({
-    fromMs: outwards(fromMs, negated ? 'up' : 'down'),
-    toMs: outwards(toMs, negated ? 'down' : 'up'),
+    fromMs: negated ? towards(fromMs, 'up', 'negation') : towards(fromMs, 'down', 'filter'),
+    toMs: negated ? towards(toMs, 'down', 'negation') : towards(toMs, 'up', 'filter'),
   });
   // A range that ends now is meant to hold the newest events, so such a bound never moves back.
   const nearest = (askedMs: number): number => {

@@ -208,7 +208,7 @@ describe('open windows', () => {
     expect((await pipeline.ask()).plan).toMatchObject({
       complete: false,
       complete_until: null,
-      notes: ['Partitions 1, 2: no worker has started there, so nothing is counted.'],
+      notes: ['Partitions 1, 2: no worker has started there, so what is new in the log is not counted yet.'],
     });
   });
 });
