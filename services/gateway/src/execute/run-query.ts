@@ -8,6 +8,7 @@ import type { Frame } from '../plan/frame.ts';
 import { isOutdated, planQuery } from '../plan/planner.ts';
 import { resultTypeOf } from '../plan/sources.ts';
 import type { CellQuery } from '../query/cell-query.ts';
+import type { GroupBy } from '../query/query.ts';
 import type { Cells } from './cell.ts';
 import type { EntryTable } from './entry-table.ts';
 import { evaluate } from './evaluate.ts';
@@ -42,9 +43,7 @@ export async function runQuery<Filled extends EntryTable>(
     // A store cannot tell a dropped period from an empty one, but the ledger changes before anything is dropped.
     rollups = await readRollups(backend.ledger, stream);
     if (isOutdated(plan, rollups)) continue;
-    const splits = plan.typing.by.map(
-      ({ split }, index) => [`the groups of "${query.by[index]!.field}"`, split] as const,
-    );
+    const splits = plan.typing.by.map(({ split }, index) => [groupsOf(query.by[index]!), split] as const);
     return {
       table,
       valueTypes: plan.typing.by,
@@ -58,4 +57,9 @@ export async function runQuery<Filled extends EntryTable>(
     'data_changing',
     `Data of "${stream.name}" was being removed while it was read. Ask again.`,
   );
+}
+
+/** The name tells apart the ways in which one query splits a field, so that each is compared across streams. */
+function groupsOf({ field, split }: GroupBy): string {
+  return `the groups of ${JSON.stringify([field, ...split].join(':'))}`;
 }

@@ -1,6 +1,10 @@
 import { openDuckDbStore } from '@windrow/shared/store/duckdb/duckdb-store';
+import { ALL_TIME } from '@windrow/shared/store/scan';
 import { afterAll, describe, expect, test } from 'vitest';
-import { Pipeline } from '../pipeline.fixture.ts';
+import { readStreams } from '../execute/read-streams.ts';
+import { NOW_MS, Pipeline } from '../pipeline.fixture.ts';
+import { ALWAYS } from '../query/condition.ts';
+import { Zone } from '../time/zone.ts';
 import { refusalOf, searchOf } from './search.fixture.ts';
 
 const store = await openDuckDbStore({ path: ':memory:' });
@@ -169,6 +173,45 @@ describe('readings', () => {
     );
   });
 
+  test('of streams that differ in only the first of two splits of a field are refused', async () => {
+    const streams = await Promise.all(
+      [25, 50].map((edge) => feed({ ...MAIN, bands: { price: [0, edge, 100] } }, ORDERS)),
+    );
+    const by = [[], [0, 100]].map((split) => ({ field: 'price', split }));
+    const query = {
+      where: ALWAYS,
+      by,
+      buckets: [],
+      conditions: [],
+      metrics: [],
+      range: ALL_TIME,
+      clock: { nowMs: NOW_MS, zone: Zone.named('UTC') },
+      rollup: null,
+      tier: null,
+    };
+    await expect(
+      readStreams(
+        streams[0].backend,
+        streams.map(({ settings }) => settings),
+        query,
+        new AbortController().signal,
+      ),
+    ).rejects.toThrow('keeps the groups of "price" as ranges at 0:25:100');
+  });
+
+  test.each([
+    { avg: { field: 'price', missing: 0 } },
+    { avg: { script: "doc['price'].value * doc['price'].value" } },
+    { top_metrics: { metrics: { field: 'price' }, sort: { t: 'desc' } } },
+  ])("of a dimension's values are never those of another rollup's bands: %j", async (metric) => {
+    const rollups = { main: MAIN, prices: { dimensions: ['price'] } };
+    const both = await new Pipeline(store, { rollups, fields: { price: { type: 'double' } } }).feed('main', ORDERS, {
+      ending: 'stored',
+    });
+    const body = { query: { term: { shop: 'c' } }, aggs: { metric } };
+    expect(await refusalOf(both, body)).toContain('does not keep "price" as a dimension');
+  });
+
   test('warn of overflow, and mark what it leaves in doubt', async () => {
     const folded = await feed(MAIN, [...ORDERS, { t: 0, price: 1, folded: true }]);
     const { hits, windrow, warnings } = await searchOf(folded, {
@@ -219,6 +262,11 @@ test.each([
     { aggs: { a: perMinute({ b: reading('c'), c: reading('b') }) } },
     'it needs its own result: "b" reads "c" reads "b"',
   ],
+  [
+    { aggs: { a: shopsBy('b', { b: { bucket_script: { buckets_path: { n: '_count' }, script: 'params.n' } } }) } },
+    'orders by the pipeline "b". Use bucket_sort',
+  ],
+  [{ aggs: { a: shopsBy('revenue>_count', { revenue }) } }, 'does not lead to one number'],
   [{ aggs: { a: shopsBy('cost', { revenue }) } }, /"cost"/],
   [{ aggs: { a: shopsBy('b', { b: { stats: { field: 'price' } } }) } }, 'the order "b" does not lead to one number'],
   [{ aggs: { a: { terms: { field: 'shop' }, aggs: { wide } } } }, /^too_many_buckets: .* more than 65535 buckets/],

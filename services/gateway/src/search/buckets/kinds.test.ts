@@ -151,7 +151,7 @@ test.each([
   [{ terms: { field: 'host', sise: 3 } }, 'the option "sise" is not supported'],
   [{ terms: { field: 'host', size: 0 } }, 'must be a whole number of 1 or more'],
   [{ terms: { field: 'host', order: { _count: 'up' } } }, 'must be asc or desc'],
-  [{ terms: { field: 'host', include: 'nobody', order: { slow: 'asc' } } }, 'the order "slow" names no metric'],
+  [{ terms: { field: 'host', include: 'nobody', order: { slow: 'asc' } } }, 'finds no aggregation "slow"'],
   [{ terms: { field: 'host', format: '0.0' } }, '"format" does not apply to a field of type keyword'],
   [{ terms: { field: 'code', missing: 'N/A' } }, '"missing" must be a whole number'],
   [{ terms: { field: 'code', include: '2.*' } }, 'Use a list'],

@@ -45,7 +45,7 @@ export function topEvent(
     const { name: field, role } = findField(each, needs.stream);
     if (field === by && role !== 'dimension') return { metric: sortIndex };
     return role === 'dimension'
-      ? { by: needs.by({ field, split: [] }) }
+      ? { by: needs.by({ field, split: [], keptAs: 'dimension' }) }
       : { metric: needs.metric({ kind: end, field, by }) };
   });
   const dimensions = sources.flatMap((source) => source.by ?? []);

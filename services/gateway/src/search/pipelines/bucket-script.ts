@@ -3,8 +3,8 @@ import { placeOf, readOptions, text } from '../options.ts';
 import { compileScript, type Reader, type Script, scriptOption } from '../scripts/compile-script.ts';
 import { badSearch } from '../search-error.ts';
 import type { Node, PipelineContext, PipelineKind } from '../tree/aggregation.ts';
+import { parsePath } from '../tree/path.ts';
 import type { Bucket } from '../tree/result.ts';
-import { parsePath } from './path.ts';
 import { gapPolicy, printerOf, readsOf, requireBuckets, simpleValue, valueIn } from './series.ts';
 
 const PATHS_MAX = 100;

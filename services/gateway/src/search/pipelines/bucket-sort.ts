@@ -3,8 +3,8 @@ import { z } from 'zod';
 import { listOf, placeOf, readOptions, text, wholeNumber } from '../options.ts';
 import { badSearch } from '../search-error.ts';
 import type { PipelineKind } from '../tree/aggregation.ts';
+import { parsePath } from '../tree/path.ts';
 import type { Bucket } from '../tree/result.ts';
-import { parsePath } from './path.ts';
 import { gapPolicy, readsOf, requireBuckets, valueIn } from './series.ts';
 
 const SORTS_MAX = 32;

@@ -5,8 +5,8 @@ import type { Print } from '../metrics/values/printer.ts';
 import { listOf, placeOf, text } from '../options.ts';
 import { badSearch } from '../search-error.ts';
 import type { Node, PipelineContext } from '../tree/aggregation.ts';
+import { type Path, parsePath, valueAt } from '../tree/path.ts';
 import type { Bucket, MetricResult } from '../tree/result.ts';
-import { type Path, parsePath, valueAt } from './path.ts';
 
 const HISTOGRAMS = ['histogram', 'date_histogram', 'auto_date_histogram'];
 const SINGLE_BUCKETS = ['filter', 'missing', 'global'];

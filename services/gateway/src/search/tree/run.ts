@@ -3,7 +3,7 @@ import { placeOf } from '../options.ts';
 import { badSearch } from '../search-error.ts';
 import type { BucketInput, Input, Node } from './aggregation.ts';
 import type { Budget } from './budget.ts';
-import { followOrderPath, type OrderPath } from './order-path.ts';
+import { badPath, endsAtCount, type Path, parsePath } from './path.ts';
 import { needsBuckets, type PipelineStep, type Step } from './prepare.ts';
 import type { Bucket, Result } from './result.ts';
 
@@ -42,7 +42,7 @@ export class Runner {
   /** Leaves the children of the buckets that it made empty. Only those that are `kept` count against the limits. */
   #runAlone(step: Step, input: Input, kept: boolean): { result: Result; made: [Bucket, readonly Cell[]][] } {
     const made: [Bucket, readonly Cell[]][] = [];
-    const paths = new Map<string, OrderPath>();
+    const paths = new Map<string, Path>();
     const bucketInput: BucketInput = {
       ...input,
       expectBuckets: (count) => this.#budget.expectBuckets(step.node, count),
@@ -53,9 +53,9 @@ export class Runner {
         return bucket;
       },
       orderValue: (path, cells) => {
-        if (!paths.has(path)) paths.set(path, followOrderPath(step, path));
+        if (!paths.has(path)) paths.set(path, parsePath(path, step.node.children, placeOf(step.node)));
         const unnamed = bucketOf({ key: null, name: '', fields: {} }, cells);
-        const value = this.#valueAt(paths.get(path)!, this.#inputOf(cells, [...input.enclosing, unnamed]));
+        const value = this.#valueAt(paths.get(path)!, step, this.#inputOf(cells, [...input.enclosing, unnamed]));
         if (value !== undefined) return value;
         throw badSearch(
           placeOf(step.node),
@@ -66,13 +66,17 @@ export class Runner {
     return { result: step.run(bucketInput), made };
   }
 
-  #valueAt({ steps: [step, ...steps], key }: OrderPath, input: Input): number | null | undefined {
-    if (step === undefined) return key === null || key === 'doc_count' ? input.enclosing.at(-1)!.docCount : undefined;
+  /** Runs only what lies on the path. `input` is of one of the buckets of `parent`. */
+  #valueAt(path: Path, parent: Step, input: Input): number | null | undefined {
+    const [next, ...steps] = path.steps;
+    if (next === undefined) return endsAtCount(path) ? input.enclosing.at(-1)!.docCount : undefined;
+    const step = parent.children.find(({ node }) => node.name === next.name);
+    if (step === undefined) throw badPath(path, `orders by the pipeline "${next.name}". Use bucket_sort for that`);
     const { result, made } = this.#runAlone(step, input, false);
-    if (result.shape === 'metric') return result.value(key);
-    if (result.shape === 'buckets') return undefined;
+    if (result.shape === 'metric') return result.value(path.key ?? next.bucket);
+    if (result.shape === 'buckets' || next.bucket !== null) return undefined;
     const [bucket, cells] = made[0]!;
-    return this.#valueAt({ steps, key }, this.#inputOf(cells, [...input.enclosing, bucket]));
+    return this.#valueAt({ ...path, steps }, step, this.#inputOf(cells, [...input.enclosing, bucket]));
   }
 
   #inputOf(cells: readonly Cell[], enclosing: readonly Bucket[]): Input {

@@ -69,7 +69,7 @@ export function readValues(node: Node, needs: Needs, options: ValueOptions, use:
     const needsCells =
       missing !== undefined || use === 'numbers by cell' || own.type === 'date' || own.type === 'boolean';
     if (own.role !== 'dimension' || !needsCells) return summarised(own, fieldValues(own.name, needs));
-    const index = needs.by({ field: own.name, split: [] });
+    const index = needs.by({ field: own.name, split: [], keptAs: 'dimension' });
     return byCell(own.type, ({ values }) => values[index]!);
   }
   const refuse = (): never => refuseScript(script, own?.name, place);

@@ -28,7 +28,7 @@ export function lineOf(
 export function dimensionScript(script: unknown, own: FoundField | undefined, needs: Needs, place: string): CellReader {
   const readerOf = (field: FoundField): CellReader => {
     if (field.role !== 'dimension') refuseScript(script, own?.name, place);
-    const index = needs.by({ field: field.name, split: [] });
+    const index = needs.by({ field: field.name, split: [], keptAs: 'dimension' });
     return { type: valueTypeOf(field), read: ({ values }) => values[index]! };
   };
   const values = own && readerOf(own);

@@ -2,8 +2,8 @@ import type { z } from 'zod';
 import type { Print } from '../../metrics/values/printer.ts';
 import { placeOf, readOptions } from '../../options.ts';
 import type { PipelineKind } from '../../tree/aggregation.ts';
+import { badPath, bucketOf, type Path, parsePath } from '../../tree/path.ts';
 import type { Result } from '../../tree/result.ts';
-import { badPath, bucketOf, type Path, parsePath } from '../path.ts';
 import { type GapPolicy, type Point, pointsOf, printerOf, readsOf, SERIES_OPTIONS } from '../series.ts';
 
 /** A pipeline that sums up the buckets of an aggregation beside it. `shape` has the options that are its own. */

@@ -1,6 +1,6 @@
 import { badSearch } from '../search-error.ts';
-import type { Node } from '../tree/aggregation.ts';
-import type { Bucket, Result } from '../tree/result.ts';
+import type { Node } from './aggregation.ts';
+import type { Bucket, Result } from './result.ts';
 
 const LENGTH_MAX = 2000;
 const SEPARATOR = />(?![^[]*\])/;
@@ -12,12 +12,12 @@ export interface Path {
   readonly text: string;
   readonly place: string;
   /** The aggregations on the way, outermost first. None for a bare `_count` or `_key`. */
-  readonly steps: readonly Step[];
+  readonly steps: readonly PathStep[];
   /** What is read at the end, such as `max`, `95.0` or `_count`. */
   readonly key: string | null;
 }
 
-export interface Step {
+export interface PathStep {
   readonly name: string;
   /** The one bucket to go on in, as in `hosts['web-1']`. */
   readonly bucket: string | null;
@@ -27,7 +27,7 @@ export interface Step {
 export function parsePath(text: string, nodes: readonly Node[], place: string): Path {
   if (text.length > LENGTH_MAX) throw badSearch(place, `a path may have ${LENGTH_MAX} characters. Use shorter names.`);
   const elements = text.split(SEPARATOR).map((element) => element.trim());
-  const steps: Step[] = [];
+  const steps: PathStep[] = [];
   let choices = nodes;
   let key: string | null = null;
   for (const [index, element] of elements.entries()) {
@@ -74,13 +74,18 @@ export function valueAt(path: Path, from: Pick<Bucket, 'key' | 'docCount' | 'chi
     if (inner === undefined) return undefined;
     bucket = inner;
   }
-  if (path.key === null || path.key === '_count' || path.key === 'doc_count') return bucket.docCount;
+  if (endsAtCount(path)) return bucket.docCount;
   if (path.key === '_key' && typeof bucket.key === 'number') return bucket.key;
   throw badPath(path, `ends at a bucket, whose ${JSON.stringify(path.key)} is not a number. Use _count or a metric`);
 }
 
+/** Whether a path that ends at a bucket means the count of its events. */
+export function endsAtCount({ key }: Path): boolean {
+  return key === null || key === '_count' || key === 'doc_count';
+}
+
 /** The one bucket of a result in which a step goes on. */
-export function bucketOf(result: Result, step: Step): Bucket | undefined {
+export function bucketOf(result: Result, step: PathStep): Bucket | undefined {
   if (result.shape !== 'buckets') return result.shape === 'bucket' ? result.bucket : undefined;
   return result.buckets.find(({ name }) => name === step.bucket);
 }
