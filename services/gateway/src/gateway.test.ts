@@ -110,6 +110,7 @@ describe('a plain query', () => {
       { select: ['sum:service'] },
       'keeps "service" as keyword, which has no sum. If it holds numbers, add it to measures',
     ],
+    [{ by: ['servcie'] }, /keeps "servcie". Did you mean "service"\? If not, add it to dimensions at /],
     [{ select: ['avg:size'] }, /keeps "size". Add it to measures at windrow.yaml:\d+ to take its avg; kept now: ms.$/],
     [{ by: ['path'] }, /^No rollup of "s\d+" keeps "path". Add it to dimensions at windrow.yaml:\d+ to group by it/],
     [{ where: 'ms:>5' }, 'keeps "ms" as a dimension. Add it to dimensions'],

@@ -1,6 +1,6 @@
-import { closest, distance } from 'fastest-levenshtein';
 import type { z } from 'zod';
 import { type Mistake, type Path, quote } from './mistake.ts';
+import { nearestName } from './nearest-name.ts';
 import { settingsSchema, type WrittenSettings } from './schema.ts';
 
 type Issue = z.core.$ZodIssue;
@@ -68,9 +68,8 @@ function mistakesOf(issue: Issue, parent: Path): Mistake[] {
 }
 
 function unknownKey(key: string, known: readonly string[]): string {
-  const nearest = closest(key.toLowerCase(), known);
-  const isNear = distance(key.toLowerCase(), nearest) <= Math.ceil(nearest.length / 3);
-  return `unknown key. ${isNear ? `Did you mean ${quote(nearest)}?` : `Use one of: ${known.join(', ')}.`}`;
+  const nearest = nearestName(key, known);
+  return `unknown key. ${nearest ? `Did you mean ${quote(nearest)}?` : `Use one of: ${known.join(', ')}.`}`;
 }
 
 /** Removes the deepest key on the path. A list goes whole, since removing an item would renumber the rest. */

@@ -6,6 +6,8 @@ import { MAGNITUDE_MAX, toScalar } from './values.ts';
 export const DOC_COUNT = '_doc_count';
 
 const PARTS = ['min', 'max', 'sum', 'value_count'];
+/** Producers round each part on its own, so an average may stray this far past an end. */
+const ROUNDING_SHARE = 0.05;
 
 /**
  * A measure that arrives as `{ min, max, sum, value_count }`: its stats, `null` if it holds no values, or what is wrong
@@ -23,7 +25,10 @@ export function toStats(parts: Record<string, unknown>): Stats | null | string {
   if (min === undefined || max === undefined || sum === undefined) {
     return `needs a min, a max and a sum, each a number of up to ${MAGNITUDE_MAX}`;
   }
-  return min <= max ? { min, max, sum, count } : 'has a min above its max';
+  if (min > max) return 'has a min above its max';
+  const slack = ROUNDING_SHARE * Math.max(-min, max);
+  const isPossible = sum / count >= min - slack && sum / count <= max + slack;
+  return isPossible ? { min, max, sum, count } : 'has a sum whose average lies outside its min and max';
 }
 
 /** The number of events that a `_doc_count` stands for, or `undefined` if it is not valid. */

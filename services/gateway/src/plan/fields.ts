@@ -6,6 +6,7 @@ import type {
   RollupDefinition,
   SketchDefinition,
 } from '@windrow/shared/definition/definition';
+import { nearestName } from '@windrow/shared/definition/nearest-name';
 import { Refusal } from './refusal.ts';
 
 /** Finds a query's fields in one epoch's definition, and collects the columns that must be read for them. */
@@ -91,8 +92,10 @@ export class Fields {
     purpose: string,
     edges: readonly (number | string)[] = [],
   ): Refusal {
-    const kept = this.definition[list].map((field) => field.name).join(', ') || 'none';
-    const remedy = `Add it to ${list} at ${this.place} to ${purpose}; kept now: ${kept}.`;
+    const kept = this.definition[list].map((field) => field.name);
+    const nearest = nearestName(name, kept);
+    const add = nearest === undefined ? 'Add' : `Did you mean ${JSON.stringify(nearest)}? If not, add`;
+    const remedy = `${add} it to ${list} at ${this.place} to ${purpose}; kept now: ${kept.join(', ') || 'none'}.`;
     if (this.findMeasure(name) === undefined) return this.#lacks(name, JSON.stringify(name), purpose, remedy);
     const bands = `Or add \`bands: { ${name}: [${edges.join(', ') || 'EDGE, ...'}] }\` there, for ranges of it.`;
     return this.#lacks(name, `${JSON.stringify(name)} as a dimension`, purpose, `${remedy} ${bands}`);

@@ -67,6 +67,7 @@ test('pre-aggregated values merge with raw ones, and leave sketches opaque', () 
 test.each([
   ['"m":{"min":1,"max":2,"value_count":2}', 'needs a min, a max and a sum'],
   ['"m":{"min":3,"max":2,"sum":5,"value_count":2}', 'has a min above its max'],
+  ['"m":{"min":1,"max":2,"sum":200,"value_count":4}', 'has a sum whose average lies outside its min and max'],
   ['"m":{"min":1,"max":2,"sum":3,"value_count":2147483648}', 'needs a value_count from 0 to 2147483647'],
   ['"m":{"avg":1}', 'has the part "avg"'],
   ['"_doc_count":0', '"_doc_count" is 0, but must be a whole number from 1'],
