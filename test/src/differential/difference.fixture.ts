@@ -1,4 +1,6 @@
 const ROUNDING = 1e-9;
+/** Above every time in milliseconds. Far beyond it, a number is whole only because a double has no room for more. */
+const WHOLE_MAX = 1e13;
 const SHOWN_CHARACTERS_MAX = 400;
 /** They tell how a search ran, not what it found. */
 const LEFT_OUT = new Set(['took', '_shards', 'windrow']);
@@ -44,7 +46,7 @@ function agree(wanted, found, within, key) {
   if (wanted instanceof Between) return found >= wanted.low && found <= wanted.high;
   if (typeof wanted !== 'number') return false;
   // One part in 1e9 of a time in milliseconds is half an hour, so whole numbers and keys get no room for rounding.
-  const isExact = key === 'key' || (Number.isSafeInteger(wanted) && Number.isSafeInteger(found));
+  const isExact = key === 'key' || [wanted, found].every((each) => Number.isInteger(each) && each < WHOLE_MAX);
   return Math.abs(wanted - found) <= (within ?? 0) + (isExact ? 0 : ROUNDING * Math.max(1, Math.abs(wanted)));
 }
 

@@ -2,18 +2,8 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { parse } from 'yaml';
 import { readEvents, sampleFile } from '../pipeline/plain-answer.fixture.ts';
+import { newYorkMs, readCsv } from '../pipeline/summary-samples.fixture.ts';
 import { madeUpOrders } from './orders.fixture.ts';
-
-function readCsv(path) {
-  const [names, ...rows] = gunzipSync(readFileSync(path))
-    .toString()
-    .trimEnd()
-    .split('\n')
-    .map((line) => line.split(','));
-  return rows.map((cells) => Object.fromEntries(names.map((name, index) => [name, cells[index]])));
-}
-
-const newYorkMs = (text) => Date.parse(`${text.replace(' ', 'T')}${text < '2019-03-10 03' ? '-05:00' : '-04:00'}`);
 
 /** `every` thins a file out: the time that the suite takes grows with the events, and what it finds does not. */
 const SAMPLES = {

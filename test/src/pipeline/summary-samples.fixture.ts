@@ -14,7 +14,7 @@ import { readEvents } from './plain-answer.fixture.ts';
 const textOf = (path) => gunzipSync(readFileSync(path)).toString();
 
 /** Every cell stays text. These files have no comma inside a cell. */
-function readCsv(path) {
+export function readCsv(path) {
   const [names, ...rows] = textOf(path)
     .trimEnd()
     .split(/\r?\n/)
@@ -22,7 +22,8 @@ function readCsv(path) {
   return rows.map((cells) => Object.fromEntries(names.map((name, index) => [name, cells[index]])));
 }
 
-const newYorkMs = (text) => Date.parse(`${text.replace(' ', 'T')}${text < '2019-03-10 03' ? '-05:00' : '-04:00'}`);
+export const newYorkMs = (text) =>
+  Date.parse(`${text.replace(' ', 'T')}${text < '2019-03-10 03' ? '-05:00' : '-04:00'}`);
 
 /**
  * For each file: its settings, the fact that an event states, the figures to `select`, a dimension to `group` by, a
