@@ -66,7 +66,11 @@ function basicSource({ kind, field }: FieldMetric, fields: Fields): Source {
     return { from: 'measure', index: fields.carryMeasure(measure ? field : geoColumns(field)[0]) };
   }
   const dimension = fields.findDimension(field);
-  if (dimension === undefined) throw fields.missing(field, 'measures', `take its ${kind}`);
+  if (dimension === undefined) {
+    // A measure that holds text would have its events refused.
+    const forText = anyType ? ' (or to dimensions, if it is not a number)' : '';
+    throw fields.missing(field, 'measures', `take its ${kind}${forText}`);
+  }
   if (isNumeric(dimension) || anyType || (ordered && dimension.type === 'date')) return dimensionSource(field, fields);
   throw new Refusal(
     'wrong_type',

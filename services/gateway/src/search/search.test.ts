@@ -244,6 +244,9 @@ const wide = {
 
 test.each([
   [{ size: 5 }, /"size" is 5, but a stream keeps summaries .* s\d+\.main\.1m, s\d+\.main\.1h\./],
+  [{ query: { term: { _index: 'orders' } } }, 'The field "_index": it is not kept. Name the streams'],
+  [{ aggs: { a: { terms: { field: '_id' } } } }, 'Events have no ids here'],
+  [{ aggs: { a: { value_count: { field: 'buyer' } } } }, 'or to dimensions, if it is not a number'],
   [{ suggest: {} }, 'the option "suggest" is not supported'],
   [{ runtime_mappings: { a: {} } }, '"runtime_mappings" is not supported. Declare each field'],
   [{ aggs: {}, aggregations: {} }, 'it has both "aggs" and "aggregations"'],
