@@ -1,0 +1,27 @@
+import type { Scalar } from '@windrow/shared/summaries/summary';
+
+/** Elasticsearch SQL's names. A `datetime` is held as epoch milliseconds. */
+export type SqlType = 'long' | 'integer' | 'double' | 'keyword' | 'boolean' | 'datetime' | 'ip' | 'null';
+
+export type SqlValue = Scalar | null;
+
+export interface SqlColumn {
+  readonly name: string;
+  readonly type: SqlType;
+}
+
+export interface SqlRow {
+  readonly values: readonly SqlValue[];
+  /** Its place in the order. No two rows have the same, and it survives JSON, so a cursor can hold it. */
+  readonly key: readonly SqlValue[];
+}
+
+export interface SqlResult {
+  readonly columns: readonly SqlColumn[];
+  /** All of them, in order and cut to the LIMIT. */
+  readonly rows: readonly SqlRow[];
+  /** Negative if the row with the first key comes first. It also takes the keys of an earlier run of the statement. */
+  compareKeys(a: readonly SqlValue[], b: readonly SqlValue[]): number;
+  /** Every way in which the rows may differ from what the raw events would give. Each was passed to `warn` too. */
+  readonly notes: readonly string[];
+}
