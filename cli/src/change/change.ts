@@ -4,10 +4,10 @@ import { CHANGE_KEY_HEADER, CHANGES_PATH, type Change, type ChangeReply } from '
 import type { Settings, StreamSettings } from '@windrow/shared/definition/definition';
 import { loadSettings } from '@windrow/shared/definition/load';
 import type { Log } from '@windrow/shared/log/log';
+import { printable } from '@windrow/shared/tabular/printable';
 import { pino } from 'pino';
 import { Client } from '../client/client.ts';
 import { CommandError } from '../command-error.ts';
-import { printable } from '../printable.ts';
 import { FolderInUse, openLog, openStore } from '../services/backends.ts';
 import { readChangeKey } from '../services/change-key.ts';
 import type { BackendFlags } from '../services/service-flags.ts';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { printable } from '@windrow/shared/tabular/printable';
 import { formatDuration } from '@windrow/shared/time/duration';
 import { CommandError } from '../command-error.ts';
-import { printable } from '../printable.ts';
 import { exchange, type Request, type Response } from './exchange.ts';
 
 const BACK_OFF_MS_FIRST = 100;

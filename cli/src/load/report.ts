@@ -1,6 +1,6 @@
+import { printable } from '@windrow/shared/tabular/printable';
 import { SingleBar } from 'cli-progress';
 import { counted } from '../counted.ts';
-import { printable } from '../printable.ts';
 
 const REFUSALS_SHOWN_MAX = 100;
 

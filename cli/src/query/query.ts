@@ -1,13 +1,13 @@
 import type { StreamDescription } from '@windrow/gateway/catalog/describe-stream';
 import type { PlainReply } from '@windrow/gateway/plain/print-plain';
+import { type Row, tableOf } from '@windrow/shared/tabular/table';
 import { Client, streamPath } from '../client/client.ts';
 import { CommandError } from '../command-error.ts';
-import { printable } from '../printable.ts';
-import { formatCsv, formatJson, formatTable, type Row } from './print-rows.ts';
+import { type Format, print, printAnswer } from './print.ts';
 
 export interface QueryFlags {
   readonly url: string;
-  readonly format: 'table' | 'json' | 'csv';
+  readonly format: Format;
   readonly select?: readonly string[];
   readonly by?: readonly string[];
   readonly where?: string;
@@ -37,7 +37,7 @@ export async function query(stream: string | undefined, flags: QueryFlags): Prom
       );
     }
     const listing = await client.send<Listing>({ method: 'GET', path: '/v1/streams' });
-    return print(listing, rowsOf(listing), format);
+    return print(listing, tableOf(rowsOf(listing)), format);
   }
 
   const answer = await client.send<PlainReply>({
@@ -46,9 +46,7 @@ export async function query(stream: string | undefined, flags: QueryFlags): Prom
     headers: { 'content-type': 'application/json' },
     body: JSON.stringify(question),
   });
-  print(answer, answer.rows, format);
-  if (answer.rows.length === 0) process.stderr.write('The answer has no rows.\n');
-  for (const note of answer.plan.notes) process.stderr.write(`Note: ${printable(note)}\n`);
+  printAnswer(answer, tableOf(answer.rows), format, answer.plan.notes);
 }
 
 function rowsOf({ streams }: Listing): Row[] {
@@ -65,9 +63,4 @@ function rowsOf({ streams }: Listing): Row[] {
       last: span?.last,
     })),
   );
-}
-
-function print(reply: unknown, rows: readonly Row[], format: QueryFlags['format']): void {
-  if (format === 'json') process.stdout.write(formatJson(reply));
-  else process.stdout.write(format === 'csv' ? formatCsv(rows, process.stdout.isTTY) : formatTable(rows));
 }

@@ -1,6 +1,6 @@
 import type { Settings } from '@windrow/shared/definition/definition';
+import { printable } from '@windrow/shared/tabular/printable';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
-import { printable } from '../printable.ts';
 
 /** Logs to standard output: JSON lines for a collector, or plain lines for a person. */
 export function createLogger(level: string, style: 'json' | 'text'): Logger {

@@ -8,3 +8,8 @@ export function printable(text: string): string {
     (character) => SHORT_ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }
+
+/** Indented, for a terminal. The escapes that `printable` adds mean the same in JSON. */
+export function printableJson(value: object): string {
+  return `${JSON.stringify(value, null, 2).split('\n').map(printable).join('\n')}\n`;
+}

@@ -1,0 +1,32 @@
+import { writeMarkdown, writeText } from './aligned.ts';
+import { type CsvOptions, writeCsv, writeTsv } from './delimited.ts';
+import type { Table } from './table.ts';
+
+export const TABLE_FORMATS = ['txt', 'md', 'csv', 'tsv'] as const;
+export type TableFormat = (typeof TABLE_FORMATS)[number];
+
+export const MEDIA_TYPES: Readonly<Record<TableFormat, string>> = {
+  txt: 'text/plain; charset=utf-8',
+  md: 'text/markdown; charset=utf-8',
+  csv: 'text/csv; charset=utf-8',
+  tsv: 'text/tab-separated-values; charset=utf-8',
+};
+
+export interface WriteOptions extends CsvOptions {
+  /** False leaves out the names of the columns, as on a page after the first. */
+  readonly header?: boolean;
+}
+
+/** Whatever the cells and the names of the columns hold, it stays text: never a formula, markup or a terminal's code. */
+export function writeTable(table: Table, format: TableFormat, { header = true, ...csv }: WriteOptions = {}): string {
+  switch (format) {
+    case 'txt':
+      return writeText(table, header);
+    case 'md':
+      return writeMarkdown(table, header);
+    case 'csv':
+      return writeCsv(table, header, csv);
+    case 'tsv':
+      return writeTsv(table, header);
+  }
+}
