@@ -34,6 +34,13 @@ export function constantText({ isConstant, evaluate, node }: Operand, what: stri
   throw new ExpressionError(node.at, `the ${what} must be fixed text. Write it in 'quotes'.`);
 }
 
+/** Of the buckets of a histogram. */
+export function constantWidth({ isConstant, evaluate, node }: Operand, what: 'number' | 'whole number'): number {
+  const value = isConstant ? evaluate() : null;
+  if (typeof value === 'number' && value > 0 && (what === 'number' || Number.isInteger(value))) return value;
+  throw new ExpressionError(node.at, `the width of a bucket must be a fixed ${what} above 0. Write one.`);
+}
+
 /** Looks a fixed word up, in any case. */
 export function choice<Value>(operand: Operand, what: string, choices: Readonly<Record<string, Value>>): Value {
   const word = constantText(operand, what).toLowerCase();

@@ -4,10 +4,6 @@ import { deriver } from './derive.fixture.ts';
 import { EvaluationError, ExpressionError } from './errors.ts';
 import { parseExpression } from './parse.ts';
 
-test('double quotes hold a name for SQL', () => {
-  expect(parseExpression('"a ""b"""', 'name')).toEqual({ kind: 'name', at: 0, name: 'a "b"' });
-});
-
 test.each([
   ['brackets', '('.repeat(4000), 'nest more than 128 deep'],
   ['signs', '-'.repeat(4000), 'nest more than 128 deep'],

@@ -1,5 +1,5 @@
 import { checkLength, numberLiteral, TokenReader, textLiteral } from './token-reader.ts';
-import { type DoubleQuotes, type Token, tokenize } from './tokens.ts';
+import { type Dialect, tokenize } from './tokens.ts';
 import type { Expression, Literal } from './tree.ts';
 
 // How tightly operators bind.
@@ -20,56 +20,64 @@ const SPELLINGS: Readonly<Record<string, string>> = { '||': 'or', '&&': 'and', '
 const RESERVED = new Set('and or is in between like when then else'.split(' '));
 
 /** Throws an `ExpressionError`. Functions and types are checked later, by the compiler. */
-export function parseExpression(source: string, doubleQuotes: DoubleQuotes = 'text'): Expression {
+export function parseExpression(source: string): Expression {
   checkLength(source);
-  return new Parser(source, tokenize(source, doubleQuotes)).whole();
+  return new ExpressionParser(source, 'settings').whole();
 }
 
-class Parser extends TokenReader {
-  readonly #source: string;
+/** SQL extends it with what only a statement may hold. */
+export class ExpressionParser extends TokenReader {
+  protected readonly source: string;
+  readonly #dialect: Dialect;
 
-  constructor(source: string, tokens: readonly Token[]) {
-    super(tokens);
-    this.#source = source;
+  constructor(source: string, dialect: Dialect) {
+    super(tokenize(source, dialect));
+    this.source = source;
+    this.#dialect = dialect;
   }
 
   whole(): Expression {
-    const expression = this.#expression();
+    const expression = this.expression();
     if (this.next.kind !== 'end')
       throw this.unexpected('an operator', 'Add one, or put a name with spaces in `backticks`.');
     return expression;
   }
 
   /** Takes operators that bind at least as tightly as `powerMin`. */
-  #expression(powerMin = CHOICE): Expression {
+  protected expression(powerMin = CHOICE): Expression {
     return this.nested(() => {
-      let left = this.#prefix();
-      while ((INFIX.get(this.spelling) ?? 0) >= powerMin) left = this.#infix(left);
+      let left = this.prefix();
+      while ((INFIX.get(this.operator) ?? 0) >= powerMin) left = this.#infix(left);
       return left;
     });
   }
 
+  /** The next token, as it stands among the operators. */
+  protected get operator(): string {
+    return this.spelling;
+  }
+
   #infix(left: Expression): Expression {
     const { at } = this.next;
-    const operator = this.spelling;
+    const { operator } = this;
     if (['not', 'in', 'between', 'like'].includes(operator)) {
-      return this.accept('not') ? this.call('not', at, [this.#test(left)]) : this.#test(left);
+      return this.accept('not') ? this.call('not', at, [this.test(left)]) : this.test(left);
     }
     this.skip();
     if (operator === '?') {
-      const chosen = this.#expression();
+      const chosen = this.expression();
       this.expect(':');
-      return this.call('if', at, [left, chosen, this.#expression()]);
+      return this.call('if', at, [left, chosen, this.expression()]);
     }
     if (operator === 'is') {
       const isNegated = this.accept('not');
       this.expect('null');
       return this.#nullTest(left, at, isNegated);
     }
-    const right = this.#expression(INFIX.get(operator)! + 1);
+    const right = this.expression(INFIX.get(operator)! + 1);
     const isNegated = operator === '!=' || operator === '<>';
-    // Scripts test for null in this way, and in SQL it could only ever give null.
-    if (isNegated || operator === '=' || operator === '==') {
+    // Scripts test for null in this way. In SQL it gives null, as it must where the null is a parameter.
+    if (this.#dialect !== 'sql' && (isNegated || operator === '=' || operator === '==')) {
       if (isNull(left) || isNull(right)) return this.#nullTest(isNull(left) ? right : left, at, isNegated);
     }
     if (isNegated) return this.call('not', at, [this.call('=', at, [left, right])]);
@@ -81,34 +89,34 @@ class Parser extends TokenReader {
     return isNegated ? this.call('not', at, [test]) : test;
   }
 
-  #test(subject: Expression): Expression {
+  protected test(subject: Expression): Expression {
     const { at } = this.next;
     if (this.accept('in')) {
       this.expect('(');
-      return this.call('in', at, [subject, ...this.#list()]);
+      return this.call('in', at, [subject, ...this.list()]);
     }
     if (this.accept('between')) {
-      const low = this.#expression(SUM);
+      const low = this.expression(SUM);
       this.expect('and');
-      return this.call('between', at, [subject, low, this.#expression(SUM)]);
+      return this.call('between', at, [subject, low, this.expression(SUM)]);
     }
     if (!this.accept('like')) throw this.unexpected('IN, BETWEEN or LIKE');
-    const pattern = this.#expression(SUM);
-    return this.call('like', at, [subject, pattern, ...(this.accept('escape') ? [this.#expression(SUM)] : [])]);
+    const pattern = this.expression(SUM);
+    return this.call('like', at, [subject, pattern, ...(this.accept('escape') ? [this.expression(SUM)] : [])]);
   }
 
-  #prefix(): Expression {
+  protected prefix(): Expression {
     const { at } = this.next;
-    if (this.accept('not')) return this.call('not', at, [this.#expression(NOT)]);
-    if (this.accept('!')) return this.call('not', at, [this.#expression(SIGN)]);
-    if (this.accept('-')) return this.call('-', at, [this.#expression(SIGN)]);
-    if (this.accept('+')) return this.call('+', at, [this.#expression(SIGN)]);
+    if (this.accept('not')) return this.call('not', at, [this.expression(NOT)]);
+    if (this.accept('!')) return this.call('not', at, [this.expression(SIGN)]);
+    if (this.accept('-')) return this.call('-', at, [this.expression(SIGN)]);
+    if (this.accept('+')) return this.call('+', at, [this.expression(SIGN)]);
     if (this.accept('case')) return this.#case(at);
     if (this.accept('null')) return { kind: 'literal', at, type: 'null', value: null };
     if (this.accept('true')) return { kind: 'literal', at, type: 'boolean', value: true };
     if (this.accept('false')) return { kind: 'literal', at, type: 'boolean', value: false };
     if (!this.accept('(')) return this.#value();
-    const inner = this.#expression();
+    const inner = this.expression();
     this.expect(')');
     return inner;
   }
@@ -119,17 +127,17 @@ class Parser extends TokenReader {
     if (RESERVED.has(this.spelling)) throw this.unexpected('a value', `Add one, or write \`${text}\` for a field.`);
     this.skip();
     if (kind === 'number') return numberLiteral(text, at);
-    if (kind === 'text') return { ...textLiteral(text, at), ...(this.#source[at] === '"' && { mayBeName: true }) };
+    if (kind === 'text') return { ...textLiteral(text, at), ...(this.source[at] === '"' && { mayBeName: true }) };
     return kind === 'word' && this.accept('(')
-      ? this.#function(text.toLowerCase(), at)
+      ? this.invocation(text.toLowerCase(), at)
       : { kind: 'name', at, name: text };
   }
 
-  #function(name: string, at: number): Expression {
-    if (name !== 'cast' && name !== 'extract') return this.call(name, at, this.accept(')') ? [] : this.#list());
-    const first = name === 'cast' ? this.#expression() : this.#word('a part of a date');
+  protected invocation(name: string, at: number): Expression {
+    if (name !== 'cast' && name !== 'extract') return this.call(name, at, this.accept(')') ? [] : this.list());
+    const first = name === 'cast' ? this.expression() : this.word('a part of a date');
     this.expect(name === 'cast' ? 'as' : 'from');
-    const second = name === 'cast' ? this.#word('a type') : this.#expression();
+    const second = name === 'cast' ? this.word('a type') : this.expression();
     this.expect(')');
     return this.call(name === 'cast' ? name : 'date_part', at, [first, second]);
   }
@@ -137,27 +145,27 @@ class Parser extends TokenReader {
   /** `if` takes conditions and results in turn; `case` takes a subject first, and values for the conditions. */
   #case(at: number): Expression {
     const hasSubject = this.spelling !== 'when';
-    const args = hasSubject ? [this.#expression()] : [];
+    const args = hasSubject ? [this.expression()] : [];
     this.expect('when');
     do {
-      args.push(this.#expression());
+      args.push(this.expression());
       this.expect('then');
-      args.push(this.#expression());
+      args.push(this.expression());
     } while (this.accept('when'));
-    if (this.accept('else')) args.push(this.#expression());
+    if (this.accept('else')) args.push(this.expression());
     this.expect('end');
     return this.call(hasSubject ? 'case' : 'if', at, args);
   }
 
   /** Up to and including the closing bracket. */
-  #list(): Expression[] {
-    const items = [this.#expression()];
-    while (this.accept(',')) items.push(this.#expression());
+  protected list(): Expression[] {
+    const items = [this.expression()];
+    while (this.accept(',')) items.push(this.expression());
     this.expect(')');
     return items;
   }
 
-  #word(what: string): Literal {
+  protected word(what: string): Literal {
     const { kind, text, at } = this.next;
     if (kind !== 'word') throw this.unexpected(what);
     this.skip();

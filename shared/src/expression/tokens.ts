@@ -6,26 +6,31 @@ export interface Token {
   /** Without quotes and escapes. */
   readonly text: string;
   readonly at: number;
+  /** The offset after its last character. */
+  readonly end: number;
 }
 
-/** SQL puts names in double quotes; settings and scripts put text in them. */
-export type DoubleQuotes = 'text' | 'name';
+/** SQL has comments, and puts names in double quotes, where settings put text. */
+export type Dialect = 'settings' | 'sql';
 
-const SPACE = /\s*/y;
+const SPACES: Readonly<Record<Dialect, RegExp>> = { settings: /\s*/y, sql: /(?:\s+|--.*|\/\*[\s\S]*?\*\/)*/y };
+const SYMBOLS: Readonly<Record<Dialect, RegExp>> = {
+  settings: /[<>=!]=|<>|&&|\|\||[-+*/%<>=!?:(),]/y,
+  sql: /[<>=!]=|<>|::|\|\||[-+*/%<>=?(),.;]/y,
+};
 const NUMBER = /(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?/iy;
 const WORD = /[\p{L}_@][\p{L}\p{M}\p{N}_@]*(?:\.[\p{L}\p{M}\p{N}_@]+)*/uy;
-const SYMBOL = /[<>=!]=|<>|&&|\|\||[-+*/%<>=!?:(),]/y;
 const HYPHENATED = /(?:-[\p{L}_][\p{L}\p{M}\p{N}_.]*)+/uy;
 
 /** The last token is always `end`. */
-export function tokenize(source: string, doubleQuotes: DoubleQuotes): Token[] {
+export function tokenize(source: string, dialect: Dialect): Token[] {
   const tokens: Token[] = [];
-  for (let at = match(SPACE, source, 0).length; at < source.length; ) {
-    const [token, end] = `'"\``.includes(source[at]!) ? readQuoted(source, at, doubleQuotes) : readBare(source, at);
-    tokens.push(token);
-    at = end + match(SPACE, source, end).length;
+  const afterSpace = (at: number): number => at + match(SPACES[dialect], source, at).length;
+  for (let at = afterSpace(0); at < source.length; at = afterSpace(tokens.at(-1)!.end)) {
+    tokens.push(`'"\``.includes(source[at]!) ? readQuoted(source, at, dialect) : readBare(source, at, dialect));
   }
-  return [...tokens, { kind: 'end', text: '', at: source.trimEnd().length }];
+  const end = tokens.at(-1)?.end ?? 0;
+  return [...tokens, { kind: 'end', text: '', at: end, end }];
 }
 
 function match(pattern: RegExp, source: string, at: number): string {
@@ -33,17 +38,22 @@ function match(pattern: RegExp, source: string, at: number): string {
   return pattern.exec(source)?.[0] ?? '';
 }
 
-function readBare(source: string, at: number): [Token, end: number] {
+function readBare(source: string, at: number, dialect: Dialect): Token {
+  if (dialect === 'sql' && source.startsWith('/*', at)) {
+    throw new ExpressionError(at, 'this comment is never closed. Add */.');
+  }
   for (const [kind, pattern] of [
     ['number', NUMBER],
     ['word', WORD],
-    ['symbol', SYMBOL],
+    ['symbol', SYMBOLS[dialect]],
   ] as const) {
     const text = match(pattern, source, at);
     if (text === '') continue;
     const end = at + text.length;
     const rest = kind === 'symbol' ? '' : match(kind === 'number' ? WORD : HYPHENATED, source, end);
-    if (rest === '') return [{ kind, text, at }, end];
+    // SQL refuses a field that it does not know, so nothing is lost there by reading a-b as a subtraction.
+    if (rest === '' || (dialect === 'sql' && kind === 'word')) return { kind, text, at, end };
+    if (dialect === 'sql') return { kind: 'word', text: text + rest, at, end: end + rest.length };
     // Read as a subtraction, content-length would be null for every event, and nothing would show it.
     const other = kind === 'word' ? 'put spaces around "-" to subtract' : 'a plain number';
     throw new ExpressionError(
@@ -52,16 +62,17 @@ function readBare(source: string, at: number): [Token, end: number] {
     );
   }
   const character = String.fromCodePoint(source.codePointAt(at)!);
+  const marks = dialect === 'sql' ? '"double quotes"' : '`backticks`';
   throw new ExpressionError(
     at,
-    `${show(character)} has no meaning here. Put text in 'quotes' and odd names in \`backticks\`.`,
+    `${show(character)} has no meaning here. Put text in 'quotes' and odd names in ${marks}.`,
   );
 }
 
 /** A quote is doubled to stand for itself, as in SQL, except in double-quoted text, which escapes it as scripts do. */
-function readQuoted(source: string, at: number, doubleQuotes: DoubleQuotes): [Token, end: number] {
+function readQuoted(source: string, at: number, dialect: Dialect): Token {
   const quote = source[at]!;
-  const kind = quote === '"' ? doubleQuotes : quote === '`' ? 'name' : 'text';
+  const kind = quote === '`' || (quote === '"' && dialect === 'sql') ? 'name' : 'text';
   const hasEscapes = quote === '"' && kind === 'text';
   let text = '';
   for (let index = at + 1; index < source.length; index++) {
@@ -77,7 +88,7 @@ function readQuoted(source: string, at: number, doubleQuotes: DoubleQuotes): [To
       index++;
       if (hasEscapes || source[index] !== quote) {
         if (kind === 'name' && text === '') throw new ExpressionError(at, 'the name is empty. Name a field.');
-        return [{ kind, text: text.toWellFormed(), at }, index];
+        return { kind, text: text.toWellFormed(), at, end: index };
       }
     }
     text += source[index];

@@ -127,6 +127,18 @@ function textTest(holds: (text: string, part: string) => boolean): Builtin {
   });
 }
 
+/** A test of text against a fixed pattern. `matcherOf` is given the arguments after the subject. */
+export function patternTest(
+  arity: Builtin['arity'],
+  matcherOf: (args: Operand[]) => (text: string) => boolean,
+): Builtin {
+  return predicate(arity, (subject, others) => {
+    const matches = matcherOf(others);
+    const toText = side(subject, 'keyword');
+    return (value) => matches(toText(value) as string);
+  });
+}
+
 export const COMPARISONS: Builtins = {
   '=': predicate([2, 2], (left, [right]) => against(right!, equality(left, right!))),
   '<': inequality((order) => order < 0),
@@ -149,11 +161,9 @@ export const COMPARISONS: Builtins = {
       return above === false ? false : isBelow(value) && above;
     };
   }),
-  like: predicate([2, 3], (subject, [pattern, escapeMark]) => {
+  like: patternTest([2, 3], ([pattern, escapeMark]) => {
     const mark = escapeMark && constantText(escapeMark, 'escape character');
-    const matches = likeMatcher(constantText(pattern!, 'pattern'), mark, pattern!.node.at);
-    const toText = side(subject, 'keyword');
-    return (value) => matches(toText(value) as string);
+    return likeMatcher(constantText(pattern!, 'pattern'), mark, pattern!.node.at);
   }),
   contains: textTest((text, part) => text.includes(part)),
   starts_with: textTest((text, part) => text.startsWith(part)),

@@ -1,5 +1,14 @@
 import { asDate, asInteger, toDate } from '../convert.ts';
-import { type Builtin, type Builtins, type Compiled, choice, lift1, lift2, type Operand } from '../operand.ts';
+import {
+  type Builtin,
+  type Builtins,
+  type Compiled,
+  choice,
+  constantWidth,
+  lift1,
+  lift2,
+  type Operand,
+} from '../operand.ts';
 import { checkedDate } from './numbers.ts';
 import { type Zone, zoneOf } from './zone.ts';
 
@@ -16,8 +25,8 @@ function calendar(localMs: number): Date {
 }
 
 interface Unit {
-  /** The start of the unit that holds an instant. */
-  start(instantMs: number, zone: Zone): number;
+  /** The start of the unit, or of the run of `count` units, that holds an instant. */
+  start(instantMs: number, zone: Zone, count?: number): number;
   add(instantMs: number, count: number, zone: Zone): number;
   /** How many starts lie after the first instant, up to the second. */
   between(fromMs: number, toMs: number, zone: Zone): number;
@@ -25,7 +34,8 @@ interface Unit {
 
 /** Elapsed time, so that the hour which a change of clocks repeats stays two hours. */
 function clockUnit(lengthMs: number): Unit {
-  const start: Unit['start'] = (instantMs, zone) => instantMs - modulo(zone.toLocal(instantMs), lengthMs);
+  const start: Unit['start'] = (instantMs, zone, count = 1) =>
+    instantMs - modulo(zone.toLocal(instantMs), count * lengthMs);
   return {
     start,
     add: (instantMs, count) => instantMs + count * lengthMs,
@@ -40,17 +50,18 @@ function calendarUnit(
   add: (localMs: number, count: number) => number,
 ): Unit {
   return {
-    start: (instantMs, zone) => zone.toInstant(startOf(indexOf(zone.toLocal(instantMs)))),
+    start: (instantMs, zone, count = 1) =>
+      zone.toInstant(startOf(Math.floor(indexOf(zone.toLocal(instantMs)) / count) * count)),
     add: (instantMs, count, zone) =>
       count === 0 ? instantMs : zone.toInstant(toDate(add(zone.toLocal(instantMs), count)) ?? Number.NaN),
     between: (fromMs, toMs, zone) => indexOf(zone.toLocal(toMs)) - indexOf(zone.toLocal(fromMs)),
   };
 }
 
-const days = (length: number): Unit =>
+const days = (length: number, originMs: number): Unit =>
   calendarUnit(
-    (localMs) => Math.floor((localMs - FIRST_MONDAY_MS) / (length * DAY_MS)),
-    (index) => index * length * DAY_MS + FIRST_MONDAY_MS,
+    (localMs) => Math.floor((localMs - originMs) / (length * DAY_MS)),
+    (index) => index * length * DAY_MS + originMs,
     (localMs, count) => localMs + count * length * DAY_MS,
   );
 
@@ -79,8 +90,8 @@ const UNITS: Readonly<Record<string, Unit>> = {
   year: months(12),
   quarter: months(3),
   month: months(1),
-  week: days(7),
-  day: days(1),
+  week: days(7, FIRST_MONDAY_MS),
+  day: days(1, 0),
   hour: clockUnit(HOUR_MS),
   minute: clockUnit(MINUTE_MS),
   second: clockUnit(SECOND_MS),
@@ -124,6 +135,20 @@ export const DATES: Builtins = {
     compile([unit, date, zoneName]) {
       const [{ start }, zone] = [choice(unit!, 'unit', UNITS), zoneOf(zoneName)];
       return { type: 'date', evaluate: lift1(asDate(date!), (instantMs) => checkedDate(start(instantMs, zone))) };
+    },
+  },
+  date_bin: {
+    arity: [3, 4],
+    compile([unit, width, date, zoneName]) {
+      const [{ start }, count, zone] = [
+        choice(unit!, 'unit', UNITS),
+        constantWidth(width!, 'whole number'),
+        zoneOf(zoneName),
+      ];
+      return {
+        type: 'date',
+        evaluate: lift1(asDate(date!), (instantMs) => checkedDate(start(instantMs, zone, count))),
+      };
     },
   },
   date_add: {

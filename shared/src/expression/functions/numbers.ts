@@ -1,6 +1,6 @@
 import { asInteger, asNumber, toDate } from '../convert.ts';
 import { EvaluationError, ExpressionError } from '../errors.ts';
-import { type Builtin, type Builtins, type Compiled, lift1, lift2, type Operand } from '../operand.ts';
+import { type Builtin, type Builtins, type Compiled, constantWidth, lift1, lift2, type Operand } from '../operand.ts';
 
 type NumberType = 'integer' | 'double' | 'date';
 
@@ -131,6 +131,16 @@ export const NUMBERS: Builtins = {
   ln: FUNCTIONS.log!,
   log2: real(1, Math.log2),
   pi: { arity: [0, 0], compile: () => ({ type: 'double', evaluate: () => Math.PI }) },
+  histogram: {
+    arity: [2, 2],
+    compile(args, { at }) {
+      if (args[0]!.type === 'date') {
+        throw new ExpressionError(at, 'the buckets of a date need a unit. Use date_bin(), or INTERVAL 1 DAY in SQL.');
+      }
+      const width = constantWidth(args[1]!, 'number');
+      return compute(args, widest(args), (value) => Math.floor(value / width) * width);
+    },
+  },
   round: rounding(roundHalfAway),
   truncate: rounding(Math.trunc),
   ...Object.fromEntries(Object.entries(FUNCTIONS).map(([name, builtin]) => [`math.${name}`, builtin])),

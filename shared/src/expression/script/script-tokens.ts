@@ -19,10 +19,12 @@ export function tokenizeScript(source: string): Token[] {
   for (let at = match(SPACE, 0).length; at < source.length; at += match(SPACE, at).length) {
     const [kind, pattern] = KINDS.find(([, pattern]) => match(pattern, at) !== '') ?? refuse(source, at);
     const text = match(pattern, at);
-    tokens.push({ kind, text: kind === 'text' ? text.slice(1, -1).replace(/\\(.)/g, '$1').toWellFormed() : text, at });
+    const plain = kind === 'text' ? text.slice(1, -1).replace(/\\(.)/g, '$1').toWellFormed() : text;
+    tokens.push({ kind, text: plain, at, end: at + text.length });
     at += text.length;
   }
-  return [...tokens, { kind: 'end', text: '', at: source.trimEnd().length }];
+  const end = source.trimEnd().length;
+  return [...tokens, { kind: 'end', text: '', at: end, end }];
 }
 
 function refuse(source: string, at: number): never {

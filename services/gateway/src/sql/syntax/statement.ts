@@ -4,10 +4,11 @@ import type { Expression } from '@windrow/shared/expression/tree';
  * One SQL statement. Every `at` is an offset into its text, so an `ExpressionError` thrown at one reaches the user with
  * its line and column.
  *
- * Expressions hold only what `compileExpression` knows, and aggregates. The parser has spelt out the rest:
+ * Expressions hold only what `compileExpression` knows with `SQL_FUNCTIONS` as its own, and aggregates. The parser
+ * has spelt out the rest:
  * - `?` is a literal. `NOW()`, `CURRENT_DATE`, `DATE '…'` and their like are literals of the type `date`.
- * - `x + INTERVAL 2 DAYS` is `date_add('day', 2, x)`. Units are in lower case and singular, and a function with several
- *   names has one.
+ * - `x + INTERVAL 2 DAYS` is `date_add('day', 2, x)`. Units are in lower case and singular, and functions have the
+ *   names that derived fields use.
  * - `HISTOGRAM(x, 10)` is `histogram(x, 10)`, and `HISTOGRAM(x, INTERVAL 2 DAYS)` is `date_bin('day', 2, x)`.
  * - Unless the request's time zone is UTC, each date function that names no zone has it as its last argument.
  * - An aggregate is a call like any other. `COUNT(*)` is `count()`, `COUNT(ALL x)` is `count(x)`, and
