@@ -66,7 +66,8 @@ export class Client {
 
     const reply = parseObject(response.text);
     if (response.status < 300 && reply !== undefined) return { reply: reply as Reply };
-    const { code, message } = reply?.error ?? {};
+    // The routes in Elasticsearch's dialect call the message a reason.
+    const { code, reason, message = reason } = reply?.error ?? {};
     const isPassing = PASSING_STATUSES.has(response.status);
     const advice = isPassing ? 'Try again later.' : 'Check that --url names the right Windrow service.';
     const strange = `${this.#url} answered with HTTP ${response.status}, and not as Windrow does. ${advice}`;
@@ -91,7 +92,7 @@ export class Client {
 
 export const streamPath = (stream: string): string => `/v1/streams/${encodeURIComponent(stream)}`;
 
-function parseObject(text: string): { error?: { code?: unknown; message?: unknown } } | undefined {
+function parseObject(text: string): { error?: { code?: unknown; message?: unknown; reason?: unknown } } | undefined {
   try {
     const value = JSON.parse(text);
     return typeof value === 'object' && value !== null ? value : undefined;

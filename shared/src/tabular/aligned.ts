@@ -22,7 +22,7 @@ export function writeText(table: Table, header: boolean): string {
 export function writeMarkdown(table: Table, header: boolean): string {
   const lines = align(
     table,
-    (cell) => (isNumeric(cell) ? printable(textOf(cell)) : escapeMarkdown(printable(textOf(cell)))),
+    (cell) => escapeMarkdown(printable(textOf(cell))),
     (width, toRight) => '-'.repeat(Math.max(1, width - 1)) + (toRight ? ':' : '-'),
   );
   return lines
@@ -62,9 +62,10 @@ function readable(cell: unknown): string {
 
 /** Not every renderer lets a backslash escape these. */
 const ENTITIES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
-/** With what makes a link of a bare address. An underscore inside a word is no markup. */
-const MARKUP = /[&<>\\`*[\]|~$@]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|:(?=\/\/)|(?<=www)\./giu;
+/** With what makes a link of a bare address. An underscore inside a word is no markup, nor is a lone dollar sign. */
+const MARKUP = /[&<>\\`*[\]|~@]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|:(?=\/\/)|(?<=www)\./giu;
 
 function escapeMarkdown(text: string): string {
-  return text.replace(MARKUP, (character) => ENTITIES[character] ?? `\\${character}`);
+  const escaped = text.replace(MARKUP, (character) => ENTITIES[character] ?? `\\${character}`);
+  return text.indexOf('$') === text.lastIndexOf('$') ? escaped : escaped.replaceAll('$', () => '\\$');
 }

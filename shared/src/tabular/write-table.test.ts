@@ -72,7 +72,7 @@ test.each([
   ['a|b\\|c\nd', 'a\\|b\\\\\\|c\\\\nd'],
   ['![x](y) *a* `b` ~c~ _d_ $e$', '!\\[x\\](y) \\*a\\* \\`b\\` \\~c\\~ \\_d\\_ \\$e\\$'],
   ['http://a.example www.a.example me@a.example', 'http\\://a.example www\\.a.example me\\@a.example'],
-  ['doc_count at 12:30', 'doc_count at 12:30'],
+  ['doc_count at 12:30: $5', 'doc_count at 12:30: $5'],
 ])('Markdown shows %j as it is', (text, escaped) => {
   const [header, , row] = writeTable({ columns: [text], rows: [[text]] }, 'md').split('\n');
   expect([header, row]).toEqual([`| ${escaped} |`, `| ${escaped} |`]);

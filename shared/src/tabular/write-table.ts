@@ -5,6 +5,13 @@ import type { Table } from './table.ts';
 export const TABLE_FORMATS = ['txt', 'md', 'csv', 'tsv'] as const;
 export type TableFormat = (typeof TABLE_FORMATS)[number];
 
+/** The names by which a request may ask for each. */
+export const FORMATS_BY_NAME: ReadonlyMap<string, TableFormat> = new Map([
+  ...TABLE_FORMATS.map((format) => [format, format] as const),
+  ['text', 'txt'],
+  ['markdown', 'md'],
+]);
+
 export const MEDIA_TYPES: Readonly<Record<TableFormat, string>> = {
   txt: 'text/plain; charset=utf-8',
   md: 'text/markdown; charset=utf-8',

@@ -12,9 +12,22 @@ export interface Route {
   /** Of the URL, besides those that shape every reply. Any other is refused. */
   readonly parameters: readonly string[];
   readonly bodyLimit?: BodyLimit;
+  /** Further values of `format`, for which `answer` gives a `TextReply`. */
+  readonly formats?: readonly string[];
   answer(call: Call): object | Promise<object>;
   /** The reply as a table for people, which is then the default. */
   printText?(reply: object, parameters: Parameters): string;
+}
+
+/** A reply that its route has printed, and that is sent as it is. */
+export class TextReply {
+  readonly mediaType: string;
+  readonly text: string;
+
+  constructor(mediaType: string, text: string) {
+    this.mediaType = mediaType;
+    this.text = text;
+  }
 }
 
 export interface Call {

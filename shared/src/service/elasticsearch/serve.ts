@@ -7,7 +7,7 @@ import { printError } from './errors.ts';
 import { filterPath } from './filter-path.ts';
 import { Parameters } from './parameters.ts';
 import { PLAIN_JSON, type ReplyFormat, replyFormat, wantsText } from './reply-format.ts';
-import type { Route } from './route.ts';
+import { type Route, TextReply } from './route.ts';
 import { warningHeaders } from './warnings.ts';
 
 /** `human` and `error_trace` ask for extras that no reply here has. */
@@ -52,7 +52,7 @@ async function handle(
 ): Promise<FastifyReply> {
   const { accept } = request.headers;
   const parameters = parametersOf(request).allowOnly([...route.parameters, ...COMMON_PARAMETERS], route.name);
-  const format = replyFormat(parameters, accept, route.printText ? ['text', 'txt'] : []);
+  const format = replyFormat(parameters, accept, route.printText ? ['text', 'txt'] : route.formats);
   const filter = filterPath(parameters.list('filter_path'));
   const warnings = new Set<string>();
   const answer = await route.answer({
@@ -64,6 +64,7 @@ async function handle(
     printFailure: (error) => printError(failureOf(error, logger, request.routeOptions.url)),
   });
   if (warnings.size > 0) reply.header('warning', warningHeaders(warnings));
+  if (answer instanceof TextReply) return send(reply, answer.mediaType, answer.text);
   if (route.printText && wantsText(parameters, accept)) {
     return send(reply, 'text/plain; charset=UTF-8', route.printText(answer, parameters));
   }
