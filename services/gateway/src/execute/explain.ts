@@ -20,6 +20,8 @@ export interface Explanation {
   readonly approximate: readonly number[];
   readonly complete: boolean;
   readonly completeUntilMs: number | null;
+  /** Before this time, waiting for the workers would add nothing. Unlike `complete`, it ignores what is lost for good. */
+  readonly readUntilMs: number;
   readonly lagRecords: number;
   readonly notes: readonly string[];
 }
@@ -70,6 +72,7 @@ export function explain(query: CellQuery, plan: Plan, table: EntryTable, overflo
     approximate: [...query.metrics.keys()].filter((index) => estimated.has(index) || overflow?.metrics.includes(index)),
     complete: freshness.complete && !partial,
     completeUntilMs: partial ? null : freshness.completeUntilMs,
+    readUntilMs: freshness.complete ? Number.POSITIVE_INFINITY : (freshness.completeUntilMs ?? ALL_TIME.fromMs),
     lagRecords: freshness.lagRecords,
     notes: [...new Set(notes), ...freshness.notes],
   };

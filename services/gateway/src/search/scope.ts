@@ -11,6 +11,8 @@ export interface SearchContext {
   /** These two force the planner's choice. */
   readonly rollup?: string | null | undefined;
   readonly tier?: string | null | undefined;
+  /** Refuses an interval whose windows have expired, rather than rounding it up. */
+  readonly exactIntervals?: boolean;
 }
 
 /** What every part of one search knows while it is being read. */

@@ -41,7 +41,7 @@ export async function search(
   const counted = postFilter === undefined ? undefined : parseQuery(postFilter, scope, 'The post_filter');
   const pipelines = preparePipelines(nodes, undefined, KINDS, scope);
 
-  const passes = new Passes(readings, new Budget(context.signal));
+  const passes = new Passes(readings, new Budget(context.signal), context.exactIntervals !== true);
   const own = nodes.filter(({ type }) => !KINDS.pipelines.has(type));
   const [globals, queried] = [own.filter(isGlobal), own.filter((node) => !isGlobal(node))];
   const total = await passes.togetherOrApart(where, queried, counted);
@@ -66,10 +66,12 @@ class Passes {
   readonly results = new Map<string, Result>();
   readonly #readings: Readings;
   readonly #budget: Budget;
+  readonly #mayRound: boolean;
 
-  constructor(readings: Readings, budget: Budget) {
+  constructor(readings: Readings, budget: Budget, mayRound: boolean) {
     this.#readings = readings;
     this.#budget = budget;
+    this.#mayRound = mayRound;
   }
 
   /**
@@ -113,7 +115,7 @@ class Passes {
     try {
       cells = await readings.read(gathering.wanted());
     } catch (error) {
-      if (error instanceof BucketsTooFine && nodes.length === 1 && error.windowMs > windowMs) {
+      if (this.#mayRound && error instanceof BucketsTooFine && nodes.length === 1 && error.windowMs > windowMs) {
         return this.#pass(where, nodes, counted, error.windowMs);
       }
       if (error instanceof RequestError && error.status === 400) return error;
