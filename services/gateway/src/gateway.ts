@@ -1,17 +1,25 @@
 import { Ledger } from '@windrow/shared/ledger/ledger';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
+import { Parameters } from '@windrow/shared/service/elasticsearch/parameters';
 import { serveElasticsearch } from '@windrow/shared/service/elasticsearch/serve';
+import { warningHeaders } from '@windrow/shared/service/elasticsearch/warnings';
 import { type ServiceContext, streamNamed } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
+import { tableOf } from '@windrow/shared/tabular/table';
+import { FORMATS_BY_NAME, MEDIA_TYPES, writeTable } from '@windrow/shared/tabular/write-table';
 import { describeStream } from './catalog/describe-stream.ts';
+import { serveDatafeeds } from './datafeed/route.ts';
 import { elasticsearchRoutes } from './elasticsearch/routes.ts';
 import { answer } from './execute/answer.ts';
 import { parsePlain } from './plain/parse-plain.ts';
 import { printPlain } from './plain/print-plain.ts';
 import { badQuery } from './query/bad-query.ts';
+import { reportRoute } from './report/report-route.ts';
+import { answerShorthand } from './shorthand/answer-shorthand.ts';
 import { Supervisor, whileWanted } from './supervisor.ts';
 
 const BODY_BYTES_MAX = 256 * 1024;
+const FORMAT_NAMES = ['json', ...FORMATS_BY_NAME.keys()];
 
 export interface GatewayPorts {
   readonly store: Store;
@@ -30,12 +38,15 @@ export function startGateway(context: ServiceContext, { store, askWorker }: Gate
   const backend = { store, askWorker, ledger: new Ledger(store.ledger) };
   const supervisor = new Supervisor(context.metrics);
 
-  serveElasticsearch(context, elasticsearchRoutes({ settings, backend, supervisor, nowMs: context.nowMs }));
+  const parts = { settings, backend, supervisor, nowMs: context.nowMs };
+  serveElasticsearch(context, [...elasticsearchRoutes(parts), reportRoute(parts)]);
 
   context.server.register(async (scope) => {
     // A body is JSON whatever its content type says, since curl's default is that of a form.
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => done(null, body));
+
+    serveDatafeeds(scope, context, { backend, supervisor });
 
     scope.get('/v1/streams', (_request, reply) =>
       whileWanted(reply, async (signal) => ({
@@ -59,6 +70,27 @@ export function startGateway(context: ServiceContext, { store, askWorker }: Gate
           const query = parsePlain(keysOf(request.query, request.body), context.nowMs());
           return printPlain(query, await answer(backend, stream, query, signal));
         });
+      },
+    });
+
+    scope.route<StreamRoute>({
+      method: ['GET', 'POST'],
+      url: '/v1/streams/:stream/shorthand',
+      bodyLimit: BODY_BYTES_MAX,
+      handler: async (request, reply) => {
+        const stream = streamNamed(settings, request.params.stream);
+        const { format: name = 'json', ...parameters } = request.query;
+        const format = FORMATS_BY_NAME.get(Parameters.from({ format: name }).choice('format', FORMAT_NAMES)!);
+        const answered = await supervisor.run(stream.name, reply, (signal) =>
+          answerShorthand({ backend, nowMs: context.nowMs(), signal }, stream, keysOf(parameters, request.body)),
+        );
+        if (format === undefined) return answered;
+        // A table has no room for the notes.
+        const warnings = warningHeaders(new Set(answered.plan.notes));
+        return reply
+          .type(MEDIA_TYPES[format])
+          .header('warning', warnings)
+          .send(writeTable(tableOf(answered.rows), format));
       },
     });
   });
