@@ -2,9 +2,11 @@ import type { Change } from '@windrow/rollup/changes/request';
 import { Command, Option } from 'commander';
 import type { ChangeFlags } from './change/change.ts';
 import type { CheckFlags } from './check.ts';
+import { type DatafeedFlags, datafeedFlags } from './datafeed/flags.ts';
 import { brokerList, commaList, DEFAULT_PORT, DEFAULT_URL, durationUpTo, flag, urlFlag, wholeNumber } from './flags.ts';
 import type { LoadFlags } from './load/load.ts';
 import type { QueryFlags } from './query/query.ts';
+import type { ReportFlags } from './query/report.ts';
 import type { ListenFlags, ServiceFlags, ServiceName } from './services/service-flags.ts';
 
 /** Each action imports its own code, so that a command loads only what it runs. */
@@ -37,8 +39,24 @@ export function createProgram(version: string): Command {
     );
   command('query', 'ask a question of a stream', queryFlags())
     .argument('[stream]', 'without it, the streams are listed')
-    .action(async (stream: string | undefined, flags: QueryFlags) =>
-      (await import('./query/query.ts')).query(stream, flags),
+    .argument('[token...]', 'shorthand in place of --by and --select, such as host:10 sum:bytes')
+    .action(async (stream: string | undefined, tokens: string[], flags: QueryFlags) =>
+      stream !== undefined && tokens.length > 0
+        ? (await import('./query/shorthand.ts')).shorthand(stream, tokens, flags)
+        : (await import('./query/query.ts')).query(stream, flags),
+    );
+  command('report', 'print the aggregations of a search as a grid', [formatFlag(), serverFlag()])
+    .argument('<stream>')
+    .argument('<file>', 'the body of the search, in JSON; - is standard input')
+    .action(async (stream: string, path: string, flags: ReportFlags) =>
+      (await import('./query/report.ts')).report(stream, path, flags),
+    );
+  command('datafeed', 'print the rows that feed an anomaly-detection job', datafeedFlags())
+    .argument('<stream>')
+    .argument('<job>', "a file of JSON or YAML, in Elasticsearch's shape")
+    .argument('[datafeed]', 'another; without it, one is written for the job')
+    .action(async (stream: string, job: string, datafeed: string | undefined, flags: DatafeedFlags) =>
+      (await import('./datafeed/datafeed.ts')).datafeed(stream, job, datafeed, flags),
     );
   command('check', 'validate the settings, and reach the log and the store', backendFlags()).action(
     async (flags: CheckFlags) => (await import('./check.ts')).check(flags),
@@ -88,6 +106,9 @@ const workerFlags = (): Option[] => [
 
 const serverFlag = (): Option => urlFlag('--url', 'where Windrow listens').default(DEFAULT_URL);
 
+const formatFlag = (): Option =>
+  flag('--format <format>', 'how to print the answer').choices(['table', 'json', 'csv', 'tsv', 'md']).default('table');
+
 const changeFlags = (): Option[] => [
   ...backendFlags(),
   urlFlag('--url', 'where the Windrow that holds --data listens, if one does').default(DEFAULT_URL),
@@ -118,6 +139,6 @@ const queryFlags = (): Option[] => [
   flag('--limit <rows>', 'the most rows to return').argParser(wholeNumber(0, 1_000_000_000)),
   flag('--tier <tier>', 'answer from this tier'),
   flag('--rollup <name>', 'answer from this rollup'),
-  flag('--format <format>', 'how to print the answer').choices(['table', 'json', 'csv']).default('table'),
+  formatFlag(),
   serverFlag(),
 ];

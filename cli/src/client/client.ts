@@ -1,13 +1,15 @@
+import type { IncomingMessage } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { printable } from '@windrow/shared/tabular/printable';
 import { formatDuration } from '@windrow/shared/time/duration';
 import { CommandError } from '../command-error.ts';
-import { exchange, type Request, type Response } from './exchange.ts';
+import { exchange, type Request } from './exchange.ts';
 
 const BACK_OFF_MS_FIRST = 100;
 const BACK_OFF_MS_MAX = 5000;
 /** With the answers of a proxy that has lost the service behind it. */
-const PASSING_STATUSES = new Set([429, 502, 503, 504]);
+export const PASSING_STATUSES = new Set([429, 502, 503, 504]);
 
 export interface Retries {
   /** How long one request is tried for. */
@@ -20,7 +22,12 @@ interface Failure {
   readonly reason: string;
   readonly isPassing: boolean;
   readonly retryAfterMs?: number;
+  /** Its reason has one problem to a line. */
+  readonly isList?: boolean;
 }
+
+/** Takes a successful reply. `undefined` if it is not one of Windrow's. */
+type Read<Reply> = (response: IncomingMessage) => Promise<Reply | undefined>;
 
 /** Speaks to Windrow's HTTP interface. With `retries`, every request must be safe to repeat. */
 export class Client {
@@ -37,13 +44,27 @@ export class Client {
   }
 
   /** Resolves with the JSON of a successful reply, or rejects with a `CommandError`. */
-  async send<Reply>(request: Request): Promise<Reply> {
+  send<Reply>(request: Request): Promise<Reply> {
+    return this.#repeat(request, async (response) => parseObject(await text(response)) as Reply | undefined);
+  }
+
+  /** As `send`, for a reply of NDJSON that is read as it comes. */
+  open(request: Request): Promise<IncomingMessage> {
+    return this.#repeat(request, async (response) =>
+      response.headers['content-type'] === 'application/x-ndjson' ? response : undefined,
+    );
+  }
+
+  async #repeat<Reply>(request: Request, read: Read<Reply>): Promise<Reply> {
     let deadlineMs: number | undefined;
     for (let backOffMs = BACK_OFF_MS_FIRST; ; backOffMs = Math.min(2 * backOffMs, BACK_OFF_MS_MAX)) {
-      const outcome = await this.#attempt<Reply>(request);
+      const outcome = await this.#attempt(request, read);
       if ('reply' in outcome) return outcome.reply;
 
-      const reason = printable(outcome.reason);
+      const reason = outcome.reason
+        .split('\n')
+        .map(printable)
+        .join(outcome.isList ? '\n' : '\\n');
       if (this.#retries === undefined || !outcome.isPassing) throw new CommandError(reason);
       if (deadlineMs === undefined) this.#retries.onRetry(reason);
       deadlineMs ??= Date.now() + this.#retries.forMs;
@@ -55,25 +76,28 @@ export class Client {
     }
   }
 
-  async #attempt<Reply>(request: Request): Promise<{ reply: Reply } | Failure> {
-    let response: Response;
+  async #attempt<Reply>(request: Request, read: Read<Reply>): Promise<{ reply: Reply } | Failure> {
+    let response: IncomingMessage;
+    let body = '';
     try {
       response = await exchange(this.#url, request);
+      this.#hasAnswered = true;
+      if (response.statusCode! >= 300) body = await text(response);
+      const reply = response.statusCode! < 300 ? await read(response) : undefined;
+      if (reply !== undefined) return { reply };
     } catch (error) {
       return this.#connectionFailure(error as Error);
     }
-    this.#hasAnswered = true;
 
-    const reply = parseObject(response.text);
-    if (response.status < 300 && reply !== undefined) return { reply: reply as Reply };
     // The routes in Elasticsearch's dialect call the message a reason.
-    const { code, reason, message = reason } = reply?.error ?? {};
-    const isPassing = PASSING_STATUSES.has(response.status);
+    const { code, reason, message = reason } = parseObject(body)?.error ?? {};
+    const isPassing = PASSING_STATUSES.has(response.statusCode!);
     const advice = isPassing ? 'Try again later.' : 'Check that --url names the right Windrow service.';
-    const strange = `${this.#url} answered with HTTP ${response.status}, and not as Windrow does. ${advice}`;
+    const strange = `${this.#url} answered with HTTP ${response.statusCode}, and not as Windrow does. ${advice}`;
     return {
       reason: code === 'unknown_route' ? `${message} ${advice}` : typeof message === 'string' ? message : strange,
       isPassing,
+      isList: code === 'bad_datafeed',
       retryAfterMs: 1000 * Number(response.headers['retry-after']) || 0,
     };
   }

@@ -1,6 +1,5 @@
-import http, { type IncomingHttpHeaders } from 'node:http';
+import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
-import { text } from 'node:stream/consumers';
 
 const SILENCE_MS_MAX = 120_000;
 
@@ -11,20 +10,15 @@ export interface Request {
   readonly body?: string | Uint8Array;
 }
 
-export interface Response {
-  readonly status: number;
-  readonly headers: IncomingHttpHeaders;
-  readonly text: string;
-}
-
-/** One request and its whole reply. Not `fetch`, which in Node 20 never settles if its first connection drops at once. */
-export function exchange(baseUrl: string, { path, body, ...options }: Request): Promise<Response> {
+/**
+ * Sends one request, and resolves once the reply begins. Not `fetch`, which in Node 20 never settles if its first
+ * connection drops at once.
+ */
+export function exchange(baseUrl: string, { path, body, ...options }: Request): Promise<IncomingMessage> {
   const url = new URL(baseUrl + path);
   return new Promise((resolve, reject) => {
     const request = (url.protocol === 'https:' ? https : http).request(url, { ...options, timeout: SILENCE_MS_MAX });
-    request.on('response', (response) => {
-      text(response).then((text) => resolve({ status: response.statusCode!, headers: response.headers, text }), reject);
-    });
+    request.on('response', resolve);
     request.on('timeout', () => request.destroy(new Error(`no answer in ${SILENCE_MS_MAX / 1000} s`)));
     request.on('error', reject).end(body);
   });
