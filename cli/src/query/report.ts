@@ -1,0 +1,20 @@
+import { buffer } from 'node:stream/consumers';
+import { type Grid, gridTable } from '@windrow/gateway/report/grid';
+import { Client } from '../client/client.ts';
+import { findInput, readText } from '../load/input.ts';
+import { type Format, printAnswer } from './print.ts';
+
+export interface ReportFlags {
+  readonly url: string;
+  readonly format: Format;
+}
+
+export async function report(stream: string, path: string, { url, format }: ReportFlags): Promise<void> {
+  const reply = await new Client(url).send<Grid & { windrow?: { notes: string[] } }>({
+    method: 'POST',
+    path: `/${encodeURIComponent(stream)}/_report`,
+    headers: { 'content-type': 'application/json' },
+    body: await buffer(readText(await findInput(path), () => {})),
+  });
+  printAnswer(reply, gridTable(reply), format, reply.windrow?.notes ?? []);
+}

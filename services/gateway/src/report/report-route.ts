@@ -1,0 +1,36 @@
+import { type Route, TextReply } from '@windrow/shared/service/elasticsearch/route';
+import { FORMATS_BY_NAME, MEDIA_TYPES, writeTable } from '@windrow/shared/tabular/write-table';
+import type { GatewayParts } from '../elasticsearch/gateway-parts.ts';
+import { parseObject } from '../elasticsearch/json-body.ts';
+import { runSearch } from '../elasticsearch/run-search.ts';
+import { QUERY_PARAMETERS, TARGET_PARAMETERS, withParameters } from '../elasticsearch/search-parameters.ts';
+import { printReply } from '../search/reply.ts';
+import { parseTree } from '../search/tree/parse-tree.ts';
+import { badReport } from './bad-report.ts';
+import { fillGrid } from './fill-grid.ts';
+import { gridTable } from './grid.ts';
+import { layoutOf } from './layout.ts';
+
+/** Takes the body of a search, and gives its aggregations as a grid. */
+export function reportRoute(parts: GatewayParts): Route {
+  return {
+    name: '_report',
+    methods: ['GET', 'POST'],
+    paths: ['/:index/_report'],
+    parameters: [...TARGET_PARAMETERS, ...QUERY_PARAMETERS],
+    formats: [...FORMATS_BY_NAME.keys()],
+    async answer(call) {
+      const { path, parameters, warn } = call;
+      const body = withParameters({ size: 0, ...parseObject(call.body.toString(), 'The body') }, parameters, warn);
+      const layouts = parseTree(body).map(layoutOf);
+      if (layouts.length === 0)
+        throw badReport('The search', 'a report is made of aggregations. Add some under "aggs".');
+      const reply = await runSearch(parts, call, { index: path.index, parameters, body });
+      if (reply.hits.length > 0) warn('A report has no hits. Ask _search for them, or set "size" to 0.');
+      const grid = fillGrid(layouts, reply.aggregations);
+      const format = FORMATS_BY_NAME.get(parameters.text('format') ?? 'json');
+      if (format !== undefined) return new TextReply(MEDIA_TYPES[format], writeTable(gridTable(grid), format));
+      return { ...grid, windrow: printReply({ ...reply, aggregations: new Map() }).windrow };
+    },
+  };
+}
