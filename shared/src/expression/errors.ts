@@ -9,10 +9,10 @@ export class ExpressionError extends Error {
     this.at = at;
   }
 
-  /** The message behind its column in `text`, and its line if there are several. */
-  locate(text: string): string {
+  /** The message behind its column in `text`, and its line, by default only if there are several. */
+  locate(text: string, showsLine = text.trimEnd().includes('\n')): string {
     const lines = text.slice(0, this.at).split('\n');
-    const line = text.trimEnd().includes('\n') ? `line ${lines.length}, ` : '';
+    const line = showsLine ? `line ${lines.length}, ` : '';
     return `${line}column ${[...lines.at(-1)!].length + 1}: ${this.message}`;
   }
 }

@@ -1,0 +1,85 @@
+import { ExpressionError } from '@windrow/shared/expression/errors';
+import { Parameters } from '@windrow/shared/service/elasticsearch/parameters';
+import type { Call } from '@windrow/shared/service/elasticsearch/route';
+import { fieldsOf } from '../../catalog/stream-fields.ts';
+import type { GatewayParts } from '../../elasticsearch/gateway-parts.ts';
+import { resolveIndices } from '../../elasticsearch/indices.ts';
+import { badQuery } from '../../query/bad-query.ts';
+import { Zone } from '../../time/zone.ts';
+import type { SqlColumn, SqlValue } from '../result.ts';
+import { runStatement } from '../run-statement.ts';
+import { parseStatement } from '../syntax/parse-statement.ts';
+import type { Statement } from '../syntax/statement.ts';
+import { type Position, writeCursor } from './cursor.ts';
+import { pageOf } from './page.ts';
+import { parametersOf, type Question } from './question.ts';
+
+const FETCH_SIZE = 1000;
+
+export interface PageRequest {
+  readonly question: Question;
+  readonly nowMs: number;
+  /** The first page has none. */
+  readonly position?: Position;
+}
+
+export interface SqlPage {
+  readonly columns: readonly SqlColumn[];
+  readonly rows: readonly (readonly SqlValue[])[];
+  readonly cursor?: string;
+  /** In full, where `Warning` headers may be cut short. */
+  readonly notes?: readonly string[];
+}
+
+export async function runPage(parts: GatewayParts, call: Call, request: PageRequest): Promise<SqlPage> {
+  const { settings, backend, supervisor } = parts;
+  const { question, nowMs, position } = request;
+  const zone = Zone.named(question.time_zone ?? 'UTC');
+  try {
+    const statement = parse(parts, request, zone);
+    const limit = statement.kind === 'select' ? statement.limit : null;
+    // Rows that have appeared before the cursor must not push others past the limit.
+    const whole = position && statement.kind === 'select' ? { ...statement, limit: null } : statement;
+    const result = await supervisor.run(labelOf(parts, statement), call.reply, (signal) =>
+      runStatement({ settings, backend, nowMs, zone, signal, filter: question.filter, warn: call.warn }, whole),
+    );
+    const { columns, notes } = result;
+    const { rows, next } = pageOf(result, position, question.fetch_size ?? FETCH_SIZE, limit);
+    const print = (value: SqlValue, index: number): SqlValue =>
+      columns[index]!.type === 'datetime' && typeof value === 'number' ? zone.format(value) : value;
+    return {
+      columns,
+      rows: rows.map(({ values }) => values.map(print)),
+      ...(next && { cursor: writeCursor({ format: 1, question, nowMs, position: next }) }),
+      ...(notes.length > 0 && { notes }),
+    };
+  } catch (error) {
+    throw error instanceof ExpressionError ? badQuery(error.locate(question.query, true)) : error;
+  }
+}
+
+function parse({ settings }: GatewayParts, { question, nowMs }: PageRequest, zone: Zone): Statement {
+  const zoneName = nameOf(zone);
+  return parseStatement(question.query, {
+    nowMs,
+    zone: zoneName,
+    parameters: parametersOf(question, zoneName),
+    isField: (table, name) =>
+      resolveIndices(settings, table, new Parameters([])).some(({ stream }) =>
+        fieldsOf(stream).some((field) => field.name === name),
+      ),
+  });
+}
+
+/** An offset has many spellings, and expressions take one. */
+function nameOf({ luxon, name }: Zone): string {
+  if (!luxon.isUniversal) return name;
+  return luxon.offset(0) === 0 ? 'UTC' : luxon.formatOffset(0, 'short');
+}
+
+/** For metrics, whose labels must stay few. */
+function labelOf({ settings }: GatewayParts, statement: Statement): string {
+  const name = statement.kind === 'select' ? statement.from?.name : undefined;
+  if (name === undefined) return '_none';
+  return settings.streams.has(name) ? name : '_several';
+}

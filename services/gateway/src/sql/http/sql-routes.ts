@@ -1,0 +1,76 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Route } from '@windrow/shared/service/elasticsearch/route';
+import { TABLE_FORMATS } from '@windrow/shared/tabular/write-table';
+import type { GatewayParts } from '../../elasticsearch/gateway-parts.ts';
+import { parseObject } from '../../elasticsearch/json-body.ts';
+import { flag, readOptions, text } from '../../search/options.ts';
+import { badSearch } from '../../search/search-error.ts';
+import { readCursor } from './cursor.ts';
+import { BODY, QUESTION, type Question } from './question.ts';
+import { type PageRequest, runPage, type SqlPage } from './run-page.ts';
+import { textFormat } from './text-format.ts';
+
+const KEYS = {
+  ...QUESTION,
+  query: text.optional(),
+  cursor: text.optional(),
+  columnar: flag.optional(),
+  // The least time for which a cursor is to last. These never expire.
+  page_timeout: text.optional(),
+};
+
+export function sqlRoute(parts: GatewayParts): Route {
+  return {
+    name: '_sql',
+    methods: ['GET', 'POST'],
+    paths: ['/_sql'],
+    parameters: ['delimiter', 'header'],
+    formats: TABLE_FORMATS,
+    async answer(call) {
+      const body = parseObject(call.body.toString(), BODY);
+      const { cursor, columnar = false, page_timeout: _, ...asked } = readOptions(BODY, body, KEYS);
+      const printText = textFormat(call);
+      if (printText && columnar) throw badSearch(BODY, '"columnar" is for JSON and YAML. Leave it out.');
+      const request = cursor ? nextRequest(cursor, asked) : firstRequest(asked, parts.nowMs());
+      const page = await runPage(parts, call, request);
+      return printText ? printText(page, !cursor) : printPage(page, !cursor, columnar);
+    },
+  };
+}
+
+/** A cursor holds nothing on the gateway, so there is nothing to free. */
+export function sqlCloseRoute(): Route {
+  return {
+    name: '_sql/close',
+    methods: ['GET', 'POST'],
+    paths: ['/_sql/close'],
+    parameters: [],
+    answer({ body }) {
+      const place = 'The body of _sql/close';
+      readCursor(readOptions(place, parseObject(body.toString(), place), { cursor: text }).cursor);
+      return { succeeded: true };
+    },
+  };
+}
+
+type Asked = { readonly [Key in keyof Question]?: Question[Key] | undefined };
+
+function firstRequest({ query, ...rest }: Asked, nowMs: number): PageRequest {
+  if (query === undefined) throw badSearch(BODY, 'it needs a "query", or the "cursor" of the last page.');
+  return { question: { query, ...rest }, nowMs };
+}
+
+/** Some clients repeat the question beside the cursor. Only the size of a page may change. */
+function nextRequest(cursor: string, { fetch_size, ...repeated }: Asked): PageRequest {
+  const { question, nowMs, position } = readCursor(cursor);
+  for (const [key, value] of Object.entries(repeated)) {
+    if (isDeepStrictEqual(value, question[key as keyof Question])) continue;
+    throw badSearch(BODY, `"${key}" is not that of the cursor's first page. Leave out one of the two.`);
+  }
+  return { question: { ...question, fetch_size: fetch_size ?? question.fetch_size }, nowMs, position };
+}
+
+function printPage({ columns, rows, ...rest }: SqlPage, isFirst: boolean, isColumnar: boolean): object {
+  const cells = isColumnar ? { values: columns.map((_, index) => rows.map((row) => row[index])) } : { rows };
+  return { ...(isFirst && { columns }), ...cells, ...rest };
+}

@@ -1,0 +1,43 @@
+import { badParameter, wrongValue } from '@windrow/shared/service/elasticsearch/parameters';
+import { type Call, TextReply } from '@windrow/shared/service/elasticsearch/route';
+import { MEDIA_TYPES, TABLE_FORMATS, type TableFormat, writeTable } from '@windrow/shared/tabular/write-table';
+import type { SqlPage } from './run-page.ts';
+
+/** One character. A letter, a digit or a sign could be part of a number, or start a formula after an empty cell. */
+const DELIMITER = /^[^\p{L}\p{N}"'\t\r\n=+\-@.]$/u;
+
+export type PrintPage = (page: SqlPage, isFirst: boolean) => TextReply;
+
+/** Checks what the request says of its format. `undefined` is for JSON and YAML. */
+export function textFormat({ parameters, reply }: Call): PrintPage | undefined {
+  const accept = (reply.request.headers.accept ?? '').toLowerCase();
+  const named = parameters.text('format');
+  const format = named === undefined ? accepted(accept) : TABLE_FORMATS.find((each) => each === named);
+  const delimiter = parameters.text('delimiter');
+  const header = parameters.choice('header', ['present', 'absent']);
+  if (delimiter !== undefined && format !== 'csv') throw badParameter('"delimiter" is for CSV. Add format=csv.');
+  if (delimiter !== undefined && !DELIMITER.test(delimiter)) {
+    throw wrongValue('delimiter', delimiter, 'one character such as ; or |. For tabs, use format=tsv');
+  }
+  if (format === undefined) {
+    if (header !== undefined) throw badParameter('"header" is for the text formats. Add one, such as format=csv.');
+    return undefined;
+  }
+  const hasHeader = header === undefined ? !accept.includes('header=absent') : header === 'present';
+  return ({ columns, rows, cursor }, isFirst) => {
+    if (cursor !== undefined) reply.header('cursor', cursor);
+    const table = { columns: columns.map(({ name }) => name), rows };
+    const options = { header: hasHeader && isFirst, delimiter: delimiter ?? ',', lineEnd: '\r\n' } as const;
+    return new TextReply(MEDIA_TYPES[format], writeTable(table, format, options));
+  };
+}
+
+/** The first that the header names, so that `application/json, text/plain` gets JSON. */
+function accepted(accept: string): TableFormat | undefined {
+  for (const range of accept.split(',')) {
+    const type = range.split(';', 1)[0]!.trim().replace('vnd.elasticsearch+', '');
+    const format = TABLE_FORMATS.find((each) => MEDIA_TYPES[each].startsWith(`${type};`));
+    if (format !== undefined || /json|yaml/.test(type)) return format;
+  }
+  return undefined;
+}
