@@ -38,12 +38,10 @@ export function createProgram(version: string): Command {
       (await import('./load/load.ts')).load(stream, paths, flags),
     );
   command('query', 'ask a question of a stream', queryFlags())
-    .argument('[stream]', 'without it, the streams are listed')
+    .argument('[stream]', 'or a statement of SQL in quotes; without it, the streams are listed')
     .argument('[token...]', 'shorthand in place of --by and --select, such as host:10 sum:bytes')
     .action(async (stream: string | undefined, tokens: string[], flags: QueryFlags) =>
-      stream !== undefined && tokens.length > 0
-        ? (await import('./query/shorthand.ts')).shorthand(stream, tokens, flags)
-        : (await import('./query/query.ts')).query(stream, flags),
+      (await import('./query/ask.ts')).ask(stream, tokens, flags),
     );
   command('report', 'print the aggregations of a search as a grid', [formatFlag(), serverFlag()])
     .argument('<stream>')
