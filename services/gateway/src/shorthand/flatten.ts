@@ -17,11 +17,12 @@ type Columns = ReadonlyMap<string, unknown>;
  */
 export function flatten(reply: object): FlatRow[] {
   if (!isObject(reply)) throw new TypeError('flatten takes the reply of a search as an object. Parse its JSON first.');
-  const { aggregations, error, status, took } = reply;
+  const { aggregations, error, status, took, hits } = reply;
   if (error !== undefined && typeof status === 'number') {
     throw new Error(`The search failed, so it has no rows: ${JSON.stringify(error)}`);
   }
-  const top = isObject(aggregations) ? aggregations : took === undefined ? reply : {};
+  const isWhole = typeof took === 'number' || (isObject(hits) && ('total' in hits || Array.isArray(hits.hits)));
+  const top = isObject(aggregations) ? aggregations : isWhole ? {} : reply;
   return Array.from(rowsIn(top, new Map(), []), (row) => Object.fromEntries(row));
 }
 
