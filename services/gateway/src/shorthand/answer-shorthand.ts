@@ -37,7 +37,7 @@ export async function answerShorthand(
   }
 }
 
-/** A search names the aggregation at fault, and the planner only the field that it lacks. The user wrote neither. */
+/** Names the token at fault. A search names its aggregation, or else only quotes a field or the value of an option. */
 function inTermsOf(tokens: readonly Token[], message: string): string {
   const named = (suspects: readonly Token[]): string => suspects.map(({ text }) => JSON.stringify(text)).join(', ');
   for (const [index, token] of tokens.entries()) {
@@ -46,6 +46,9 @@ function inTermsOf(tokens: readonly Token[], message: string): string {
     if (message.startsWith(place)) return `Token ${named([token])}${message.slice(place.length)}`;
   }
   const isPlanners = /^(No rollup|Rollup) /.test(message);
-  const suspects = tokens.filter(({ field }) => isPlanners && message.includes(JSON.stringify(field)));
+  const isQuoted = (value: unknown): boolean => typeof value === 'string' && message.includes(JSON.stringify(value));
+  const suspects = tokens.filter(({ field, options }) =>
+    (isPlanners ? [field] : Object.values(options)).some(isQuoted),
+  );
   return suspects.length === 0 ? message : `Token${suspects.length > 1 ? 's' : ''} ${named(suspects)}: ${message}`;
 }
