@@ -7,6 +7,8 @@ export const TIME: usize = 16;
 /** Two i32 flags of that event: its time names no zone; some token is not surely valid. */
 export const TIME_IS_LOCAL: usize = 24;
 export const DOUBTFUL: usize = 28;
+/** The i32 address of the line before which the last run ended. */
+export const RUN_NEXT: usize = 112;
 /** Sixteen bytes of ones and then sixteen of zeros: a load from here masks off the tail of a vector. */
 export const TAIL_MASKS: usize = 32;
 /** Sixteen of each. Loading a vector is quicker than the code that V8 makes for a constant one. */
@@ -28,7 +30,13 @@ export const SPELLED_SLOTS: usize = SURE_KINDS + 4 * SLOTS_MAX;
 /** Set by the host. By slot, an i32 that stands in a spelling for a value that the host worked out. */
 export const CODES: usize = SPELLED_SLOTS + 4 * SLOTS_MAX;
 
-export const POWERS_OF_TEN: usize = CODES + 4 * SLOTS_MAX;
+/** Set by the host. The i32 slots whose numbers go into a run. */
+export const RUN_SLOTS: usize = CODES + 4 * SLOTS_MAX;
+/** A run's events, each as f64s: its series, its time, and a number or NaN for each of those slots. */
+export const RUN: usize = RUN_SLOTS + 4 * SLOTS_MAX;
+export const RUN_BYTES: i32 = 16 << 10;
+
+export const POWERS_OF_TEN: usize = RUN + RUN_BYTES;
 export const STEP_BUCKETS: usize = POWERS_OF_TEN + 128;
 export const STEP_BUCKET_BITS: i32 = 12;
 export const STEPS: usize = STEP_BUCKETS + (4 << STEP_BUCKET_BITS);

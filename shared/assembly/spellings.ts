@@ -103,7 +103,8 @@ export function addSpelling(owner: i32, series: i32): void {
   memory.copy(added + HEAD_BYTES, KEY, keyLength - HEAD_BYTES);
   free += keyLength;
 
-  const grow = ++entries * 2 > pairs;
+  // While there is room the table stays sparse, since a second probe is a mispredicted branch.
+  const grow = ++entries * 8 > pairs && pairs < (SPELLING_PAIRS_MAX as u32);
   if (grow) {
     memory.fill(SPELLING_TABLE, 0, 8 * pairs);
     pairs *= 2;

@@ -8,6 +8,7 @@ import { isObject, parseJson, valueAt } from './plain-json.ts';
 import { DOC_COUNT, toDocCount } from './pre-aggregated.ts';
 import { type Refusal, shown } from './refusal.ts';
 import { Scanner, UNUSUAL } from './scanner.ts';
+import type { SeriesIndex } from './series-index.ts';
 import { Slots } from './slots.ts';
 import { Spellings } from './spellings.ts';
 import { TimeReader } from './time-reader.ts';
@@ -50,7 +51,8 @@ export class EventReader {
       ...hidden.dimensions,
     ];
     const spelled = dimensions.map((dimension) => dimension.slot);
-    this.#scanner = new Scanner(slots.wanted, spelled);
+    const measured = [...definition.measures.map((field) => slots.of(field)), ...hidden.measures];
+    this.#scanner = new Scanner(slots.wanted, spelled, measured);
     this.tokens = this.#scanner.tokens;
     this.slots = slots;
     this.spellings = new Spellings(
@@ -58,7 +60,7 @@ export class EventReader {
       dimensions,
       spelled.filter((slot) => slots.wanted[slot]!.path === null),
     );
-    this.measureSlots = Int32Array.from([...definition.measures.map((field) => slots.of(field)), ...hidden.measures]);
+    this.measureSlots = Int32Array.from(measured);
     this.#time = new TimeReader(definition.time, this.#scanner);
     this.#futureMsMax = admission.futureMsMax;
     this.#checks = checks.filter((field) => !field.derived).map((field) => ({ field, slot: slots.of(field) }));
@@ -92,6 +94,24 @@ export class EventReader {
     this.events = 1;
     if ((!tokens.scanned || this.#scanner.doubtful) && !this.#check()) return false;
     return (this.#derived.length === 0 && this.#computations.length === 0) || this.#compute();
+  }
+
+  /** Whether the event just accepted needed nothing but the scanner, so that those after it may make a run. */
+  get wasPlain(): boolean {
+    const computes = this.#derived.length > 0 || this.#computations.length > 0;
+    return !computes && this.tokens.scanned && !this.#scanner.doubtful && this.#time.wasScanned;
+  }
+
+  /**
+   * After a plain event, reads on for as long as the events are plain too, of series that the index has met, and from
+   * `fromMs` up to `toMs`. It spares each of them two calls into WebAssembly. Returns them as `Scanner.run` has them.
+   */
+  readRun(end: number, recordMs: number, index: SeriesIndex, fromMs: number, toMs: number): Float64Array {
+    const scanner = this.#scanner;
+    const untilMs = recordMs > 0 ? Math.min(toMs, recordMs + this.#futureMsMax) : toMs;
+    const numbers = scanner.scanRun(this.next, end, index.id, fromMs, untilMs);
+    this.next = scanner.runNext;
+    return scanner.run.subarray(0, numbers);
   }
 
   #check(): boolean {

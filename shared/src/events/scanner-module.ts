@@ -11,13 +11,18 @@ type Address =
   | 'SURE_KINDS'
   | 'SPELLED_SLOTS'
   | 'CODES'
+  | 'RUN'
+  | 'RUN_NEXT'
+  | 'RUN_SLOTS'
   | 'INPUT';
 
 /** What assembly/index.ts exports. The contracts are written there. */
-export interface ScannerExports extends Record<Address | 'INPUT_BYTES' | 'SLOTS_MAX', { readonly value: number }> {
+export interface ScannerExports
+  extends Record<Address | 'INPUT_BYTES' | 'RUN_BYTES' | 'SLOTS_MAX', { readonly value: number }> {
   readonly memory: { readonly buffer: ArrayBuffer };
   setUp(slots: number): void;
   scan(start: number, end: number): number;
+  scanRun(start: number, end: number, owner: number, fromMs: number, toMs: number, numberSlots: number): number;
   setUpSpellings(spelledSlots: number, seed: number): void;
   findSpelling(owner: number): number;
   addSpelling(owner: number, series: number): void;

@@ -28,7 +28,15 @@ export class Scanner {
   /** Finds a series again by the bytes of its dimensions in the line scanned last. */
   readonly table: Pick<ScannerExports, 'findSpelling' | 'addSpelling' | 'forgetSpellings' | 'spellingBytes'>;
 
+  /** The events of the last run: for each its series, its time, and a number or `NaN` for each of the measured slots. */
+  readonly run: Float64Array;
+  /** Where the line after the last run starts. */
+  runNext = 0;
+
   readonly #scan: ScannerExports['scan'];
+  readonly #scanRun: ScannerExports['scanRun'];
+  readonly #runNext: Int32Array;
+  readonly #measured: number;
   readonly #input: Buffer;
   readonly #inputAddress: number;
   readonly #starts: Int32Array;
@@ -43,7 +51,7 @@ export class Scanner {
   #lastNewline = -1;
 
   /** The fields have distinct paths, and the first is the time. `spelled` are the slots that make up a spelling. */
-  constructor(fields: readonly WantedField[], spelled: readonly number[]) {
+  constructor(fields: readonly WantedField[], spelled: readonly number[], measured: readonly number[] = []) {
     const wanted = fields.map((field) => field.path);
     const parents = new Set(wanted.flatMap((path) => (path === null ? [] : parentsOf(path))));
     // The objects on the way to a field have slots too, which show when one occurs twice.
@@ -56,7 +64,7 @@ export class Scanner {
       },
       parseNumber: (start, end) => Number(bytes.toString('latin1', start, end)),
     });
-    if (Math.max(paths.length, spelled.length) > wasm.SLOTS_MAX.value) {
+    if (Math.max(paths.length, spelled.length, measured.length) > wasm.SLOTS_MAX.value) {
       throw new Error(`A stream can read ${wasm.SLOTS_MAX.value} fields, and this one reads ${paths.length}.`);
     }
     const { buffer } = wasm.memory;
@@ -81,6 +89,11 @@ export class Scanner {
     });
     this.table = wasm;
     this.#scan = wasm.scan;
+    this.#scanRun = wasm.scanRun;
+    this.run = new Float64Array(buffer, wasm.RUN.value, wasm.RUN_BYTES.value / 8);
+    this.#runNext = integers(wasm.RUN_NEXT, 1);
+    this.#measured = measured.length;
+    integers(wasm.RUN_SLOTS, measured.length).set(measured);
     this.#input = Buffer.from(buffer, wasm.INPUT.value, wasm.INPUT_BYTES.value);
     this.#inputAddress = wasm.INPUT.value;
     this.#codes = integers(wasm.CODES, paths.length);
@@ -116,6 +129,18 @@ export class Scanner {
     const shift = this.#inputAddress - this.#from;
     const lineEnd = this.#scan(start + shift, Math.min(end, this.#to) + shift);
     return lineEnd === 0 ? UNUSUAL : Math.min(end, lineEnd - shift + 1);
+  }
+
+  /**
+   * Scans on from the line scanned last, which `start` must follow, for as long as the events are plain: see `scanRun`
+   * in the assembly. Returns how many numbers are in `run`.
+   */
+  scanRun(start: number, end: number, owner: number, fromMs: number, toMs: number): number {
+    const shift = this.#inputAddress - this.#from;
+    const wholeLinesEnd = Math.max(start, end <= this.#to ? end : this.#lastNewline + 1);
+    const numbers = this.#scanRun(start + shift, wholeLinesEnd + shift, owner, fromMs, toMs, this.#measured);
+    this.runNext = this.#runNext[0]! - shift;
+    return numbers;
   }
 
   /** Has a code above 0 stand in spellings for the value of a slot that the caller filled. */

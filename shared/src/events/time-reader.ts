@@ -9,6 +9,8 @@ import { ASCII, INTEGER } from './tokens.ts';
 
 /** Reads event times. `timeParser` defines the result; this adds short cuts for whole epochs and scanned ISO times. */
 export class TimeReader {
+  /** Whether the time read last was the scanner's own. */
+  wasScanned = false;
   readonly #definition: TimeDefinition;
   readonly #scanner: Scanner;
   readonly #parse: TimeParser;
@@ -33,6 +35,7 @@ export class TimeReader {
   read(): void {
     const { tokens } = this.#scanner;
     const scanned = tokens.kinds[TIME_SLOT] === ASCII && this.#takesIso && !Number.isNaN(tokens.timeMs);
+    this.wasScanned = scanned && !this.#scanner.timeIsLocal;
     if (!scanned) tokens.timeMs = this.#readOther();
     else if (this.#scanner.timeIsLocal) tokens.timeMs = this.#toInstant(tokens.timeMs);
   }

@@ -1,5 +1,6 @@
 import { parseSettings } from '@windrow/shared/definition/load';
 import { UNKNOWN_BAND } from '@windrow/shared/summaries/bands';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { OpenWindows } from './open-windows.ts';
 import { overflowOf } from './overflow.ts';
@@ -155,4 +156,44 @@ test('storing every window gives back the memory of its series', () => {
   expect(windows.bytes).toBeGreaterThan(3e6);
   windows.remove([...windows.windows()]);
   expect(windows.bytes).toBeLessThan(10_000);
+});
+
+test('lines read in runs give what each gives alone, and refusals keep their line', () => {
+  const text = 'streams: { s: { time: t, rollups: { r: { dimensions: [d], measures: [m, n], max_series: 4 } } } }';
+  const [{ definition, admission }] = parseSettings(text, 'windrow.yaml', {}).streams.get('s').rollups;
+  const mostly = (usual, ...odd) =>
+    fc.oneof({ weight: 30, arbitrary: usual }, { weight: 1, arbitrary: fc.constantFrom(...odd) });
+  const isoAt = (offsetMs) => new Date(START_MS + offsetMs).toISOString();
+  const number = mostly(fc.oneof(fc.integer(), fc.float({ min: -9, max: 9, noNaN: true })), null, '7', [1, 2], true);
+  const event = fc.record({
+    t: mostly(fc.nat(59_999).map(isoAt), isoAt(-1), isoAt(60_000), isoAt(1e12), '2026-01-01T00:00:09', START_MS, 'x'),
+    d: mostly(fc.constantFrom('a', 'b', 'c'), 'd', 'e', 'f', null, 200, ['a', 'b']),
+    m: number,
+    n: mostly(number, undefined),
+    _doc_count: mostly(fc.constant(undefined), 3),
+    padding: mostly(fc.constant(undefined), 'x'.repeat(9000)),
+  });
+  const line = mostly(
+    event.map((each) => JSON.stringify(each)),
+    '',
+    '{"t":',
+  );
+  const read = (records) => {
+    const windows = new OpenWindows(definition, admission);
+    const refused = [];
+    windows.onRefused = ({ line, code }, offset) => refused.push([offset + line, code]);
+    for (const [offset, record] of records.entries()) {
+      // What lies beyond a record must not be read.
+      windows.open(Buffer.from(`${record}}`));
+      windows.addRecord(0, record.length, offset, START_MS);
+    }
+    return { events: windows.events, summaries: [...windows.summaries()], refused };
+  };
+  fc.assert(
+    fc.property(fc.array(line, { minLength: 1, maxLength: 900, size: 'max' }), (rest) => {
+      const lines = [`{"t":"${isoAt(0)}"}`, ...rest];
+      expect(read([lines.join('\n')])).toEqual(read(lines));
+    }),
+    { seed: 1, numRuns: 25 },
+  );
 });

@@ -80,8 +80,13 @@ export class OpenWindows {
   addRecord(start: number, end: number, offset: number, recordMs: number): void {
     const reader = this.#reader;
     for (let position = start, line = 1; position < end; position = reader.next, line++) {
-      if (reader.read(position, end, recordMs)) this.#add(offset);
-      else if (reader.refusal !== null) {
+      if (reader.read(position, end, recordMs)) {
+        const before = this.#recent;
+        this.#add(offset);
+        // Where each event lies in another window, every run would be empty, and its first line scanned twice.
+        if (reader.next < end && before !== null && before === this.#recent)
+          line += this.#addRun(before, end, recordMs);
+      } else if (reader.refusal !== null) {
         if (line === 1 && this.#addSpread(this.#bytes.subarray(start, end), offset, recordMs)) return;
         this.onRefused(refusedEvent(reader.refusal, line, this.#bytes.subarray(position, reader.next)), offset);
       }
@@ -143,6 +148,23 @@ export class OpenWindows {
     const inputs = this.#sketchInputs;
     for (let index = 0; index < inputs.length; index++) inputs[index]!(window.sketch(row, index));
     this.events++;
+  }
+
+  /** Adds the plain events of a window that follow the one just read, and returns how many they were. */
+  #addRun(window: Window, end: number, recordMs: number): number {
+    const reader = this.#reader;
+    if (this.#sketchInputs.length > 0 || !reader.wasPlain) return 0;
+    const fromMs = Math.max(window.startMs, this.storedBeforeMs);
+    const run = reader.readRun(end, recordMs, window.series, fromMs, window.startMs + this.#lengthMs);
+    const width = 2 + this.#shape.measures;
+    for (let at = 0; at < run.length; at += width) {
+      const series = run[at]! | 0;
+      const row = window.find(series);
+      run[at] = row >= 0 ? row : this.#newRow(window, window.size < this.#seriesMax ? series : OVERFLOW_SERIES);
+    }
+    window.rows.addRun(run);
+    this.events += run.length / width;
+    return run.length / width;
   }
 
   #windowAt(timeMs: number, offset: number): Window {

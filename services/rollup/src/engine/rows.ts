@@ -60,14 +60,12 @@ export class Rows {
     return this.#cells[row * this.#width + SERIES]!;
   }
 
-  /** Adds the event that the reader has just accepted. No double is passed to a call, where it would be boxed. */
+  /** Adds the event that the reader has just accepted. */
   add(row: number, { tokens, measureSlots, events }: EventReader): void {
     const { kinds, numbers, timeMs } = tokens;
     const cells = this.#cells;
     const cell = row * this.#width;
-    cells[cell + EVENTS]! += events;
-    if (timeMs < cells[cell + FIRST_MS]!) cells[cell + FIRST_MS] = timeMs;
-    if (timeMs > cells[cell + LAST_MS]!) cells[cell + LAST_MS] = timeMs;
+    addEvents(cells, cell, events, timeMs);
 
     for (let measure = 0, at = cell + HEAD_WIDTH; measure < measureSlots.length; measure++, at += MEASURE_WIDTH) {
       const slot = measureSlots[measure]!;
@@ -76,13 +74,21 @@ export class Rows {
         if (kind > NULL) this.#addUnusual(at, tokens.value(slot));
         continue;
       }
-      const value = numbers[slot]!;
-      const before = cells[at + SUM]!;
-      if (value < cells[at + MIN]!) cells[at + MIN] = value;
-      if (value > cells[at + MAX]!) cells[at + MAX] = value;
-      cells[at + SUM] = before + value;
-      cells[at + SUM_ERROR]! += roundingError(before, value, before + value);
-      cells[at + COUNT]!++;
+      addValue(cells, at, numbers[slot]!);
+    }
+  }
+
+  /** Adds events, each given as its row, its time, and a number or `NaN` for each measure. */
+  addRun(run: Float64Array): void {
+    const cells = this.#cells;
+    const width = this.#width;
+    for (let next = 0; next < run.length; ) {
+      const cell = (run[next++]! | 0) * width;
+      addEvents(cells, cell, 1, run[next++]!);
+      for (let at = cell + HEAD_WIDTH; at < cell + width; at += MEASURE_WIDTH) {
+        const value = run[next++]!;
+        if (!Number.isNaN(value)) addValue(cells, at, value);
+      }
     }
   }
 
@@ -127,4 +133,21 @@ export class Rows {
       cells[at + COUNT]! += stats.count;
     }
   }
+}
+
+// These two must stay small enough to be inlined, or each double passed to them would be boxed.
+
+function addEvents(cells: Float64Array, cell: number, events: number, timeMs: number): void {
+  cells[cell + EVENTS]! += events;
+  if (timeMs < cells[cell + FIRST_MS]!) cells[cell + FIRST_MS] = timeMs;
+  if (timeMs > cells[cell + LAST_MS]!) cells[cell + LAST_MS] = timeMs;
+}
+
+function addValue(cells: Float64Array, at: number, value: number): void {
+  const before = cells[at + SUM]!;
+  if (value < cells[at + MIN]!) cells[at + MIN] = value;
+  if (value > cells[at + MAX]!) cells[at + MAX] = value;
+  cells[at + SUM] = before + value;
+  cells[at + SUM_ERROR]! += roundingError(before, value, before + value);
+  cells[at + COUNT]!++;
 }
