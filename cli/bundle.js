@@ -6,11 +6,19 @@ const OUT = 'dist/bundle';
 /** The root package depends only on what cannot be bundled, since it loads native code from its own folder. */
 const NATIVE = Object.keys(JSON.parse(await readFile('../package.json', 'utf8')).dependencies);
 /** Elasticsearch's client needs these only for ES|QL and for its other kind of connection. */
-const leaveOutUnused = {
-  name: 'unused',
+const UNUSED = /^(apache-arrow|undici)\b/;
+
+const standIns = {
+  name: 'stand-ins',
   setup(bundler) {
-    bundler.onResolve({ filter: /^(apache-arrow|undici)\b/ }, ({ path }) => ({ path, namespace: 'unused' }));
-    bundler.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: '' }));
+    bundler.onResolve({ filter: /^[^./]/ }, ({ path, namespace }) => {
+      if (namespace === 'stand-in') return { path, external: true };
+      return NATIVE.includes(path) || UNUSED.test(path) ? { path, namespace: 'stand-in' } : undefined;
+    });
+    // To `import` a CommonJS module, Node would first read through its source for the names that it exports.
+    bundler.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({
+      contents: UNUSED.test(path) ? '' : `module.exports = require(${JSON.stringify(path)});`,
+    }));
   },
 };
 
@@ -26,8 +34,7 @@ await build({
   // Names stay, for the sake of stack traces.
   minifyWhitespace: true,
   lineLimit: 160,
-  external: NATIVE,
-  plugins: [leaveOutUnused],
+  plugins: [standIns],
   banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
   logLevel: 'warning',
 });

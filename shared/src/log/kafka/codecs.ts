@@ -10,7 +10,18 @@ const XERIAL_HEADER_BYTES = 16;
 const LZ4_RATIO_MAX = 255;
 
 const zstd = new ZSTDDecoder();
-await zstd.init();
+await withoutFetch(() => zstd.init());
+
+/** The library would `fetch` its own code from a data URL, for which Node loads and compiles a whole HTTP client. */
+function withoutFetch<Result>(run: () => Result): Result {
+  const { fetch } = globalThis;
+  Object.assign(globalThis, { fetch: undefined });
+  try {
+    return run();
+  } finally {
+    globalThis.fetch = fetch;
+  }
+}
 
 /** By the number in a batch's attributes. */
 const CODECS = new Map([
