@@ -1,3 +1,4 @@
+import type { ExpressionType } from '@windrow/shared/expression/tree';
 import type { Scalar } from '@windrow/shared/summaries/summary';
 
 /** Elasticsearch SQL's names. A `datetime` is held as epoch milliseconds. */
@@ -30,3 +31,16 @@ export interface SqlResult {
   /** Every way in which the rows may differ from what the raw events would give. Each was passed to `warn` too. */
   readonly notes: readonly string[];
 }
+
+const SQL_TYPES: Readonly<Record<ExpressionType, SqlType>> = {
+  integer: 'long',
+  double: 'double',
+  keyword: 'keyword',
+  scalar: 'keyword',
+  boolean: 'boolean',
+  date: 'datetime',
+  ip: 'ip',
+  null: 'null',
+};
+
+export const sqlTypeOf = (type: ExpressionType): SqlType => SQL_TYPES[type];

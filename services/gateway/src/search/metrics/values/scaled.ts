@@ -24,7 +24,13 @@ export function scaled(values: Values, { factor, shift }: Line, refuse: () => ne
           [values(statistic), values({ kind: 'value_count' })],
           (sum, count) => factor * sum + shift * count,
         );
+      case 'skewness':
+      case 'kurtosis':
+        return factor === 0
+          ? () => null
+          : combine([values(statistic)], (moment) => (falls && statistic.kind === 'skewness' ? -moment : moment));
       case 'variance':
+      case 'variance_sample':
         return combine([values(statistic)], (variance) => factor ** 2 * variance);
       case 'sum_of_squares':
         return combine(

@@ -1,8 +1,9 @@
 import type { Input, Needs } from '../../tree/aggregation.ts';
 
-/** What can be asked of some values. The variance is of the population. */
+/** What can be asked of some values. The plain variance is of the population. */
 export type Statistic =
   | { readonly kind: 'min' | 'max' | 'sum' | 'value_count' | 'variance' | 'sum_of_squares' | 'mad' | 'cardinality' }
+  | { readonly kind: 'variance_sample' | 'skewness' | 'kurtosis' }
   | { readonly kind: 'percentile'; readonly percent: number }
   | { readonly kind: 'rank'; readonly value: number };
 

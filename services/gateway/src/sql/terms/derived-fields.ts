@@ -1,0 +1,53 @@
+import { nearestName } from '@windrow/shared/definition/nearest-name';
+import { isNumeric } from '@windrow/shared/expression/convert';
+import { ExpressionError } from '@windrow/shared/expression/errors';
+import { parseExpression } from '@windrow/shared/expression/parse';
+import { textLiteral } from '@windrow/shared/expression/token-reader';
+import type { Expression } from '@windrow/shared/expression/tree';
+import { printExpression } from './print-expression.ts';
+import { namesIn, rewrite } from './rewrite.ts';
+import type { Use, Vocabulary } from './vocabulary.ts';
+
+/** Puts derived fields in the place of the parts that they were declared as, if a rollup keeps them in a way that `fits`. */
+export function withDerivedFields(node: Expression, vocabulary: Vocabulary, fits: (use: Use) => boolean): Expression {
+  const declared = new Map<string, Use['field']>();
+  for (const { field } of vocabulary.uses.filter(fits)) {
+    // Inside its own expression a name means the event's value, which a statement cannot speak of.
+    if (field.derived === undefined || field.derived.inputs.some(({ name }) => name === field.name)) continue;
+    declared.set(printExpression(parseExpression(field.derived.expression)), field);
+  }
+  if (declared.size === 0) return node;
+  return rewrite(node, (part) => {
+    const field = part.kind === 'call' ? declared.get(printExpression(part)) : undefined;
+    if (field === undefined) return undefined;
+    const name: Expression = { kind: 'name', at: part.at, name: field.name };
+    const type = vocabulary.typeOf(part);
+    const typesUnknown = field.type === 'scalar' || namesIn(part).some((each) => !vocabulary.fieldOf(each));
+    if (type === field.type || typesUnknown || (isNumeric(type) && isNumeric(field.type))) return name;
+    // The field has converted the value, as to text, so that only a cast can give it back.
+    return field.type === 'keyword'
+      ? { kind: 'call', at: part.at, name: 'cast', args: [name, textLiteral(type, part.at)] }
+      : undefined;
+  });
+}
+
+/** Refuses an expression that summaries do not determine. `setting` gives the rollup's line for a field of that name. */
+export function needsDerivedField(
+  node: Expression,
+  vocabulary: Vocabulary,
+  setting: (name: string) => string,
+): ExpressionError {
+  const names = namesIn(node);
+  const unknown = names.find((name) => vocabulary.fieldOf(name) === undefined);
+  const nearest = unknown && nearestName(unknown.name, [...vocabulary.fields.keys()]);
+  const problem = unknown
+    ? `no rollup keeps ${JSON.stringify(unknown.name)}.${nearest ? ` Did you mean ${JSON.stringify(nearest)}?` : ''}`
+    : 'this needs the values of each event, and the summaries do not determine it.';
+  const subject = names.find((each) => vocabulary.fieldOf(each)?.role !== 'dimension') ?? names[0];
+  const name = `${subject?.name.replace(/\W/g, '') ?? 'value'}_derived`;
+  const declaration = `${name}: { expression: ${JSON.stringify(printExpression(node))} }`;
+  return new ExpressionError(
+    (unknown ?? node).at,
+    `${problem} Declare \`${declaration}\` under fields, and add \`${setting(name)}\` to a rollup.`,
+  );
+}
