@@ -16,6 +16,7 @@ import { printPlain } from './plain/print-plain.ts';
 import { badQuery } from './query/bad-query.ts';
 import { reportRoute } from './report/report-route.ts';
 import { answerShorthand } from './shorthand/answer-shorthand.ts';
+import { sqlCloseRoute, sqlRoute } from './sql/http/sql-routes.ts';
 import { Supervisor, whileWanted } from './supervisor.ts';
 
 const BODY_BYTES_MAX = 256 * 1024;
@@ -39,7 +40,7 @@ export function startGateway(context: ServiceContext, { store, askWorker }: Gate
   const supervisor = new Supervisor(context.metrics);
 
   const parts = { settings, backend, supervisor, nowMs: context.nowMs };
-  serveElasticsearch(context, [...elasticsearchRoutes(parts), reportRoute(parts)]);
+  serveElasticsearch(context, [...elasticsearchRoutes(parts), reportRoute(parts), sqlRoute(parts), sqlCloseRoute()]);
 
   context.server.register(async (scope) => {
     // A body is JSON whatever its content type says, since curl's default is that of a form.
