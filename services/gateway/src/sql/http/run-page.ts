@@ -34,7 +34,7 @@ export interface SqlPage {
 export async function runPage(parts: GatewayParts, call: Call, request: PageRequest): Promise<SqlPage> {
   const { settings, backend, supervisor } = parts;
   const { question, nowMs, position } = request;
-  const zone = Zone.named(question.time_zone ?? 'UTC');
+  const zone = zoneOf(question);
   try {
     const statement = parse(parts, request, zone);
     const limit = statement.kind === 'select' ? statement.limit : null;
@@ -59,11 +59,10 @@ export async function runPage(parts: GatewayParts, call: Call, request: PageRequ
 }
 
 function parse({ settings }: GatewayParts, { question, nowMs }: PageRequest, zone: Zone): Statement {
-  const zoneName = nameOf(zone);
   return parseStatement(question.query, {
     nowMs,
-    zone: zoneName,
-    parameters: parametersOf(question, zoneName),
+    zone: zone.name,
+    parameters: parametersOf(question, zone.name),
     isField: (table, name) =>
       resolveIndices(settings, table, new Parameters([])).some(({ stream }) =>
         fieldsOf(stream).some((field) => field.name === name),
@@ -72,9 +71,10 @@ function parse({ settings }: GatewayParts, { question, nowMs }: PageRequest, zon
 }
 
 /** An offset has many spellings, and expressions take one. */
-function nameOf({ luxon, name }: Zone): string {
-  if (!luxon.isUniversal) return name;
-  return luxon.offset(0) === 0 ? 'UTC' : luxon.formatOffset(0, 'short');
+function zoneOf({ time_zone = 'UTC' }: Question): Zone {
+  const zone = Zone.named(time_zone);
+  if (!zone.luxon.isUniversal) return zone;
+  return Zone.named(zone.offsetMs(0) === 0 ? 'UTC' : zone.luxon.formatOffset(0, 'short'));
 }
 
 /** For metrics, whose labels must stay few. */

@@ -31,10 +31,16 @@ const rows = [
   ['b;c', 2],
 ];
 
+const notes = [expect.stringContaining('only stored events are counted')];
+
 describe('formats', () => {
   test('JSON and YAML, by rows and by columns', async () => {
-    expect(await ask({ query }, '/_sql', { accept: 'application/json, text/plain' }, 'GET')).toEqual({ columns, rows });
-    expect(parseYaml((await send({ query }, '/_sql?format=yaml')).body)).toEqual({ columns, rows });
+    expect(await ask({ query }, '/_sql', { accept: 'application/json, text/plain' }, 'GET')).toEqual({
+      columns,
+      rows,
+      notes,
+    });
+    expect(parseYaml((await send({ query }, '/_sql?format=yaml')).body)).toEqual({ columns, rows, notes });
     expect((await ask({ query, columnar: true })).values).toEqual([
       ['=1+1', 'b;c'],
       [1, 2],
@@ -50,6 +56,7 @@ describe('formats', () => {
   ])('%j accepting %s', async (search, accept, type, text) => {
     const { headers, body } = await send({ query }, `/_sql${search}`, { accept });
     expect([headers['content-type'], body]).toEqual([`${type}; charset=utf-8`, text]);
+    expect(headers.warning).toEqual(notes);
   });
 });
 
@@ -95,6 +102,7 @@ describe('cursors', () => {
     await feed('a', 'b', 'c', 'e');
     expect(first.rows.map(([shop]) => shop)).toEqual(['b', 'd']);
     expect(await ask({ cursor: first.cursor })).toEqual({
+      notes,
       rows: [
         ['e', 1],
         ['f', 1],
