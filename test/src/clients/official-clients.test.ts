@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { Client as Client9 } from '@elastic/elasticsearch';
 import { Client as Client8 } from 'elasticsearch-8';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { workplace } from '../command/windrow.fixture.ts';
 import { pythonAvailable, runWithClient } from './python.fixture.ts';
 
@@ -73,7 +73,13 @@ test('the JavaScript clients 8 and 9 work, with and without gzip', async () => {
   for (const Client of [Client8, Client9]) {
     for (const compression of [false, true]) {
       const client = new Client({ node, compression });
-      expect(await callsOf(client).finally(() => client.close())).toEqual(RESULTS);
+      onTestFinished(() => client.close());
+      expect(await callsOf(client)).toEqual(RESULTS);
+      const query = 'SELECT service, AVG(latency) FROM requests WHERE service <> ? GROUP BY 1';
+      const { rows, cursor } = await client.sql.query({ query, params: ['none'], fetch_size: 1 });
+      expect(rows).toEqual([['cart', 20]]);
+      expect(await client.sql.query({ cursor, format: 'csv' })).toBe('pay,5\r\n');
+      expect(await client.sql.clearCursor({ cursor })).toEqual({ succeeded: true });
     }
   }
 });
