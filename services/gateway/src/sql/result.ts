@@ -24,8 +24,8 @@ export interface SqlResult {
   /** Negative if the row with the first key comes first. It also takes the keys of an earlier run of the statement. */
   compareKeys(a: readonly SqlValue[], b: readonly SqlValue[]): number;
   /**
-   * The values that tell a row from the others in every run. It is given if ORDER BY holds an aggregate, so that arriving
-   * events can change a row's key; a cursor then checks that no row has crossed it.
+   * The values that tell a row from the others in every run. It is given if arriving events can change a row's key, as
+   * when ORDER BY holds an aggregate; a cursor then checks that no row has crossed it.
    */
   readonly groupOf?: ((row: SqlRow) => readonly SqlValue[]) | undefined;
   /** Every way in which the rows may differ from what the raw events would give. Each was passed to `warn` too. */

@@ -119,6 +119,13 @@ describe('cursors', () => {
     expect(await ask({ cursor })).toMatchObject({ status: 409, error: { code: 'rows_moved' } });
   });
 
+  test('DISTINCT does not give a figure twice', async () => {
+    const { ask, feed } = await gateway('a', 'b', 'b', 'c');
+    const { cursor } = await ask({ query: 'SELECT DISTINCT COUNT(*) FROM $S GROUP BY shop', fetch_size: 1 });
+    await feed('a');
+    expect((await ask({ cursor })).error.code).toBe('rows_moved');
+  });
+
   test('text has its cursor in a header, and its names on the first page', async () => {
     const { cursor } = (await send({ query, fetch_size: 1 }, '/_sql?format=tsv')).headers;
     const { headers, body } = await send({ query, cursor }, '/_sql?format=tsv');

@@ -2,6 +2,7 @@ import type { ExpressionType } from '@windrow/shared/expression/tree';
 import { compareValues } from '../../query/compare.ts';
 import { firstAggregate } from '../aggregates/aggregates.ts';
 import { type SqlResult, type SqlRow, type SqlType, type SqlValue, sqlTypeOf } from '../result.ts';
+import { printExpression } from '../terms/print-expression.ts';
 import { asPredicate } from './partition.ts';
 import type { GroupRow, Projection } from './projection.ts';
 import type { Resolved } from './resolve.ts';
@@ -41,15 +42,22 @@ export function finisherOf(select: Resolved, projection: Projection, keyTypes: r
       const typed = (value: SqlValue, index: number): SqlValue =>
         types[index] === 'keyword' && value !== null ? String(value) : value;
       const rows = (select.isDistinct ? distinct(all) : all).slice(0, select.limit ?? undefined);
-      const mayMove = select.orderBy.some(({ expression }) => firstAggregate(expression));
       return {
         columns: select.items.map(({ alias, text }, index) => ({ name: alias ?? text, type: types[index]! })),
         rows: rows.map(({ values, key }) => ({ values: values.map(typed), key })),
         compareKeys,
-        groupOf: mayMove ? ({ key }) => key.slice(orders.length) : undefined,
+        groupOf: identityOf(select),
       };
     },
   };
+}
+
+function identityOf({ isDistinct, items, groupBy, orderBy }: Resolved): SqlResult['groupOf'] {
+  const selected = new Set(items.map(({ expression }) => printExpression(expression)));
+  // Such a row stands for several groups, and has the key of whichever comes first.
+  if (isDistinct && !groupBy.every((key) => selected.has(printExpression(key)))) return ({ values }) => values;
+  const mayMove = orderBy.some(({ expression }) => firstAggregate(expression));
+  return mayMove ? ({ key }) => key.slice(orderBy.length) : undefined;
 }
 
 /** A field of no stated type holds numbers unless some value shows otherwise. */
