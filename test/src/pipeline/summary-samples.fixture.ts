@@ -11,7 +11,7 @@ import {
 } from '../summaries/plain-question.fixture.ts';
 import { readEvents } from './plain-answer.fixture.ts';
 
-const textOf = (path) => gunzipSync(readFileSync(path)).toString();
+const textOf = (path) => (path.endsWith('.gz') ? gunzipSync(readFileSync(path)) : readFileSync(path)).toString();
 
 /** Every cell stays text. These files have no comma inside a cell. */
 export function readCsv(path) {

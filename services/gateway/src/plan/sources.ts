@@ -90,7 +90,11 @@ function sketchedSource(kind: 'percentiles' | 'moments' | 'distinct', field: str
   if (sketch === undefined) {
     const summary = `${kind === 'distinct' ? 'distinct values' : kind} of ${JSON.stringify(field)}`;
     const kept = fields.definition.sketches?.filter((each) => each.kind === kind).map((each) => each.field.name) ?? [];
-    throw fields.missingSummary(field, summary, `${kind}: [${[...kept, field].join(', ')}]`);
+    const line = `${kind}: [${[...kept, field].join(', ')}]`;
+    // Of all the sketches, only this one can be kept of the time.
+    if (kind === 'distinct' && field === fields.timeField)
+      throw new Refusal('unknown_field', `does not keep ${summary}`, `Add \`${line}\` at ${fields.place}.`);
+    throw fields.missingSummary(field, summary, line);
   }
   // One value may be spelled differently in two types, and would then count twice.
   if (kind === 'distinct') fields.meanings.set(JSON.stringify(field), sketch.field.type);

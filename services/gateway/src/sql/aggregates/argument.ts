@@ -37,6 +37,13 @@ const SUMMARIES: Readonly<Record<Kind, Use['kind']>> = {
   cardinality: 'distinct',
 };
 
+/** Every other statistic needs a line. */
+const LOOSEST_SHAPES: Partial<Record<Kind, number>> = {
+  min: MONOTONE,
+  max: GREATEST_AT_AN_END,
+  value_count: GREATEST_AT_AN_END,
+};
+
 /** The values of an aggregate's argument, from the first of its readings by which summaries determine a statistic. */
 export function valuesOf(argument: Expression, kind: Kind, site: Site): Values {
   const { vocabulary } = site;
@@ -64,7 +71,7 @@ function isDetermined(node: Expression, kind: Kind, vocabulary: Vocabulary): boo
   if (node.kind === 'name' || isCellTerm(node, vocabulary)) return true;
   const [name, ...others] = measuresIn(node, vocabulary);
   if (others.length > 0 || vocabulary.fields.get(name!)?.role === 'time' || !vocabulary.fields.has(name!)) return false;
-  return shapeOf(node, vocabulary) <= (kind === 'max' ? GREATEST_AT_AN_END : kind === 'min' ? MONOTONE : LINE);
+  return shapeOf(node, vocabulary) <= (LOOSEST_SHAPES[kind] ?? LINE);
 }
 
 function read(node: Expression, kind: Kind, { vocabulary, needs, name }: Site, refuse: () => never): Values {

@@ -31,7 +31,8 @@ export function measuresIn(node: Expression, vocabulary: Vocabulary): string[] {
   return [...new Set(namesIn(rest).map(({ name }) => name))];
 }
 
-export function measureTerm(expression: Expression, vocabulary: Vocabulary, needs: Needs): MeasureTerm {
+export function measureTerm(written: Expression, vocabulary: Vocabulary, needs: Needs): MeasureTerm {
+  const expression = withNumericFactors(written, vocabulary);
   const terms = new Map<Expression, CellTerm>();
   rewrite(expression, (part) => {
     if (!isCellTerm(part, vocabulary)) return undefined;
@@ -54,6 +55,17 @@ export function measureTerm(expression: Expression, vocabulary: Vocabulary, need
       return pieces.get(key)!;
     },
   };
+}
+
+/** A dimension is text unless the settings say otherwise, and arithmetic reads it as a double. */
+function withNumericFactors(node: Expression, vocabulary: Vocabulary): Expression {
+  if (node.kind !== 'call') return node;
+  const args = node.args.map((arg): Expression => {
+    const inner = withNumericFactors(arg, vocabulary);
+    if (!/^[-+*/]$/.test(node.name) || vocabulary.typeOf(arg) !== 'keyword') return inner;
+    return { ...node, name: 'cast', args: [inner, literal(arg, 'keyword', 'double')] };
+  });
+  return { ...node, args };
 }
 
 function onlyValue([value, ...others]: readonly SqlValue[]): SqlValue {

@@ -15,7 +15,7 @@ const VARIANCE: Statistic = { kind: 'variance' };
 
 /**
  * The statistics of an expression that is another function of a measure in each cell. `own` are the measure's values.
- * The extremes need the function to have them at the measure's, and the other statistics need it to be a line.
+ * The extremes need the function to have them at the measure's, and those but the count need it to be a line.
  */
 export function piecewise(term: MeasureTerm, own: Values, refuse: () => never): Values {
   const count = own(COUNT);
@@ -48,6 +48,13 @@ export function piecewise(term: MeasureTerm, own: Values, refuse: () => never): 
 
   return (statistic) => {
     if (statistic.kind === 'min' || statistic.kind === 'max') return extreme(statistic.kind);
+    if (statistic.kind === 'value_count') {
+      return (whole) =>
+        split(whole).reduce(
+          (sum, { piece, input, filled }) => sum + filled + (piece.at(0) === null ? 0 : count(input)!),
+          0,
+        );
+    }
     // The lines are not known until the cells are read, so whatever a rising or a falling one needs is asked for now.
     for (const each of statistic.kind.startsWith('variance') ? [SUM, VARIANCE] : [statistic]) {
       if (each.kind === 'rank') refuse();
@@ -71,8 +78,8 @@ function join(statistic: Statistic, parts: readonly Part[], refuse: () => never)
   const { kind } = statistic;
   const total = (figureOf: (part: Part) => number | null): number =>
     parts.reduce((sum, part) => sum + figureOf(part)!, 0);
-  if (parts.length === 0) return kind === 'value_count' || kind === 'cardinality' ? 0 : null;
-  if (kind === 'value_count' || kind === 'sum' || kind === 'sum_of_squares') return total((part) => part(statistic));
+  if (parts.length === 0) return kind === 'cardinality' ? 0 : null;
+  if (kind === 'sum' || kind === 'sum_of_squares') return total((part) => part(statistic));
   if (kind !== 'variance' && kind !== 'variance_sample') return parts.length === 1 ? parts[0]!(statistic) : refuse();
   const count = total((part) => part(COUNT));
   const mean = total((part) => part(SUM)) / count;

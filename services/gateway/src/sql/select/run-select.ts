@@ -76,7 +76,9 @@ export async function runSelect(
     throw new ExpressionError(select.items[0]!.expression.at, `this asks for a row for each event. ${remedy}`);
   }
 
-  const wanted = gathering.wanted();
+  const asked = gathering.wanted();
+  const buckets = new Map(asked.buckets.map((each) => [`${each.interval} ${each.zone.name}`, each]));
+  const wanted = { ...asked, buckets: [...buckets.values()] };
   const source = await readings.read(wanted);
   // Among the nulls they would pass for events that lack the field.
   const dropsOverflow = [...tests, ...keys].some(({ usesSeries }) => usesSeries);

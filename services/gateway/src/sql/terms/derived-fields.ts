@@ -23,9 +23,10 @@ export function withDerivedFields(node: Expression, vocabulary: Vocabulary, fits
     const name: Expression = { kind: 'name', at: part.at, name: field.name };
     const type = vocabulary.typeOf(part);
     const typesUnknown = field.type === 'scalar' || namesIn(part).some((each) => !vocabulary.fieldOf(each));
-    if (type === field.type || typesUnknown || (isNumeric(type) && isNumeric(field.type))) return name;
-    // The field has converted the value, as to text, so that only a cast can give it back.
-    return field.type === 'keyword'
+    const areNumbers = isNumeric(type) && isNumeric(field.type);
+    if (type === field.type || typesUnknown || (areNumbers && part === node)) return name;
+    // The field has converted the value, and the type decides how it divides and compares.
+    return areNumbers || field.type === 'keyword'
       ? { kind: 'call', at: part.at, name: 'cast', args: [name, textLiteral(type, part.at)] }
       : undefined;
   });
