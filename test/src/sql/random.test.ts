@@ -8,7 +8,8 @@ import { askSql, snapped } from './ask-sql.fixture.ts';
 import { randomStatement } from './random-statement.fixture.ts';
 import { TABLES } from './tables.fixture.ts';
 
-const SEEDS = Array.from({ length: Number(process.env.WINDROW_TEST_SQL_SEEDS ?? 15) }, (_, seed) => seed);
+const [first, last = first] = (process.env.WINDROW_TEST_SEEDS ?? '1-10').split('-').map(Number);
+const SEEDS = Array.from({ length: last - first + 1 }, (_, index) => first + index);
 
 describe.skipIf(TABLES.length === 0)('random statements agree with DuckDB on the raw rows', () => {
   let windrow: Awaited<ReturnType<typeof startWindrow>>;

@@ -21,7 +21,7 @@ const { ask, name } = await streamOf(
     fields: {
       status: { type: 'integer' },
       bytes: { type: 'integer' },
-      squared: { expression: 'BYTES_SENT*(BYTES_SENT)' },
+      squared: { expression: 'POWER(sent,(2))' },
     },
     rollups: {
       main: {
@@ -57,7 +57,7 @@ describe('answers', () => {
     ['SELECT PERCENTILE(CASE WHEN status = 200 THEN -bytes END, 100) FROM $S', '[[-7]]'],
     ['SELECT SKEWNESS(-bytes) + SKEWNESS(bytes), FIRST(bytes), LAST(status, t) FROM $S', '[[0,7,503]]'],
     ['SELECT latency > 100 AS slow, COUNT(*) FROM $S GROUP BY slow', '[[null,1],[false,2],[true,1]]'],
-    ['SELECT SUM((BYTES_SENT) * BYTES_SENT) FROM $S', '[[774]]'],
+    ['SELECT SUM(pow(sent, 2)) FROM $S', '[[774]]'],
     ['SELECT COUNT(bytes / 4), SUM(bytes * CAST(status AS KEYWORD)) FROM $S', '[[3,15975]]'],
     ['SELECT 7 / 2, 7 / 2.0', '[[3,3.5]]'],
   ])('%s', async (query, rows) => {

@@ -4,6 +4,21 @@ import type { Expression, Literal } from '@windrow/shared/expression/tree';
 const OPERATORS = ['or', 'and', 'not', '=,<,<=,>,>=,is null,in,between,like,rlike', '+,-', '*,/,%'];
 const POWERS = new Map(OPERATORS.flatMap((names, power) => names.split(',').map((name) => [name, power] as const)));
 const RESERVED = /^(?:and|or|not|is|in|between|like|case|when|then|else|null|true|false)$/i;
+/** Functions and types that the compiler knows under several names. */
+const SYNONYMS = new Map(
+  Object.entries({
+    lower: 'lcase',
+    upper: 'ucase',
+    ceil: 'ceiling',
+    pow: 'power',
+    ln: 'log',
+    coalesce: 'ifnull',
+    keyword: 'text varchar',
+    integer: 'int long bigint',
+    date: 'datetime timestamp',
+  }).flatMap(([name, others]) => others.split(' ').map((other) => [other, name] as const)),
+);
+const usual = (word: string): string => SYNONYMS.get(word) ?? word;
 
 /** Spells a tree as a derived field would. Trees that differ only in how they were written give the same text. */
 export function printExpression(node: Expression): string {
@@ -21,11 +36,11 @@ export function printExpression(node: Expression): string {
     return isSign(node) || inner < power || (inner === power && index > 0) ? `(${text})` : text;
   });
   const [first = '', ...rest] = parts;
-  if (name === 'cast') return `cast(${first} as ${rest[0]!.replaceAll("'", '').toLowerCase()})`;
+  if (name === 'cast') return `cast(${first} as ${usual(rest[0]!.replaceAll("'", '').toLowerCase())})`;
   if (name === 'case') return `case ${first} ${printBranches(rest)} end`;
   if (name === 'if') return `case ${printBranches(parts)} end`;
   if (name.startsWith('date_')) return `${name}(${[first.toLowerCase(), ...rest].join(', ')})`;
-  if (power === undefined) return `${name}(${parts.join(', ')})`;
+  if (power === undefined) return `${usual(name)}(${parts.join(', ')})`;
   if (isSign(node)) return `${name}${first}`;
   if (name === 'not') return `not ${first}`;
   if (name === 'in') return `${first} in (${rest.join(', ')})`;
