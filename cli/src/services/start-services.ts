@@ -42,7 +42,7 @@ export async function startServices(name: ServiceName, options: StartOptions): P
 
   if (log && name !== 'rollup') {
     const { startIngest } = await import('@windrow/ingest/ingest');
-    await startIngest(context, { log });
+    await startIngest(context, { log, withGateway: name === 'serve' });
   }
   if (log && store) {
     const { startRollup } = await import('@windrow/rollup/rollup');

@@ -1,10 +1,11 @@
 import type { Log } from '@windrow/shared/log/log';
 import { type BodyLimit, decodeBody, takeRawBodies } from '@windrow/shared/service/body';
+import { serveElasticsearch } from '@windrow/shared/service/elasticsearch/serve';
 import { RequestError, type ServiceContext, streamNamed } from '@windrow/shared/service/service';
-import { Counter } from 'prom-client';
-import { StreamIntake } from './stream-intake.ts';
+import { registerCounters } from './counters.ts';
+import { shipperRoutes } from './elasticsearch/routes.ts';
+import { StreamIntake, WAIT_MS_MAX } from './stream-intake.ts';
 
-const WAIT_MS_MAX = 20_000;
 export const BODY_LIMIT: BodyLimit = { bytesMax: 100 * 2 ** 20, remedy: 'Send several requests, or use windrow load.' };
 
 interface EventsRoute {
@@ -12,22 +13,20 @@ interface EventsRoute {
   Querystring: Record<string, unknown>;
 }
 
+interface IngestParts {
+  readonly log: Log;
+  /** Whether the gateway answers on the same server. */
+  readonly withGateway?: boolean;
+}
+
 /** The ingest service: HTTP in, log out. */
-export async function startIngest(context: ServiceContext, { log }: { log: Log }): Promise<void> {
+export async function startIngest(context: ServiceContext, { log, withGateway = false }: IngestParts): Promise<void> {
   const { settings, server, metrics, nowMs } = context;
   const intakes = new Map(
     Array.from(settings.streams, ([name, stream]) => [name, new StreamIntake(stream, log, nowMs)]),
   );
-  const counter = (name: string, help: string, ...labels: string[]): Counter<string> =>
-    new Counter({
-      name: `windrow_ingest_${name}_total`,
-      help,
-      labelNames: ['stream', ...labels],
-      registers: [metrics],
-    });
-  const acceptedEvents = counter('events', 'Events written to the log.');
-  const refusedEvents = counter('refused_events', 'Events refused.', 'reason');
-  const bytesTaken = counter('bytes', 'Bytes of bodies taken, after decompression.');
+  const counters = registerCounters(metrics);
+  serveElasticsearch(context, shipperRoutes(context, { intakes, counters }, !withGateway));
 
   await server.register(async (scope) => {
     // The body shows which kind of JSON it is, so that curl's default content type works too.
@@ -39,11 +38,10 @@ export async function startIngest(context: ServiceContext, { log }: { log: Log }
       checkContentType(request.headers['content-type']);
       const body = await decodeBody(request, BODY_LIMIT);
       const intake = intakes.get(stream)!;
-      const { accepted, rejected, errors } = await intake.take(body, request.headers['idempotency-key']?.toString());
+      const sorted = await intake.take(body, request.headers['idempotency-key']?.toString());
 
-      acceptedEvents.inc({ stream }, accepted);
-      bytesTaken.inc({ stream }, body.length);
-      for (const [reason, count] of rejected) refusedEvents.inc({ stream, reason }, count);
+      counters.countTaken(stream, sorted, body.length);
+      const { accepted, rejected, errors } = sorted;
       const outcome = { accepted, rejected: [...rejected.values()].reduce((sum, count) => sum + count, 0), errors };
       if (!wait || (await intake.untilQueryable(AbortSignal.timeout(WAIT_MS_MAX)))) return outcome;
       return reply.status(202).send({ ...outcome, queryable: false });

@@ -1,6 +1,5 @@
 import type { StreamSettings } from '@windrow/shared/definition/definition';
 import { EventReader } from '@windrow/shared/events/event-reader';
-import { asLines } from '@windrow/shared/events/json-splitter';
 import type { Refusal, RefusalCode } from '@windrow/shared/events/refusal';
 import type { SeriesIndex } from '@windrow/shared/events/series-index';
 import { refusedEvent } from '@windrow/shared/log/envelope';
@@ -17,6 +16,15 @@ export interface EventError extends Refusal {
   readonly line: number;
   /** The event's place in the body, from 1. Given where that is not its line. */
   readonly item?: number;
+}
+
+export interface Lines {
+  /** NDJSON. */
+  readonly bytes: Buffer;
+  /** The line of the request on which each event started, if they differ. */
+  readonly lines?: readonly number[];
+  /** How many refusals to report. */
+  readonly errorsMax?: number;
 }
 
 export interface Sorted {
@@ -43,11 +51,15 @@ export class Sorter {
     this.#series = this.#reader.spellings.newIndex();
   }
 
-  sort(body: Buffer, request: string, partitions: number, nowMs: number): Sorted {
-    const { bytes, lines } = asLines(body);
+  sort(
+    { bytes, lines, errorsMax = REPORTED_ERRORS_MAX }: Lines,
+    request: string,
+    partitions: number,
+    nowMs: number,
+  ): Sorted {
     const reader = this.#reader;
     const packers = Array.from({ length: partitions }, () => new Packer(bytes, request, nowMs));
-    const refusals = new Refusals();
+    const refusals = new Refusals(errorsMax);
     let accepted = 0;
     reader.open(bytes);
     for (let start = 0, item = 1; start < bytes.length; start = reader.next, item++) {
@@ -84,10 +96,15 @@ class Refusals {
   readonly errors: EventError[] = [];
   /** A `RefusedEvent` on each. */
   lines = '';
+  readonly #errorsMax: number;
+
+  constructor(errorsMax: number) {
+    this.#errorsMax = errorsMax;
+  }
 
   add(error: EventError, bytes: Buffer): void {
     this.counts.set(error.code, (this.counts.get(error.code) ?? 0) + 1);
-    if (this.errors.length < REPORTED_ERRORS_MAX) this.errors.push(error);
+    if (this.errors.length < this.#errorsMax) this.errors.push(error);
     this.lines += `${JSON.stringify(refusedEvent(error, error.line, bytes))}\n`;
     if (this.lines.length <= REFUSED_BYTES_MAX) return;
     const { line, message } = this.errors[0]!;

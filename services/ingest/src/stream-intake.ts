@@ -1,11 +1,14 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { StreamSettings } from '@windrow/shared/definition/definition';
+import { asLines } from '@windrow/shared/events/json-splitter';
 import { type Log, LogError, type Topic } from '@windrow/shared/log/log';
-import { type Sorted, Sorter } from './sorter.ts';
+import { type Lines, type Sorted, Sorter } from './sorter.ts';
 
 /** How soon added partitions are used. */
 const TOPIC_AGE_MS_MAX = 30_000;
+/** How long a request may wait for its events to be queryable. */
+export const WAIT_MS_MAX = 20_000;
 const WAIT_POLL_MS_MIN = 20;
 const WAIT_POLL_MS_MAX = 250;
 
@@ -25,10 +28,19 @@ export class StreamIntake {
   }
 
   /** Resolves once the body's events, and its refusals, are durable. */
-  async take(body: Buffer, idempotencyKey: string | undefined): Promise<Sorted> {
+  take(body: Buffer, idempotencyKey: string | undefined): Promise<Sorted> {
+    return this.#take(asLines(body), idempotencyKey, body);
+  }
+
+  /** As `take`, where each line is one event whatever it looks like, and every refusal is reported. */
+  takeLines(bytes: Buffer, idempotencyKey: string): Promise<Sorted> {
+    return this.#take({ bytes, errorsMax: Infinity }, idempotencyKey, bytes);
+  }
+
+  async #take(lines: Lines, idempotencyKey: string | undefined, body: Buffer): Promise<Sorted> {
     try {
       const { partitions } = await this.#describeTopic();
-      const sorted = this.#sorter.sort(body, requestKey(body, idempotencyKey), partitions, this.#nowMs());
+      const sorted = this.#sorter.sort(lines, requestKey(body, idempotencyKey), partitions, this.#nowMs());
       // Every append is waited for, so that none is still on its way when the caller hears of a failure.
       const appends = await Promise.allSettled(
         sorted.records.map((records, partition) =>

@@ -103,16 +103,33 @@ export interface RollupSettings {
   readonly place: string;
 }
 
+/** How files and request bodies are read. What is absent is found from their content. No worker reads these. */
+export interface InputSettings {
+  readonly format?: 'json' | 'csv' | 'tsv' | undefined;
+  readonly encoding?: string | undefined;
+  readonly delimiter?: string | undefined;
+  readonly decimal?: '.' | ',' | undefined;
+  /** The cells that stand for no value. */
+  readonly missing?: readonly string[] | undefined;
+  /** The header's line, or the names of the columns where there is no header. */
+  readonly header?: number | readonly string[] | undefined;
+  /** The dotted path of the list of events in a JSON wrapper. */
+  readonly events?: string | undefined;
+}
+
 export interface StreamSettings {
   readonly name: string;
   readonly topic: string;
   readonly deadLetterTopic: string;
+  /** Patterns of the index names that `_bulk` and `_doc` take for this stream, besides its own name. */
+  readonly indices?: readonly string[];
   /** The consumer group of the stream's workers. */
   readonly group: string;
   /** For a topic that Windrow has to create. `undefined` leaves the choice to the log. */
   readonly partitions: number | undefined;
   /** How long a window stays open for stragglers. Later events still count, in further documents. */
   readonly graceMs: number;
+  readonly input?: InputSettings;
   /** At least one, in the order written. Ingest routes by the first one's series. */
   readonly rollups: readonly RollupSettings[];
 }

@@ -3,6 +3,7 @@ import { checksOf } from './checks.ts';
 import type { Check, RollupDefinition, Settings, StreamSettings } from './definition.ts';
 import { inputsOf } from './derivations.ts';
 import { resolveFields } from './fields.ts';
+import { checkIndices } from './indices.ts';
 import { type Mistake, type Path, quote } from './mistake.ts';
 import { NAME_PATTERN, NAME_RULE, type WrittenSettings, type WrittenStream } from './schema.ts';
 import type { Source } from './source.ts';
@@ -26,6 +27,7 @@ export function resolveSettings(written: WrittenSettings, source: Source, remove
     return resolved;
   });
   checkTopics(streams, written, source);
+  checkIndices(streams, source);
   return {
     prefix: written.prefix,
     streams: new Map(streams.map((stream) => [stream.name, stream])),
@@ -64,8 +66,10 @@ function resolveStream(
     topic: stream.topic ?? `${prefix}.${name}`,
     deadLetterTopic: stream.dead_letter_topic ?? `${prefix}.${name}.dead-letters`,
     group: `${prefix}.${name}`,
+    ...(stream.indices && { indices: stream.indices }),
     partitions: stream.partitions,
     graceMs: parseDuration(stream.grace)!,
+    ...(stream.input && { input: stream.input }),
     rollups: rollups.map(({ seriesMax, ...rollup }) => ({ ...rollup, admission: { checks, futureMsMax, seriesMax } })),
   };
 }

@@ -2,6 +2,7 @@ import { IANAZone } from 'luxon';
 import { z } from 'zod';
 import { DURATION_PATTERN } from '../time/duration.ts';
 import { checkTimeFormat } from '../time/pattern.ts';
+import { inputSchema } from './input-schema.ts';
 import { quote } from './mistake.ts';
 
 // The shape of windrow.yaml, and the rules that concern one value alone. Rules between values are in resolve.ts.
@@ -150,8 +151,15 @@ const stream = z.strictObject({
     .describe("The field that holds an event's time: its name, or { field, format, zone, max_future }."),
   topic: topic.optional().describe('The topic of the events. By default, <prefix>.<stream>.'),
   dead_letter_topic: topic.optional().describe('Takes unreadable records. By default, <prefix>.<stream>.dead-letters.'),
+  indices: z
+    .array(
+      matching(/^[^\s,?"|\\/]{1,255}$/, 'an index pattern', 'Write one name, in which * is any text, such as logs-*.'),
+    )
+    .optional()
+    .describe('The index names that _bulk and _doc take for this stream, besides its own name, such as [logs-*].'),
   partitions: whole(1, 1024).optional().describe('The number of partitions, if Windrow has to create the topic.'),
   grace: duration.default('5s').describe('How long a window stays open for stragglers. Later events still count.'),
+  input: inputSchema.optional(),
   fields: z.record(z.string(), field).default({}).describe('The fields that need more than their name.'),
   rollups: named(rollup, 'there is no rollup. Add one, such as main: { dimensions: [service] }.').describe(
     'The ways to summarise the stream, by name.',

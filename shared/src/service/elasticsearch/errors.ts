@@ -1,3 +1,4 @@
+import { isRefusalCode } from '../../events/refusal.ts';
 import type { RequestError } from '../service.ts';
 
 const TYPE_BY_CODE: ReadonlyMap<string, string> = new Map([
@@ -18,8 +19,15 @@ const TYPE_BY_STATUS: ReadonlyMap<number, string> = new Map([
 ]);
 
 /** A failure as a whole reply has it, or one item of a reply. `code` is the one that `/v1` would give. */
-export function printError({ status, code, message }: RequestError): object {
+export function printError(failure: RequestError): object {
+  const cause = causeOf(failure);
+  return { error: { root_cause: [cause], ...cause, code: failure.code }, status: failure.status };
+}
+
+export function causeOf({ status, code, message }: RequestError): { type: string; reason: string } {
   const otherwise = status < 500 ? 'illegal_argument_exception' : 'exception';
-  const cause = { type: TYPE_BY_CODE.get(code) ?? TYPE_BY_STATUS.get(status) ?? otherwise, reason: message };
-  return { error: { root_cause: [cause], ...cause, code }, status };
+  const type =
+    TYPE_BY_CODE.get(code) ??
+    (isRefusalCode(code) && status === 400 ? 'document_parsing_exception' : TYPE_BY_STATUS.get(status));
+  return { type: type ?? otherwise, reason: message };
 }

@@ -1,0 +1,102 @@
+import { randomBytes } from 'node:crypto';
+import type { Settings } from '@windrow/shared/definition/definition';
+import type { BodyLimit } from '@windrow/shared/service/body';
+import { causeOf } from '@windrow/shared/service/elasticsearch/errors';
+import type { Call, Route } from '@windrow/shared/service/elasticsearch/route';
+import { type Action, judgeAction, type Verb } from './actions.ts';
+import { entryOf, readBulk } from './bulk-body.ts';
+import type { Writer } from './writer.ts';
+
+const TAB = 0x09;
+const NEWLINE = 0x0a;
+const BODY_LIMIT: BodyLimit = { bytesMax: 100 * 2 ** 20, remedy: 'Send smaller batches.' };
+const SHARDS = { total: 1, successful: 1, failed: 0 };
+
+/** All but the first two concern shards and stored documents, and change nothing here. */
+const PARAMETERS = [
+  'pipeline',
+  'refresh',
+  'timeout',
+  'routing',
+  'wait_for_active_shards',
+  'require_alias',
+  'require_data_stream',
+  'include_source_on_error',
+];
+
+export function documentRoutes(settings: Settings, writer: Writer): Route[] {
+  const writing = { methods: ['POST', 'PUT'], bodyLimit: BODY_LIMIT } as const;
+  return [
+    {
+      ...writing,
+      name: '_bulk',
+      // The last would otherwise be a document whose id is `_bulk`.
+      paths: ['/_bulk', '/:index/_bulk', '/:index/_doc/_bulk'],
+      parameters: [...PARAMETERS, 'list_executed_pipelines', '_source', '_source_includes', '_source_excludes'],
+      answer: (call) => bulk(settings, writer, call),
+    },
+    {
+      ...writing,
+      name: '_doc',
+      paths: ['/:index/_doc', '/:index/_doc/:id'],
+      parameters: [...PARAMETERS, 'op_type'],
+      answer: (call) =>
+        single(settings, writer, call, call.parameters.choice('op_type', ['index', 'create']) ?? 'index'),
+    },
+    {
+      ...writing,
+      name: '_create',
+      paths: ['/:index/_create/:id'],
+      parameters: PARAMETERS,
+      answer: (call) => single(settings, writer, call, 'create'),
+    },
+  ];
+}
+
+async function bulk(settings: Settings, writer: Writer, call: Call): Promise<object> {
+  const startMs = performance.now();
+  const { path, parameters, body } = call;
+  const entries = readBulk(body, (verb, details) =>
+    judgeAction(settings, verb, {
+      ...details,
+      _index: details._index ?? path.index,
+      pipeline: details.pipeline ?? parameters.text('pipeline'),
+    }),
+  );
+  const refusals = await writer.write(call, body, entries);
+  const idPrefix = newId();
+  const items = entries.map((entry, position) => {
+    const { action } = entry;
+    const refusal = refusals.get(entry);
+    if (refusal === undefined) return { [action.verb]: { ...created(action, `${idPrefix}${position}`), status: 201 } };
+    // Even for an unknown index: 400 is the one status on which no shipper sends the item again.
+    return { [action.verb]: { _index: action.index, _id: action.id ?? null, status: 400, error: causeOf(refusal) } };
+  });
+  // Fluent Bit looks for the very bytes `"errors":false,"items":[` in a long reply.
+  return { took: Math.round(performance.now() - startMs), errors: refusals.size > 0, items };
+}
+
+async function single(settings: Settings, writer: Writer, call: Call, verb: Verb): Promise<object> {
+  const { path, parameters } = call;
+  const action = judgeAction(settings, verb, {
+    _index: path.index,
+    _id: path.id,
+    pipeline: parameters.text('pipeline'),
+  });
+  // Like a newline, a tab is a space between tokens and a mistake inside a string.
+  const line = Buffer.from(call.body);
+  for (let at = line.indexOf(NEWLINE); at >= 0; at = line.indexOf(NEWLINE, at)) line[at] = TAB;
+  const [refusal] = (await writer.write(call, line, [entryOf(action, line, 0, line.length)])).values();
+  if (refusal !== undefined) throw refusal;
+  call.reply.status(201);
+  return created(action, newId());
+}
+
+/** Typed clients insist on each of these. */
+function created({ index, id }: Action, madeUpId: string): object {
+  return { _index: index, _id: id ?? madeUpId, _version: 1, result: 'created', _shards: SHARDS };
+}
+
+function newId(): string {
+  return randomBytes(9).toString('base64url');
+}
