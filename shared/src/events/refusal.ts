@@ -7,6 +7,8 @@ const REFUSAL_CODES = [
   'future_time',
   'bad_value',
   'too_large',
+  'bad_row',
+  'bad_encoding',
   'unreadable_record',
 ] as const;
 

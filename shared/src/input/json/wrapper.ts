@@ -1,0 +1,60 @@
+import { folded, InputError, type InputRules } from '../input.ts';
+import { OPEN_LIST, Walker } from './walker.ts';
+
+const LISTS_MAX = 100;
+const TIME_NAME = /^(?:@?timestamp|time|ts|date|datetime)$/;
+
+interface Outline {
+  /** The folded paths of its values, outside lists. */
+  readonly paths: ReadonlySet<string>;
+  /** By path, the text from each list's first item on. */
+  readonly lists: ReadonlyMap<string, Buffer>;
+  /** The text after it, or `undefined` if it goes on beyond the sample. */
+  readonly rest: Buffer | undefined;
+}
+
+/** The path of the list that holds the events, if the text's first object is only a wrapper around one. */
+export function findWrapper(sample: Buffer, rules: InputRules): string | undefined {
+  const outer = outlineOf(sample);
+  if (outer === undefined) return undefined;
+  if (rules.events !== undefined) {
+    const isThere = [...outer.lists.keys()].some((path) => folded(path) === folded(rules.events!));
+    if (isThere || outer.rest === undefined) return rules.events;
+  }
+  const marks = rules.timeField === undefined ? (rules.fields ?? []).map(({ name }) => name) : [rules.timeField];
+  const isEvent = (outline: Outline): boolean => marks.some((name) => holds(outline, folded(name)));
+  if (rules.fields === undefined ? looksLikeEvent(outer) : marks.length === 0 || isEvent(outer)) return undefined;
+
+  let lists = [...outer.lists].flatMap(([path, text]) => {
+    const item = outlineOf(text);
+    return item && (rules.fields === undefined || isEvent(item)) ? [path] : [];
+  });
+  if (lists.includes('features') && outer.paths.has('type')) lists = ['features'];
+  if (lists.length <= 1) return lists[0];
+  const names = lists.map((path) => JSON.stringify(path)).join(' or ');
+  throw new InputError(`The events could be those under ${names}. Name one in input.events.`);
+}
+
+/** Without a stream to say what an event has: it is one of several, or has a time of its own and no long list. */
+function looksLikeEvent({ paths, rest }: Outline): boolean {
+  if (rest === undefined) return false;
+  return /\S/.test(rest.toString('latin1')) || [...paths].some((path) => TIME_NAME.test(path));
+}
+
+function holds({ paths, lists }: Outline, name: string): boolean {
+  return paths.has(name) || [...lists.keys()].some((path) => name.startsWith(`${folded(path)}.`));
+}
+
+/** Of the object that a text starts with, if it starts with one. */
+function outlineOf(text: Buffer): Outline | undefined {
+  const paths = new Set<string>();
+  const lists = new Map<string, Buffer>();
+  for (const step of new Walker().walk(text)) {
+    if (step.kind === 'broken') return undefined;
+    if (step.kind === 'end') return { paths, lists, rest: text.subarray(step.at + 1) };
+    if (step.kind !== 'value') continue;
+    paths.add(folded(step.path));
+    if (text[step.at] === OPEN_LIST && lists.size < LISTS_MAX) lists.set(step.path, text.subarray(step.at + 1));
+  }
+  return paths.size > 0 ? { paths, lists, rest: undefined } : undefined;
+}

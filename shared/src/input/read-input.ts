@@ -1,0 +1,82 @@
+import { isLineDelimited, JsonSplitter } from '../events/json-splitter.ts';
+import { isObject } from '../events/plain-json.ts';
+import { eventBatches, lineBatches, type Parts, withoutMixedEncodings, withPauses } from './batches.ts';
+import { peek } from './chunks.ts';
+import { type Chunks, type Findings, InputError, type InputRules, noFindings, SAMPLE_BYTES } from './input.ts';
+import { splitEvents, wrappedEvents } from './json/json-events.ts';
+import { findWrapper } from './json/wrapper.ts';
+import { tableEvents } from './table/table.ts';
+import { isUtf8Name } from './text/encoding.ts';
+import { readText } from './text/read-text.ts';
+
+export const BATCH_BYTES = 4_000_000;
+const HEAD_BYTES = 65_536;
+
+export interface ReadOptions {
+  /** The most that a batch holds. A longer event is left out. */
+  readonly batchBytes?: number;
+  /** Filled in as the input is read. */
+  readonly found?: Findings;
+  /** The input may pause, so lines of NDJSON do not wait for a full batch. Batches then depend on timing. */
+  readonly isLive?: boolean;
+}
+
+/**
+ * Turns bytes in any supported format and encoding into batches of NDJSON, in constant memory. The same bytes and rules
+ * give the same parts, however the bytes are cut into chunks. Throws an `InputError`.
+ */
+export function readInput(bytes: Chunks, rules: InputRules = {}, options: ReadOptions = {}): Parts {
+  const { batchBytes = BATCH_BYTES, found = noFindings(), isLive = false } = options;
+  const parts = partsOf(readText(bytes, rules.encoding, found), rules, { batchBytes, found, isLive });
+  return isUtf8Name(rules.encoding) ? parts : withoutMixedEncodings(parts);
+}
+
+async function* partsOf(text: Chunks, rules: InputRules, { batchBytes, found, isLive }: Required<ReadOptions>): Parts {
+  const isTable = rules.format === 'csv' || rules.format === 'tsv';
+  const startsWithEvent = (head: Buffer): boolean => {
+    const line = head.subarray(0, head.subarray(0, SAMPLE_BYTES).indexOf('\n') + 1);
+    return !isTable && isJsonObject(line) && !mayWrap(line, rules);
+  };
+  // The content decides, since a file's name is often wrong and a pipe has none.
+  const [head, chunks] = await peek(text, (head) => head.length >= SAMPLE_BYTES || startsWithEvent(head));
+  const sample = head.subarray(0, SAMPLE_BYTES);
+  const lines = (): Parts => lineBatches(isLive ? withPauses(chunks) : chunks, batchBytes);
+  found.format = 'json';
+  if (startsWithEvent(sample)) return yield* lines();
+
+  const start = sample.toString('latin1', 0, HEAD_BYTES);
+  if (rules.format !== 'json' && start.slice(0, 1024).includes('\0')) {
+    throw new InputError('This is neither text nor gzip. Unpack it, or save it as CSV or JSON.');
+  }
+  if (!/\S/.test(sample.toString('latin1')) && sample.length < SAMPLE_BYTES) return;
+  if (isTable || (rules.format === undefined && !/^\s*(?:\{|\[\s*(?:[{[\]"\d]|$)|$)|\n\{\s*"/.test(start))) {
+    return yield* eventBatches(tableEvents(sample, chunks, rules, found), batchBytes);
+  }
+  const wrapper = findWrapper(sample, rules);
+  if (wrapper !== undefined) {
+    found.events = wrapper;
+    return yield* eventBatches(wrappedEvents(chunks, wrapper), batchBytes);
+  }
+  yield* isLineDelimited(sample) && !sharesFirstLine(sample) ? lines() : eventBatches(splitEvents(chunks), batchBytes);
+}
+
+/** Whether it takes more than this line to tell an event from a wrapper, or it is a wrapper. */
+function mayWrap(line: Buffer, rules: InputRules): boolean {
+  return line.includes('[') && (rules.fields === undefined || findWrapper(line, rules) !== undefined);
+}
+
+/** As in `{...}{...}`, or with a comma after each object. */
+function sharesFirstLine(sample: Buffer): boolean {
+  const head = sample.subarray(0, HEAD_BYTES);
+  const [first] = new JsonSplitter().push(head);
+  if (first === undefined || !isJsonObject(first.bytes)) return false;
+  return /^[ \t]*[{,]/.test(head.toString('latin1', head.indexOf('{') + first.bytes.length));
+}
+
+function isJsonObject(bytes: Buffer): boolean {
+  try {
+    return isObject(JSON.parse(bytes.toString()));
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,21 @@
+import type { FieldType, StreamSettings } from '../definition/definition.ts';
+import { inputsOf } from '../definition/derivations.ts';
+import type { FieldKind, InputRules } from './input.ts';
+
+const KINDS: Partial<Record<FieldType, FieldKind>> = {
+  integer: 'number',
+  double: 'number',
+  keyword: 'text',
+  scalar: 'untyped',
+};
+
+/** How a stream's files and request bodies are read. */
+export function inputRulesOf({ input, rollups }: StreamSettings): InputRules {
+  const { definition, admission } = rollups[0]!;
+  const fields = admission.checks
+    .flatMap((check) => [check, ...inputsOf(check.derived)])
+    .filter(({ derived }) => derived === undefined)
+    .map(({ from, type }) => ({ name: from, kind: KINDS[type] ?? 'other' }));
+  const timeField = definition.time.field;
+  return { ...input, timeField, fields: [{ name: timeField, kind: 'other' }, ...fields] };
+}

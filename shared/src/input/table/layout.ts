@@ -1,0 +1,88 @@
+import { folded, InputError, type InputRules } from '../input.ts';
+import { decoded, type Row, RowSplitter } from './rows.ts';
+
+/** Of two that fit equally, the first is less likely to be part of a value. */
+const DELIMITERS = ['\t', ';', '|', ','];
+const ROWS_COMPARED = 200;
+const HEAD_BYTES = 128 * 1024;
+const VALUE = /^[+-]?\.?\d[\d\s.,:/TZ+-]*$/;
+
+export interface Layout {
+  readonly delimiter: string;
+  readonly names: readonly string[];
+  /** The line on which the header starts, or 0 if the names come from the settings. */
+  readonly headerLine: number;
+  /** How many rows with text in them lie above the header. */
+  readonly titleRows: number;
+}
+
+interface Candidate extends Layout {
+  /** How many of the stream's fields the header names. */
+  readonly known: number;
+  /** How many rows have as many cells as the header. */
+  readonly fitting: number;
+}
+
+/** Finds the delimiter and the header: the pair that names most of the stream's fields, and then fits most rows. */
+export function findLayout(sample: string, rules: InputRules): Layout {
+  const declared = /^"?sep=([^\r\n])"?[,;\t]*\r?\n/i.exec(sample)?.[1];
+  const stated = declared ?? rules.delimiter ?? (rules.format === 'tsv' ? '\t' : undefined);
+  const head = sample.slice(0, sample.indexOf('\n', HEAD_BYTES) + 1 || sample.length);
+  const candidates = (stated === undefined ? DELIMITERS : [stated]).flatMap((delimiter) => {
+    const rows = new RowSplitter(delimiter).push(head, true).slice(declared ? 1 : 0, ROWS_COMPARED);
+    return candidateOf(delimiter, rows, rules) ?? [];
+  });
+  const isSplit = ({ names }: Candidate): number => Number(names.length > 1);
+  const [best] = candidates.sort((a, b) => b.known - a.known || isSplit(b) - isSplit(a) || b.fitting - a.fitting);
+  const wanted = (rules.fields ?? []).map(({ name }) => JSON.stringify(name));
+  const isFound = best && (wanted.length > 0 ? best.known > 0 : isSplit(best) || rules.format !== undefined);
+  if (best && (isFound || rules.header !== undefined)) return best;
+
+  const lack =
+    wanted.length > 0 ? `names any of the stream's fields (${wanted.slice(0, 10).join(', ')})` : 'is a header';
+  throw new InputError(
+    `This is not JSON, and read as CSV, no row near the top ${lack}. ` +
+      'Add a header, or list the column names in input.header. For an unusual delimiter, set input.delimiter.',
+  );
+}
+
+function candidateOf(delimiter: string, rows: readonly Row[], { header, fields }: InputRules): Candidate | undefined {
+  const wanted = new Set(fields?.map(({ name }) => folded(name)));
+  const namesOf = ({ cells }: Row): string[] => cells.map((cell) => decoded(cell).trim());
+  const knownIn = (names: readonly string[]): number => new Set(names.map(folded).filter((n) => wanted.has(n))).size;
+  const candidate = (names: readonly string[], headerLine: number, titleRows: number): Candidate => {
+    const fitting = rows.filter(({ cells }) => cells.length === names.length).length;
+    return { delimiter, names, headerLine, titleRows, known: knownIn(names), fitting };
+  };
+  if (typeof header === 'object') return candidate(header, 0, 0);
+
+  const known = rows.map((row) => (wanted.size > 0 ? knownIn(namesOf(row)) : 0));
+  const index =
+    header !== undefined
+      ? rows.findIndex(({ line }) => line === header)
+      : wanted.size > 0
+        ? known.indexOf(Math.max(...known))
+        : headerByShape(rows);
+  const row = rows[index];
+  return row && candidate(namesOf(row), row.line, header === undefined ? index : 0);
+}
+
+/** A header is as wide as most rows, is mostly filled with words, and has values below it. A title lacks one of these. */
+function headerByShape(rows: readonly Row[]): number {
+  const widths = rows.map(({ cells }) => cells.length);
+  const countOf = (width: number): number => widths.filter((each) => each === width).length;
+  const [usual = 0] = [...new Set(widths)].sort((a, b) => countOf(b) - countOf(a) || b - a);
+  const hasValue = (row: Row | undefined): boolean => row?.cells.some((cell) => VALUE.test(cell)) ?? false;
+  const isWords = (row: Row): boolean =>
+    row.cells.filter((cell) => cell !== '' && !VALUE.test(cell)).length >= Math.max(usual / 2, Math.min(usual, 2));
+  const firstData = rows.findIndex((row) => row.cells.length === usual && hasValue(row) && !isWords(row));
+  const isPlain = (row: Row): boolean => isWords(row) && !hasValue(row);
+  const above = rows.findIndex((row, index) => isPlain(row) && hasValue(rows[index + 1]));
+  if (above >= 0) return above;
+  const plain = rows.findIndex(isPlain);
+  // Names may be numbers, such as years, if the row below shows a value under a word.
+  const isOverValues = (row: Row, index: number): boolean =>
+    isWords(row) && row.cells.some((cell, at) => !VALUE.test(cell) && VALUE.test(rows[index + 1]?.cells[at] ?? ''));
+  const index = plain >= 0 ? plain : rows.slice(0, 1).findIndex(isOverValues);
+  return firstData >= 0 && firstData < index ? -1 : index;
+}
