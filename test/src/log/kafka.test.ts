@@ -1,10 +1,11 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openKafkaLog } from '@windrow/shared/log/kafka/kafka-log';
 import type { Log } from '@windrow/shared/log/log';
 import kafkajs, { type Admin, type Kafka } from 'kafkajs';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { serversAvailable } from '../servers/available.ts';
+import { kcatAvailable } from '../servers/programs.ts';
 import { sharedKafka } from '../servers/shared.ts';
 import { logContract } from './contract.fixture.ts';
 import {
@@ -18,13 +19,6 @@ import {
   silent,
   uniqueName,
 } from './records.fixture.ts';
-
-function kcatAvailable() {
-  if (!spawnSync('kcat', ['-V']).error) return true;
-  if (process.env.CI === 'true') throw new Error('Install kcat; with CI=true its tests may not skip.');
-  console.warn('Skipping the tests with an independent producer. They need kcat.');
-  return false;
-}
 
 describe.skipIf(!(await serversAvailable()))('the Kafka log', () => {
   let brokers: string[];

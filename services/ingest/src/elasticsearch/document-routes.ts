@@ -2,9 +2,11 @@ import { randomBytes } from 'node:crypto';
 import type { Settings } from '@windrow/shared/definition/definition';
 import type { BodyLimit } from '@windrow/shared/service/body';
 import { causeOf } from '@windrow/shared/service/elasticsearch/errors';
+import { splitList } from '@windrow/shared/service/elasticsearch/patterns';
 import type { Call, Route } from '@windrow/shared/service/elasticsearch/route';
 import { type Action, judgeAction, type Verb } from './actions.ts';
 import { entryOf, readBulk } from './bulk-body.ts';
+import { streamOfIndex } from './indices.ts';
 import type { Writer } from './writer.ts';
 
 const TAB = 0x09;
@@ -50,6 +52,13 @@ export function documentRoutes(settings: Settings, writer: Writer): Route[] {
       parameters: PARAMETERS,
       answer: (call) => single(settings, writer, call, 'create'),
     },
+    {
+      name: '_refresh',
+      methods: ['GET', 'POST'],
+      paths: ['/_refresh', '/:index/_refresh'],
+      parameters: ['ignore_unavailable', 'allow_no_indices', 'expand_wildcards'],
+      answer: (call) => refresh(settings, writer, call),
+    },
   ];
 }
 
@@ -90,6 +99,17 @@ async function single(settings: Settings, writer: Writer, call: Call, verb: Verb
   if (refusal !== undefined) throw refusal;
   call.reply.status(201);
   return created(action, newId());
+}
+
+/** The bulk helpers end with it. Each stream stands for one shard, and a pattern for every stream. */
+async function refresh(settings: Settings, writer: Writer, call: Call): Promise<object> {
+  const streams = new Set(
+    splitList(call.path.index ?? '_all').flatMap((index) =>
+      index === '_all' || index.includes('*') ? [...settings.streams.keys()] : streamOfIndex(settings, index).name,
+    ),
+  );
+  const failed = await writer.untilQueryable(call, streams);
+  return { _shards: { total: streams.size, successful: streams.size - failed, failed } };
 }
 
 /** Typed clients insist on each of these. */

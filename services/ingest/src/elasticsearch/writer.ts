@@ -34,7 +34,7 @@ export class Writer {
    * several shippers resend no single item.
    */
   async write(call: Call, body: Buffer, entries: readonly Entry[]): Promise<Map<Entry, RequestError>> {
-    const { intakes, counters, notify } = this.#parts;
+    const { counters, notify } = this.#parts;
     const refresh = call.parameters.choice('refresh', ['true', 'false', 'wait_for', '']) ?? 'false';
     const parts = partsOf(entries);
     const refusals = await this.#withKey(call, body, (key) => this.#take(parts, body, key));
@@ -50,13 +50,18 @@ export class Writer {
     }
     for (const notice of notices) notify(call, notice);
 
-    if (refresh !== 'false') {
-      const signal = AbortSignal.timeout(WAIT_MS_MAX);
-      const streams = new Set(parts.map(({ stream }) => stream));
-      const waits = await Promise.all(Array.from(streams, (stream) => intakes.get(stream)!.untilQueryable(signal)));
-      if (waits.includes(false)) notify(call, WAIT_NOTICE);
-    }
+    if (refresh !== 'false') await this.untilQueryable(call, new Set(parts.map(({ stream }) => stream)));
     return refusals;
+  }
+
+  /** Resolves with the number of streams for which the wait ran out. That is no failure, which would bring a resend. */
+  async untilQueryable(call: Call, streams: ReadonlySet<string>): Promise<number> {
+    const { intakes, notify } = this.#parts;
+    const signal = AbortSignal.timeout(WAIT_MS_MAX);
+    const waits = await Promise.all(Array.from(streams, (stream) => intakes.get(stream)!.untilQueryable(signal)));
+    const behind = waits.filter((isQueryable) => !isQueryable).length;
+    if (behind > 0) notify(call, WAIT_NOTICE);
+    return behind;
   }
 
   /** One part after another, so that as little as possible is written after a failure. */
