@@ -1,7 +1,7 @@
 import type { Change } from '@windrow/rollup/changes/request';
 import { Command, Option } from 'commander';
 import type { ChangeFlags } from './change/change.ts';
-import type { CheckFlags } from './check.ts';
+import type { CheckFlags } from './check/check.ts';
 import { type DatafeedFlags, datafeedFlags } from './datafeed/flags.ts';
 import { brokerList, commaList, DEFAULT_PORT, DEFAULT_URL, durationUpTo, flag, urlFlag, wholeNumber } from './flags.ts';
 import type { LoadFlags } from './load/load.ts';
@@ -57,7 +57,7 @@ export function createProgram(version: string): Command {
       (await import('./datafeed/datafeed.ts')).datafeed(stream, job, datafeed, flags),
     );
   command('check', 'validate the settings, and reach the log and the store', backendFlags()).action(
-    async (flags: CheckFlags) => (await import('./check.ts')).check(flags),
+    async (flags: CheckFlags) => (await import('./check/check.ts')).check(flags),
   );
 
   const change = async (stream: string, wanted: Change, flags: ChangeFlags): Promise<void> =>

@@ -4,10 +4,10 @@ import type { Settings } from '@windrow/shared/definition/definition';
 import { loadSettings } from '@windrow/shared/definition/load';
 import type { Store } from '@windrow/shared/store/store';
 import { pino } from 'pino';
-import { CommandError } from './command-error.ts';
-import { counted } from './counted.ts';
-import { logFolder, openLog, openStore, storeFile } from './services/backends.ts';
-import type { BackendFlags } from './services/service-flags.ts';
+import { CommandError } from '../command-error.ts';
+import { counted } from '../counted.ts';
+import { logFolder, openLog, openStore, storeFile } from '../services/backends.ts';
+import type { BackendFlags } from '../services/service-flags.ts';
 
 export interface CheckFlags extends BackendFlags {
   readonly config: string;
