@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { EXACT_LINES_TYPE, type InputRules } from '@windrow/shared/input/input';
 import { formatDuration } from '@windrow/shared/time/duration';
 import { CommandError } from '../command-error.ts';
 import { type Client, streamPath } from './client.ts';
@@ -14,12 +15,16 @@ export interface Receipt {
   readonly errors: readonly { readonly line: number; readonly code: string; readonly message: string }[];
 }
 
-/** The key is the same on every retry, so the events count once however often they arrive. */
+/** Sends NDJSON. The key is the same on every retry, so the events count once however often they arrive. */
 export async function sendEvents(client: Client, stream: string, body: string | Uint8Array): Promise<Receipt> {
-  const headers = { ...HEADERS, 'idempotency-key': crypto.randomUUID() };
+  const headers = { 'content-type': EXACT_LINES_TYPE, 'idempotency-key': crypto.randomUUID() };
   const receipt = await client.send<Receipt>({ method: 'POST', path: `${streamPath(stream)}/events`, headers, body });
   if (typeof receipt.accepted === 'number') return receipt;
   throw new CommandError('The reply does not say what was accepted. Check that --url names Windrow.');
+}
+
+export function fetchInputRules(client: Client, stream: string): Promise<InputRules> {
+  return client.send<InputRules>({ method: 'GET', path: `${streamPath(stream)}/input` });
 }
 
 /** Resolves once everything that the stream has acknowledged is in answers. `onDelay` is told each time it is not yet. */

@@ -1,12 +1,11 @@
+import { type Batch, type InputRules, noFindings, type Unread } from '@windrow/shared/input/input';
 import { Client } from '../client/client.ts';
-import { sendEvents, waitUntilQueryable } from '../client/events.ts';
+import { fetchInputRules, sendEvents, waitUntilQueryable } from '../client/events.ts';
 import { CommandError } from '../command-error.ts';
 import { counted } from '../counted.ts';
-import { type Batch, type Oversized, readBatches } from './batches.ts';
-import { findInput, type Input, readText } from './input.ts';
+import { findInput, type Input, readParts } from './input.ts';
 import { Report } from './report.ts';
 
-const BATCH_BYTES = 4_000_000;
 const REQUESTS_IN_FLIGHT_MAX = 2;
 
 export interface LoadFlags {
@@ -25,7 +24,8 @@ export async function load(stream: string, paths: readonly string[], flags: Load
   const report = new Report(totalBytes(inputs));
 
   try {
-    for (const input of inputs) await sendInput(input, client, stream, report);
+    const rules = await fetchInputRules(client, stream);
+    for (const input of inputs) await sendInput(input, rules, client, stream, report);
   } catch (error) {
     if (!(error instanceof CommandError) || report.accepted === 0) throw error;
     const before = `The load stopped after ${counted(report.accepted, 'accepted event')}`;
@@ -48,12 +48,19 @@ function totalBytes(inputs: readonly Input[]): number | undefined {
   return inputs.reduce((total, { sizeBytes = 0 }) => total + sizeBytes, 0);
 }
 
-async function sendInput(input: Input, client: Client, stream: string, report: Report): Promise<void> {
-  const send = async (part: Batch | Oversized): Promise<void> => {
+async function sendInput(
+  input: Input,
+  rules: InputRules,
+  client: Client,
+  stream: string,
+  report: Report,
+): Promise<void> {
+  const found = noFindings();
+  const send = async (part: Batch | Unread): Promise<void> => {
+    for (const note of found.notes.splice(0)) report.say(`${input.name}: ${note}`);
     if (!('body' in part)) {
       report.refused++;
-      const message = `The event is longer than ${BATCH_BYTES / 1e6} MB. Shorten it, or put each event on its own line.`;
-      return report.showRefusal(input.name, part.line, 'too_large', message);
+      return report.showRefusal(input.name, part.line, part.code, part.message);
     }
     const { accepted, rejected, errors } = await sendEvents(client, stream, part.body);
     report.accepted += accepted;
@@ -63,8 +70,7 @@ async function sendInput(input: Input, client: Client, stream: string, report: R
 
   // The senders take turns at one reader. One that fails closes it, and the others finish the request they hold, so
   // the totals are right even then.
-  const text = readText(input, (bytes) => report.addRead(bytes));
-  const parts = readBatches(input.name, text, BATCH_BYTES);
+  const parts = readParts(input, rules, found, (bytes) => report.addRead(bytes));
   const senders = Array.from({ length: REQUESTS_IN_FLIGHT_MAX }, async () => {
     for await (const part of parts) await send(part);
   });

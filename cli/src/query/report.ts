@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import { type Grid, gridTable } from '@windrow/gateway/report/grid';
 import { Client } from '../client/client.ts';
-import { findInput, readText } from '../load/input.ts';
+import { findInput, readInputText } from '../load/input.ts';
 import { type Format, printAnswer } from './print.ts';
 
 export interface ReportFlags {
@@ -14,7 +14,7 @@ export async function report(stream: string, path: string, { url, format }: Repo
     method: 'POST',
     path: `/${encodeURIComponent(stream)}/_report`,
     headers: { 'content-type': 'application/json' },
-    body: await buffer(readText(await findInput(path), () => {})),
+    body: await buffer(readInputText(await findInput(path))),
   });
   printAnswer(reply, gridTable(reply), format, reply.windrow?.notes ?? []);
 }

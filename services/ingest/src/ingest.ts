@@ -1,5 +1,5 @@
 import type { Log } from '@windrow/shared/log/log';
-import { type BodyLimit, decodeBody, takeRawBodies } from '@windrow/shared/service/body';
+import { type BodyLimit, decodeBody, statedContentType, takeRawBodies } from '@windrow/shared/service/body';
 import { serveElasticsearch } from '@windrow/shared/service/elasticsearch/serve';
 import { RequestError, type ServiceContext, streamNamed } from '@windrow/shared/service/service';
 import { registerCounters } from './counters.ts';
@@ -29,16 +29,24 @@ export async function startIngest(context: ServiceContext, { log, withGateway = 
   serveElasticsearch(context, shipperRoutes(context, { intakes, counters }, !withGateway));
 
   await server.register(async (scope) => {
-    // The body shows which kind of JSON it is, so that curl's default content type works too.
+    // The body shows what it is, so that curl's default content type works too.
     takeRawBodies(scope, BODY_LIMIT);
+
+    scope.get<EventsRoute>(
+      '/v1/streams/:stream/input',
+      async ({ params }) => intakes.get(streamNamed(settings, params.stream).name)!.inputRules,
+    );
 
     scope.post<EventsRoute>('/v1/streams/:stream/events', async (request, reply) => {
       const stream = streamNamed(settings, request.params.stream).name;
       const wait = parseWait(request.query);
-      checkContentType(request.headers['content-type']);
       const body = await decodeBody(request, BODY_LIMIT);
       const intake = intakes.get(stream)!;
-      const sorted = await intake.take(body, request.headers['idempotency-key']?.toString());
+      const sorted = await intake.take(
+        body,
+        request.headers['idempotency-key']?.toString(),
+        statedContentType(request),
+      );
 
       counters.countTaken(stream, sorted, body.length);
       const { accepted, rejected, errors } = sorted;
@@ -52,13 +60,4 @@ export async function startIngest(context: ServiceContext, { log, withGateway = 
 function parseWait({ wait = 'false', ...others }: Record<string, unknown>): boolean {
   if (Object.keys(others).length === 0 && (wait === 'true' || wait === '' || wait === 'false')) return wait !== 'false';
   throw new RequestError(400, 'bad_parameter', 'This route takes one parameter: wait=true or wait=false.');
-}
-
-function checkContentType(type: string | undefined): void {
-  if (!/^(?:text\/csv|text\/tab-separated-values|multipart\/)/i.test(type ?? '')) return;
-  throw new RequestError(
-    415,
-    'unsupported_type',
-    `A body of type ${JSON.stringify(type)} cannot be read. Send NDJSON, a JSON object or a JSON array as the body itself.`,
-  );
 }

@@ -2,6 +2,7 @@ import type { StreamSettings } from '@windrow/shared/definition/definition';
 import { EventReader } from '@windrow/shared/events/event-reader';
 import type { Refusal, RefusalCode } from '@windrow/shared/events/refusal';
 import type { SeriesIndex } from '@windrow/shared/events/series-index';
+import type { Unread } from '@windrow/shared/input/input';
 import { refusedEvent } from '@windrow/shared/log/envelope';
 import { type LogRecord, RECORD_BYTES_MAX } from '@windrow/shared/log/log';
 import { RequestError } from '@windrow/shared/service/service';
@@ -9,7 +10,7 @@ import { Packer } from './packer.ts';
 
 const REPORTED_ERRORS_MAX = 100;
 /** Each refusal is written to the log with its reason, which for a body of short, bad lines is many times its size. */
-const REFUSED_BYTES_MAX = 32 * 2 ** 20;
+export const REFUSED_BYTES_MAX = 32 * 2 ** 20;
 const SERIES_BYTES_MAX = 32 * 2 ** 20;
 
 export interface EventError extends Refusal {
@@ -23,6 +24,8 @@ export interface Lines {
   readonly bytes: Buffer;
   /** The line of the request on which each event started, if they differ. */
   readonly lines?: readonly number[];
+  /** What the request held besides, which could not be made a line. In order. */
+  readonly unread?: readonly Unread[];
   /** How many refusals to report. */
   readonly errorsMax?: number;
 }
@@ -52,7 +55,7 @@ export class Sorter {
   }
 
   sort(
-    { bytes, lines, errorsMax = REPORTED_ERRORS_MAX }: Lines,
+    { bytes, lines, unread = [], errorsMax = REPORTED_ERRORS_MAX }: Lines,
     request: string,
     partitions: number,
     nowMs: number,
@@ -61,6 +64,13 @@ export class Sorter {
     const packers = Array.from({ length: partitions }, () => new Packer(bytes, request, nowMs));
     const refusals = new Refusals(errorsMax);
     let accepted = 0;
+    let unreadAdded = 0;
+    const addUnreadBefore = (line: number): void => {
+      while ((unread[unreadAdded]?.line ?? Infinity) < line) {
+        const { bytes, ...error } = unread[unreadAdded++]!;
+        refusals.add(error, bytes);
+      }
+    };
     reader.open(bytes);
     for (let start = 0, item = 1; start < bytes.length; start = reader.next, item++) {
       const counts = reader.read(start, bytes.length, nowMs);
@@ -71,9 +81,11 @@ export class Sorter {
         continue;
       }
       const refusal = counts ? tooLarge(size) : reader.refusal;
-      const place = lines === undefined ? { line: item } : { line: lines[item - 1]!, item };
+      addUnreadBefore(lines?.[item - 1] ?? item);
+      const place = lines === undefined ? { line: item } : { line: lines[item - 1]!, item: item + unreadAdded };
       if (refusal !== null) refusals.add({ ...place, ...refusal }, bytes.subarray(start, reader.next));
     }
+    addUnreadBefore(Infinity);
     const records = packers.map((packer) => packer.records());
     records[0]!.push(...new Packer(Buffer.from(refusals.lines), request, nowMs, true).addAll().records());
     return { accepted, rejected: refusals.counts, errors: refusals.errors, records };
@@ -106,14 +118,16 @@ class Refusals {
     this.counts.set(error.code, (this.counts.get(error.code) ?? 0) + 1);
     if (this.errors.length < this.#errorsMax) this.errors.push(error);
     this.lines += `${JSON.stringify(refusedEvent(error, error.line, bytes))}\n`;
-    if (this.lines.length <= REFUSED_BYTES_MAX) return;
-    const { line, message } = this.errors[0]!;
-    throw new RequestError(
-      400,
-      'too_many_refused',
-      `So much of this request is refused that none of it was taken. The first fault is on line ${line}: ${message}`,
-    );
+    if (this.lines.length > REFUSED_BYTES_MAX) throw tooManyRefused(this.errors[0]!);
   }
+}
+
+export function tooManyRefused({ line, message }: EventError): RequestError {
+  return new RequestError(
+    400,
+    'too_many_refused',
+    `So much of this request is refused that none of it was taken. The first fault is on line ${line}: ${message}`,
+  );
 }
 
 function tooLarge(bytes: number): Refusal {

@@ -1,8 +1,10 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { StreamSettings } from '@windrow/shared/definition/definition';
-import { asLines } from '@windrow/shared/events/json-splitter';
+import type { InputRules } from '@windrow/shared/input/input';
+import { inputRulesOf } from '@windrow/shared/input/stream-rules';
 import { type Log, LogError, type Topic } from '@windrow/shared/log/log';
+import { readBody } from './read-body.ts';
 import { type Lines, type Sorted, Sorter } from './sorter.ts';
 
 /** How soon added partitions are used. */
@@ -14,6 +16,7 @@ const WAIT_POLL_MS_MAX = 250;
 
 /** Takes one stream's events into the log. */
 export class StreamIntake {
+  readonly inputRules: InputRules;
   readonly #stream: StreamSettings;
   readonly #log: Log;
   readonly #nowMs: () => number;
@@ -21,6 +24,7 @@ export class StreamIntake {
   #topic: { readonly value: Promise<Topic>; readonly atMs: number } | null = null;
 
   constructor(stream: StreamSettings, log: Log, nowMs: () => number) {
+    this.inputRules = inputRulesOf(stream);
     this.#stream = stream;
     this.#log = log;
     this.#nowMs = nowMs;
@@ -28,8 +32,8 @@ export class StreamIntake {
   }
 
   /** Resolves once the body's events, and its refusals, are durable. */
-  take(body: Buffer, idempotencyKey: string | undefined): Promise<Sorted> {
-    return this.#take(asLines(body), idempotencyKey, body);
+  async take(body: Buffer, idempotencyKey: string | undefined, contentType?: string): Promise<Sorted> {
+    return this.#take(await readBody(body, contentType, this.inputRules), idempotencyKey, body);
   }
 
   /** As `take`, where each line is one event whatever it looks like, and every refusal is reported. */

@@ -73,7 +73,7 @@ export async function* eventBatches(groups: Events, batchBytes: number): Parts {
 }
 
 function joined(pieces: readonly Buffer[], lines: readonly number[]): Batch {
-  return { body: Buffer.concat(pieces), fileLine: (line) => lines[line - 1]! };
+  return { body: Buffer.concat(pieces), lines, fileLine: (line) => lines[line - 1]! };
 }
 
 function oversized(line: number, bytesMax: number): Unread {

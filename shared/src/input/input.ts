@@ -32,9 +32,14 @@ export const noFindings = (): Findings => ({ notes: [], doubts: [] });
 /** Events as NDJSON in UTF-8. Its lines may be blank, and have not been checked as JSON. */
 export interface Batch {
   readonly body: Buffer;
+  /** What `fileLine` gives for each line, unless the body is a run of the input's own lines. */
+  readonly lines?: readonly number[];
   /** The line of the input that a line of the body came from. Both count from 1. */
   fileLine(bodyLine: number): number;
 }
+
+/** The content type of a batch. Ingest takes each line as one event, and looks for no other layout or encoding. */
+export const EXACT_LINES_TYPE = 'application/x-ndjson; charset=utf-8; lines=exact';
 
 /** A row or an event that is left out. The rest of the input is still read. */
 export interface Unread extends Refusal {

@@ -28,6 +28,12 @@ export function takeRawBodies(scope: FastifyInstance, limit: BodyLimit): void {
   });
 }
 
+/** The content type as it was sent, with the parameters that `takeRawBodies` drops. */
+export function statedContentType({ raw }: FastifyRequest): string | undefined {
+  const at = raw.rawHeaders.findIndex((name, index) => index % 2 === 0 && name.toLowerCase() === 'content-type');
+  return at < 0 ? undefined : raw.rawHeaders[at + 1];
+}
+
 /** A raw body, decompressed. Gzip is known by its first bytes, since senders often leave the header out. */
 export async function decodeBody(request: FastifyRequest, limit: BodyLimit): Promise<Buffer> {
   const body = (request.body as Buffer | undefined) ?? (await readUnparsed(request, limit));

@@ -88,13 +88,13 @@ test('every flag of query reaches the gateway', async () => {
 test('a load that cannot go on says why, and what it has sent', async () => {
   const { run, csv, write } = await served();
   write('good.json', ndjson([event('a', 1)]));
-  write('table.csv', 'time,service\n2026-01-01,a\n');
+  write('table.csv', 'when,what\n2026-01-01,a\n');
   expectFailure(await run(['load', 'requests', 'good.json', 'missing.json']), 'missing.json: there is no such file');
   expectFailure(await run(['load', 'request', 'good.json']), 'There is no stream "request"');
   expect(await csv()).toBe('count\n0\n');
   expectFailure(
     await run(['load', 'requests', 'good.json', 'table.csv']),
-    /looks like CSV.*\n.*after 1 accepted event/,
+    /table.csv: .*names any of the stream's fields.*\n.*after 1 accepted event/,
   );
   expectFailure(await run(['query', '--url', `http://127.0.0.1:${await deadPort()}`]), /connection to .* was lost/);
 });
