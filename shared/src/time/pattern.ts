@@ -1,94 +1,76 @@
-import { civilMs, fractionMs, offsetMs } from './civil.ts';
 import { EPOCH_UNITS } from './epoch.ts';
+import { compileLayout, HALF_DAY, MONTH_NAME, type Part, type TextReader } from './layout.ts';
+import { ZONE_SUFFIX } from './zone-suffix.ts';
 
-type Part = 'year' | 'month' | 'day' | 'hour' | 'halfDayHour' | 'halfDay' | 'minute' | 'second' | 'fraction' | 'offset';
-
-const MONTHS = 'january february march april may june july august september october november december'.split(' ');
-const MONTH_NAME = MONTHS.map((month) => `${month}|${month.slice(0, 3)}`).join('|');
-const OFFSET = 'z|utc|gmt|[+-]\\d\\d(?::?\\d\\d)?';
 const LETTERS = 'yyyy, yy, MM, MMM, dd, HH, hh, a, mm, ss, SSS, EEE and Z';
+const TWO_DIGIT_PARTS: Readonly<Record<string, Part>> = { d: 'day', H: 'hour', h: 'hour', m: 'minute', s: 'second' };
 
-/** A single letter takes one or two digits, and a doubled one exactly two, so that `yyyyMMdd` has one reading. */
-const digits = (count: number): string => (count === 1 ? '\\d\\d?' : '\\d\\d');
+/** Quoted text; the end of a clock written with colons; a run of one letter; or any other character. */
+const TOKEN = /'((?:[^']|'')*)'|(?<=[Hh]:)(mm(?::ss(?:[.,]S+)?)?)(?=$|[ aZXxz'][^sS]*$)|([A-Za-z])\3*|./gs;
+/** Whichever of them the pattern has, seconds and their fraction may be there or not. */
+const CLOCK_END = '(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?:[.,](?<fraction>\\d{1,9}))?)?';
+/** A clock that ends a pattern, which a date alone may lack. */
+const LAST_CLOCK = /^,? [Hh]+:mm[:s.,S]*(?: ?a)?$/;
 
-/** What a run of a pattern letter reads. The letters are those of Java, and so of Elasticsearch and Logstash. */
-function letterRun(letter: string, count: number): readonly [Part | undefined, string] | undefined {
-  const twoDigitParts: Record<string, Part> = { d: 'day', H: 'hour', h: 'halfDayHour', m: 'minute', s: 'second' };
-  const twoDigitPart = twoDigitParts[letter];
-  if (twoDigitPart !== undefined) return count <= 2 ? [twoDigitPart, digits(count)] : undefined;
+/**
+ * What a run of a pattern letter reads. The letters are those of Java, and so of Elasticsearch and Logstash.
+ * A day, month or hour may lack its leading zero, unless it `touches` another number: `yyyyMMdd` has one reading.
+ */
+function letterRun(letter: string, count: number, touches: boolean): readonly [Part | undefined, string] | undefined {
+  const digits = count === 1 || (!touches && 'dMHh'.includes(letter)) ? '\\d\\d?' : '\\d\\d';
+  const twoDigitPart = TWO_DIGIT_PARTS[letter];
+  if (twoDigitPart !== undefined) return count <= 2 ? [twoDigitPart, digits] : undefined;
   if (letter === 'y' || letter === 'u') return ['year', count === 2 ? '\\d\\d' : '\\d{4}'];
-  if (letter === 'M') return ['month', count <= 2 ? digits(count) : MONTH_NAME];
+  if (letter === 'M') return ['month', count <= 2 ? digits : MONTH_NAME];
   if (letter === 'S') return ['fraction', '\\d{1,9}'];
-  if (letter === 'a') return ['halfDay', '[ap]m'];
+  if (letter === 'a') return ['halfDay', HALF_DAY];
   if (letter === 'E') return [undefined, '[a-z]{3,9}'];
-  return 'ZXxz'.includes(letter) ? ['offset', OFFSET] : undefined;
+  return 'ZXxz'.includes(letter) ? ['offset', ZONE_SUFFIX] : undefined;
 }
 
-/** The pattern as a regular expression with a named group for each part, or else what is wrong with it. */
-function translate(pattern: string): RegExp | string {
+function translate(pattern: string): { layout: string } | { fault: string } {
   const parts = new Set<Part>();
-  let source = '';
-  for (const [token, quoted, letter] of pattern.matchAll(/'((?:[^']|'')*)'|([A-Za-z])\2*|./gs)) {
-    if (token === "'") return 'has a quote that is never closed. Write a literal quote as two';
-    if (letter === undefined) {
+  let [layout, closing, isHalfDayClock] = ['', '', false];
+  for (const { 0: token, 1: quoted, 2: clockEnd, 3: letter, index } of pattern.matchAll(TOKEN)) {
+    if (token === "'") return { fault: 'has a quote that is never closed. Write a literal quote as two' };
+    if (closing === '' && LAST_CLOCK.test(pattern.slice(index))) [layout, closing] = [`${layout}(?:`, ')?'];
+    if (letter === undefined && clockEnd === undefined) {
       const literal = quoted === undefined ? token : quoted.replaceAll("''", "'") || "'";
-      source += literal.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/ +/g, ' {1,4}');
+      layout += literal.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/ +/g, '\\s{1,4}');
       continue;
     }
-    const run = letterRun(letter, token.length);
-    if (run === undefined) return `has the unknown part "${token}". Use ${LETTERS}, and quote other letters, as in 'T'`;
+    const touches = /[yuMdHhmsS\d]/.test(pattern.charAt(index - 1) + pattern.charAt(index + token.length));
+    const run = letterRun(letter ?? 'm', letter === undefined ? 2 : token.length, touches);
+    if (run === undefined) {
+      return { fault: `has the unknown part "${token}". Use ${LETTERS}, and quote other letters, as in 'T'` };
+    }
     const [part, reads] = run;
-    if (part !== undefined && parts.has(part)) return `gives the ${part} twice. MM is the month and mm the minute`;
-    if (part !== undefined) parts.add(part);
-    source += part === undefined ? reads : `(?<${part}>${reads})`;
+    if (part && parts.has(part)) return { fault: `gives the ${part} twice. MM is the month and mm the minute` };
+    if (part) parts.add(part);
+    isHalfDayClock ||= letter === 'h';
+    if (clockEnd === undefined) layout += part === undefined ? reads : `(?<${part}>${reads})`;
+    else layout += CLOCK_END;
   }
   if (!parts.has('year') || !parts.has('month') || !parts.has('day')) {
-    return `needs a year, a month and a day (yyyy, MM, dd). For numbers use one of ${[...EPOCH_UNITS.keys()].join(', ')}`;
+    const units = [...EPOCH_UNITS.keys()].join(', ');
+    return { fault: `needs a year, a month and a day (yyyy, MM, dd). For numbers use one of ${units}` };
   }
-  if (parts.has('halfDayHour') !== parts.has('halfDay')) {
-    return 'needs hh and a (AM or PM) together. Use HH for a 24-hour clock';
+  if (isHalfDayClock !== parts.has('halfDay')) {
+    return { fault: 'needs hh and a (AM or PM) together. Use HH for a 24-hour clock' };
   }
-  return new RegExp(`^${source}$`, 'i');
+  return { layout: layout + closing };
 }
 
 /** What is wrong with a `time.format`, and the remedy; `undefined` if nothing is. */
 export function checkTimeFormat(format: string): string | undefined {
-  const translated = EPOCH_UNITS.has(format) ? undefined : translate(format);
-  return typeof translated === 'string' ? `the pattern ${JSON.stringify(format)} ${translated}.` : undefined;
+  if (EPOCH_UNITS.has(format)) return undefined;
+  const translated = translate(format);
+  return 'fault' in translated ? `the pattern ${JSON.stringify(format)} ${translated.fault}.` : undefined;
 }
 
-/** A reader of times in a pattern that `checkTimeFormat` has passed. It gives `NaN` for text that does not fit. */
-export function compilePattern(pattern: string, toInstant: (localMs: number) => number): (text: string) => number {
-  const expression = translate(pattern);
-  if (typeof expression === 'string') throw new Error(checkTimeFormat(pattern));
-  return (text) => {
-    const parts: Partial<Record<Part, string>> | undefined = expression.exec(text)?.groups;
-    if (parts === undefined) return Number.NaN;
-    const { year = '', month = '', day, minute = 0, second = 0, fraction, offset } = parts;
-    const localMs = civilMs(
-      fullYear(year),
-      monthNumber(month),
-      Number(day),
-      hour(parts),
-      Number(minute),
-      Number(second),
-    );
-    return (offset === undefined ? toInstant(localMs) : localMs - offsetMs(offset)) + fractionMs(fraction);
-  };
-}
-
-/** Two digits mean 1969 to 2068, as in POSIX. */
-function fullYear(text: string): number {
-  const year = Number(text);
-  return text.length > 2 ? year : year + (year < 69 ? 2000 : 1900);
-}
-
-function monthNumber(text: string): number {
-  return Number(text) || MONTHS.findIndex((month) => month.startsWith(text.toLowerCase())) + 1;
-}
-
-function hour({ hour = '0', halfDayHour, halfDay }: Partial<Record<Part, string>>): number {
-  if (halfDay === undefined) return Number(hour);
-  const onClock = Number(halfDayHour);
-  return onClock > 12 ? Number.NaN : (onClock % 12) + (halfDay.toLowerCase() === 'pm' ? 12 : 0);
+/** A reader of times in a pattern that `checkTimeFormat` has passed. */
+export function compilePattern(pattern: string, zone: string): TextReader {
+  const translated = translate(pattern);
+  if ('fault' in translated) throw new Error(checkTimeFormat(pattern));
+  return compileLayout(translated.layout, zone);
 }
