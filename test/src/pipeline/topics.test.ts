@@ -1,8 +1,10 @@
+import { execFileSync } from 'node:child_process';
 import { openKafkaLog } from '@windrow/shared/log/kafka/kafka-log';
 import kafkajs from 'kafkajs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { eventually } from '../command/windrow.fixture.ts';
 import { readValues, silent } from '../log/records.fixture.ts';
+import { kcatAvailable } from '../servers/programs.ts';
 import { BACKENDS, hasServers, startOnServers } from './pipeline.fixture.ts';
 
 const main = { dimensions: ['service'], measures: ['bytes'] };
@@ -93,6 +95,47 @@ describe.skipIf(!hasServers)('on a topic that others use', () => {
     ]);
   });
 
+  test.skipIf(!kcatAvailable())(
+    'every codec, committed transactions and added partitions count once; aborted records and tombstones never',
+    async () => {
+      const pipeline = await startOnServers({ requests: REQUESTS });
+      const { topic, admin, kafka } = await kafkaOf(pipeline);
+      const kcat = (input, ...options) =>
+        execFileSync('kcat', ['-P', '-b', pipeline.brokers[0], '-t', topic, ...options], { input });
+      const lines = (service) => Array.from({ length: 1000 }, (_, n) => JSON.stringify(event(n, { service })));
+      await admin.createPartitions({ topicPartitions: [{ topic, count: 2 }] });
+
+      const codecs = ['gzip', 'lz4', 'none', 'snappy', 'zstd'];
+      for (const codec of codecs) kcat(lines(codec).join('\n'), '-p', '0', '-X', `compression.codec=${codec}`);
+      kcat('deleted:\n', '-p', '0', '-K', ':', '-Z');
+
+      const producer = kafka.producer({
+        transactionalId: topic,
+        createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
+        retry: { retries: 30, maxRetryTime: 500 },
+      });
+      await producer.connect();
+      onTestFinished(() => producer.disconnect());
+      // The partition ends on an aborted transaction, which a worker must read past to be complete.
+      for (const ending of ['abort', 'commit', 'abort']) {
+        const transaction = await producer.transaction();
+        await transaction.send({ topic, messages: lines(ending).map((value) => ({ value, partition: 0 })) });
+        await transaction[ending]();
+      }
+      kcat(lines('added').join('\n'), '-p', '1');
+      await pipeline.send('requests', [], { wait: true });
+
+      const services = ['added', 'commit', ...codecs];
+      const { rows } = await pipeline.completeAnswer('requests', { ...TOTALS, by: ['service'] });
+      expect(rows.toSorted((one, other) => one.service.localeCompare(other.service))).toEqual(
+        services.map((service) => ({ service, count: 1000, 'sum.bytes': 499_500 })),
+      );
+      expect((await pipeline.describe('requests')).refused).toEqual({});
+      await pipeline.stopWorkers();
+      expect((await pipeline.query('requests', TOTALS)).rows).toEqual(totals(7000, 7 * 499_500));
+    },
+  );
+
   test('offsets deleted before they were read halt their partition loudly, and no other, until accepted', async () => {
     // Shorter than the rest of a halted partition, which must not hold up the stop.
     const workerFlags = ['--stop-timeout', '6s'];
@@ -166,5 +209,5 @@ async function kafkaOf({ brokers, prefix }) {
   const topic = `${prefix}.requests`;
   const produce = (values, { partition = 0, compression = undefined } = {}) =>
     producer.send({ topic, compression, messages: values.map((value) => ({ value, partition })) });
-  return { topic, admin, produce };
+  return { topic, kafka, admin, produce };
 }

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import type { Settings } from '@windrow/shared/definition/definition';
 import type { BodyLimit } from '@windrow/shared/service/body';
 import { causeOf } from '@windrow/shared/service/elasticsearch/errors';
@@ -73,16 +73,22 @@ async function bulk(settings: Settings, writer: Writer, call: Call): Promise<obj
     }),
   );
   const refusals = await writer.write(call, body, entries);
-  const idPrefix = newId();
-  const items = entries.map((entry, position) => {
+  let last: { readonly action: Action; readonly item: object } | undefined;
+  const items = entries.map((entry) => {
     const { action } = entry;
     const refusal = refusals.get(entry);
-    if (refusal === undefined) return { [action.verb]: { ...created(action, `${idPrefix}${position}`), status: 201 } };
     // Even for an unknown index: 400 is the one status on which no shipper sends the item again.
-    return { [action.verb]: { _index: action.index, _id: action.id ?? null, status: 400, error: causeOf(refusal) } };
+    if (refusal !== undefined) return itemOf(action, { status: 400, error: causeOf(refusal) });
+    // A repeated action shares its item, which `filter_path` then goes through once.
+    if (action !== last?.action) last = { action, item: itemOf(action, { result: 'created', status: 201 }) };
+    return last.item;
   });
   // Fluent Bit looks for the very bytes `"errors":false,"items":[` in a long reply.
   return { took: Math.round(performance.now() - startMs), errors: refusals.size > 0, items };
+}
+
+function itemOf({ verb, index, id }: Action, outcome: object): object {
+  return { [verb]: { _index: index, ...(id !== undefined && { _id: id }), ...outcome } };
 }
 
 async function single(settings: Settings, writer: Writer, call: Call, verb: Verb): Promise<object> {
@@ -98,7 +104,8 @@ async function single(settings: Settings, writer: Writer, call: Call, verb: Verb
   const [refusal] = (await writer.write(call, line, [entryOf(action, line, 0, line.length)])).values();
   if (refusal !== undefined) throw refusal;
   call.reply.status(201);
-  return created(action, newId());
+  // Typed clients insist on each of these.
+  return { _index: action.index, _id: action.id ?? randomUUID(), _version: 1, result: 'created', _shards: SHARDS };
 }
 
 /** The bulk helpers end with it. Each stream stands for one shard, and a pattern for every stream. */
@@ -110,13 +117,4 @@ async function refresh(settings: Settings, writer: Writer, call: Call): Promise<
   );
   const failed = await writer.untilQueryable(call, streams);
   return { _shards: { total: streams.size, successful: streams.size - failed, failed } };
-}
-
-/** Typed clients insist on each of these. */
-function created({ index, id }: Action, madeUpId: string): object {
-  return { _index: index, _id: id ?? madeUpId, _version: 1, result: 'created', _shards: SHARDS };
-}
-
-function newId(): string {
-  return randomBytes(9).toString('base64url');
 }

@@ -42,12 +42,22 @@ function remove(value: unknown, paths: readonly Path[]): unknown {
 
 /** `undefined` if no child is left. A list takes no step: a path goes through to each of its items. */
 function mapChildren(parent: object, paths: readonly Path[], visit: typeof select): object | undefined {
-  const isList = Array.isArray(parent);
+  if (Array.isArray(parent)) return mapItems(parent, paths, visit);
   const kept = Object.entries(parent)
-    .map(([key, child]) => [key, visit(child, isList ? paths : pathsBelow(key, paths))])
+    .map(([key, child]) => [key, visit(child, pathsBelow(key, paths))])
     .filter(([, child]) => child !== undefined);
-  if (kept.length === 0) return undefined;
-  return isList ? kept.map(([, child]) => child) : Object.fromEntries(kept);
+  return kept.length === 0 ? undefined : Object.fromEntries(kept);
+}
+
+/** The reply to a large bulk is mostly one item, repeated. */
+function mapItems(items: readonly unknown[], paths: readonly Path[], visit: typeof select): object | undefined {
+  const kept: unknown[] = [];
+  let visited: unknown;
+  for (const [position, item] of items.entries()) {
+    if (position === 0 || item !== items[position - 1]) visited = visit(item, paths);
+    if (visited !== undefined) kept.push(visited);
+  }
+  return kept.length === 0 ? undefined : kept;
 }
 
 function pathsBelow(key: string, paths: readonly Path[]): Path[] {
