@@ -1,6 +1,6 @@
 import type { StreamSettings } from '@windrow/shared/definition/definition';
 import { EventReader } from '@windrow/shared/events/event-reader';
-import type { Refusal, RefusalCode } from '@windrow/shared/events/refusal';
+import { type Refusal, type RefusalCode, tooLarge } from '@windrow/shared/events/refusal';
 import type { SeriesIndex } from '@windrow/shared/events/series-index';
 import type { Unread } from '@windrow/shared/input/input';
 import { refusedEvent } from '@windrow/shared/log/envelope';
@@ -80,7 +80,7 @@ export class Sorter {
         accepted++;
         continue;
       }
-      const refusal = counts ? tooLarge(size) : reader.refusal;
+      const refusal = counts ? tooLarge(size, RECORD_BYTES_MAX) : reader.refusal;
       addUnreadBefore(lines?.[item - 1] ?? item);
       const place = lines === undefined ? { line: item } : { line: lines[item - 1]!, item: item + unreadAdded };
       if (refusal !== null) refusals.add({ ...place, ...refusal }, bytes.subarray(start, reader.next));
@@ -128,13 +128,6 @@ export function tooManyRefused({ line, message }: EventError): RequestError {
     'too_many_refused',
     `So much of this request is refused that none of it was taken. The first fault is on line ${line}: ${message}`,
   );
-}
-
-function tooLarge(bytes: number): Refusal {
-  return {
-    code: 'too_large',
-    message: `The event has ${bytes} bytes, and the limit is ${RECORD_BYTES_MAX}. Leave out the large fields that no rollup reads.`,
-  };
 }
 
 /** FNV-1a, folded so that its low bits depend on all of it. */

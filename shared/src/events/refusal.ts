@@ -23,6 +23,13 @@ export interface Refusal {
   readonly message: string;
 }
 
+export function tooLarge(bytes: number, bytesMax: number): Refusal {
+  return {
+    code: 'too_large',
+    message: `The event has ${bytes} bytes, and the limit is ${bytesMax}. Leave out the large fields that no rollup reads.`,
+  };
+}
+
 const SHOWN_CHARACTERS_MAX = 80;
 
 /** A value from an event, short enough for a message. */
