@@ -8,6 +8,7 @@ import { CommandError } from '../command-error.ts';
 import { counted } from '../counted.ts';
 import { logFolder, openLog, openStore, storeFile } from '../services/backends.ts';
 import type { BackendFlags } from '../services/service-flags.ts';
+import { print } from './print.ts';
 
 export interface CheckFlags extends BackendFlags {
   readonly config: string;
@@ -34,10 +35,6 @@ export async function check(flags: CheckFlags): Promise<void> {
       process.exitCode = 1;
     }
   }
-}
-
-function print(verdict: 'ok' | 'FAILED', subject: string, detail: string): void {
-  process.stdout.write(`${verdict.padEnd(8)}${subject.padEnd(10)}${detail}\n`);
 }
 
 async function checkLog(flags: BackendFlags, settings: Settings): Promise<string> {

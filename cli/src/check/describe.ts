@@ -1,0 +1,35 @@
+import { counted } from '../counted.ts';
+import type { DryRun } from './dry-run.ts';
+import type { RollupTally } from './rollup-tally.ts';
+
+const EXACT_MAX = 1000;
+
+function estimate(count: number): string {
+  return count <= EXACT_MAX ? String(count) : `about ${Number(count.toPrecision(2)).toLocaleString('en-US')}`;
+}
+
+export const describeSeries = ({ series }: RollupTally): string => `${estimate(series)} series`;
+
+export function describeTiers(tally: RollupTally, tiers: readonly string[]): string[] {
+  return tiers.map((tier) => {
+    const summaries = tally.summaries(tier);
+    const ratio = Number((tally.events / Math.max(summaries, 1)).toPrecision(2));
+    const reduction = ratio > 1 ? `${ratio.toLocaleString('en-US')} times fewer than the events` : 'no reduction';
+    return `${tier}: ${estimate(summaries)} ${summaries === 1 ? 'summary' : 'summaries'}, ${reduction}`;
+  });
+}
+
+export function describeSpan({ firstMs, lastMs }: DryRun): string {
+  const [first, last] = [firstMs, lastMs].map((timeMs) => new Date(timeMs).toISOString().replace('.000', ''));
+  return `from ${first} to ${last}`;
+}
+
+/** Counts by reason, the commonest first, each with its first examples. */
+export function describeRefusals({ refusals }: DryRun, fileName: string): string[] {
+  return [...refusals]
+    .sort(([, a], [, b]) => b.count - a.count)
+    .flatMap(([code, { count, examples }]) => [
+      `${code}: ${counted(count, 'row')}`,
+      ...examples.map(({ line, message }) => `  ${fileName}:${line}: ${message}`),
+    ]);
+}

@@ -1,0 +1,86 @@
+import type { StreamSettings } from '@windrow/shared/definition/definition';
+import { FieldSightings, pathsRead } from '@windrow/shared/events/field-sightings';
+import { type Refusal, type RefusalCode, tooLarge } from '@windrow/shared/events/refusal';
+import { type Batch, noFindings } from '@windrow/shared/input/input';
+import { inputRulesOf } from '@windrow/shared/input/stream-rules';
+import { RECORD_BYTES_MAX } from '@windrow/shared/log/log';
+import type { Input } from '../load/input.ts';
+import { readWithProgress } from './progress.ts';
+import { RollupTally } from './rollup-tally.ts';
+
+const EXAMPLES_MAX = 3;
+const DAY_MS = 86_400_000;
+
+interface Refused {
+  count: number;
+  readonly examples: { readonly line: number; readonly message: string }[];
+}
+
+/** What a load would keep and refuse. It judges with the readers of ingest and the workers, and writes nothing. */
+export class DryRun {
+  kept = 0;
+  refused = 0;
+  firstMs = Number.POSITIVE_INFINITY;
+  lastMs = Number.NEGATIVE_INFINITY;
+  /** Whether every event is at midnight in UTC. */
+  wholeDays = true;
+  readonly refusals = new Map<RefusalCode, Refused>();
+  /** In the order of the settings. */
+  readonly rollups: readonly RollupTally[];
+  readonly found = noFindings();
+  readonly sightings: FieldSightings;
+  readonly #stream: StreamSettings;
+  #rowsLeft: number;
+
+  constructor(stream: StreamSettings, rowsMax = Number.POSITIVE_INFINITY) {
+    this.#stream = stream;
+    this.#rowsLeft = rowsMax;
+    this.rollups = stream.rollups.map((rollup) => new RollupTally(rollup));
+    this.sightings = new FieldSightings(pathsRead(stream.rollups[0]!));
+  }
+
+  async read(input: Input): Promise<this> {
+    for await (const part of readWithProgress(input, inputRulesOf(this.#stream), this.found, () => this.kept)) {
+      if ('body' in part) this.#judge(part, Date.now());
+      else this.#refuse(part, part.line);
+      if (this.#rowsLeft === 0) break;
+    }
+    return this;
+  }
+
+  #judge({ body, fileLine }: Batch, nowMs: number): void {
+    const { reader } = this.rollups[0]!;
+    this.sightings.addLines(body);
+    for (const tally of this.rollups) tally.reader.open(body);
+    for (let start = 0, line = 1; start < body.length && this.#rowsLeft > 0; start = reader.next, line++) {
+      const counts = reader.read(start, body.length, nowMs);
+      // The reader gives no reason for a blank line, nor for an event that this one rollup's `where` leaves out.
+      if (!counts && reader.refusal === null && body.toString('utf8', start, reader.next).trim() === '') continue;
+      this.#rowsLeft--;
+      const size = reader.next - start;
+      const refusal = (!counts && reader.refusal) || (size > RECORD_BYTES_MAX && tooLarge(size, RECORD_BYTES_MAX));
+      if (refusal) {
+        this.#refuse(refusal, fileLine(line));
+        continue;
+      }
+      this.#keep(reader.tokens.timeMs);
+      for (const tally of this.rollups) {
+        if (tally.reader === reader ? counts : tally.reader.read(start, body.length, nowMs)) tally.add();
+      }
+    }
+  }
+
+  #keep(timeMs: number): void {
+    this.kept++;
+    this.firstMs = Math.min(this.firstMs, timeMs);
+    this.lastMs = Math.max(this.lastMs, timeMs);
+    this.wholeDays &&= timeMs % DAY_MS === 0;
+  }
+
+  #refuse({ code, message }: Refusal, line: number): void {
+    const refused = this.refusals.get(code) ?? { count: 0, examples: [] };
+    this.refusals.set(code, refused);
+    this.refused++;
+    if (refused.count++ < EXAMPLES_MAX) refused.examples.push({ line, message });
+  }
+}

@@ -1,0 +1,58 @@
+import type { RollupSettings } from '@windrow/shared/definition/definition';
+import { EventReader } from '@windrow/shared/events/event-reader';
+import type { SeriesIndex } from '@windrow/shared/events/series-index';
+import { Distinct } from '@windrow/shared/summaries/distinct';
+import { hashBytes, hashScalar } from '@windrow/shared/summaries/hash';
+
+const INDEX_BYTES_MAX = 8_000_000;
+
+const pair = new Float64Array(2);
+const pairBytes = new Uint8Array(pair.buffer);
+
+/** Counts the series and summaries that a rollup would make, in constant memory. Past 1,000 they are estimates. */
+export class RollupTally {
+  readonly reader: EventReader;
+  events = 0;
+  /** Those that are older than every tier keeps, and so would be in no answer. */
+  expired = 0;
+  readonly #horizonMs: number;
+  readonly #series = new Distinct();
+  /** By the name of the tier. */
+  readonly #summaries: ReadonlyMap<string, { readonly lengthMs: number; readonly seen: Distinct }>;
+  #index: SeriesIndex;
+  /** By series of the index. */
+  #hashes: number[] = [];
+
+  constructor({ definition, admission, retentionMs }: RollupSettings) {
+    this.#horizonMs = Date.now() - (retentionMs[definition.tiers.at(-1)!.name] ?? Number.POSITIVE_INFINITY);
+    this.reader = new EventReader(definition, admission);
+    this.#index = this.reader.spellings.newIndex();
+    this.#summaries = new Map(definition.tiers.map(({ name, lengthMs }) => [name, { lengthMs, seen: new Distinct() }]));
+  }
+
+  get series(): number {
+    return Math.min(this.#series.count(), this.events);
+  }
+
+  summaries(tier: string): number {
+    return Math.min(this.#summaries.get(tier)!.seen.count(), this.events);
+  }
+
+  /** Counts the event that the reader has just accepted. */
+  add(): void {
+    const { spellings, tokens } = this.reader;
+    if (this.#index.bytes > INDEX_BYTES_MAX) [this.#index, this.#hashes] = [spellings.newIndex(), []];
+    const series = spellings.find(this.#index, true);
+    if (series === this.#hashes.length) {
+      this.#hashes.push(hashScalar(this.#index.key(series)));
+      this.#series.add(this.#hashes[series]!);
+    }
+    this.events++;
+    if (tokens.timeMs < this.#horizonMs) this.expired++;
+    pair[0] = this.#hashes[series]!;
+    for (const { lengthMs, seen } of this.#summaries.values()) {
+      pair[1] = Math.floor(tokens.timeMs / lengthMs);
+      seen.add(hashBytes(pairBytes, 0, pairBytes.length));
+    }
+  }
+}

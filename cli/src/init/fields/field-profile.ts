@@ -1,0 +1,109 @@
+import { isIP } from 'node:net';
+import { isObject } from '@windrow/shared/events/plain-json';
+import { toStats } from '@windrow/shared/events/pre-aggregated';
+import { LIST_VALUES_MAX, toScalar } from '@windrow/shared/events/values';
+import { Distinct } from '@windrow/shared/summaries/distinct';
+import { toPoint } from '@windrow/shared/summaries/geo';
+import { hashScalar } from '@windrow/shared/summaries/hash';
+import type { Scalar } from '@windrow/shared/summaries/summary';
+import { isNamed } from './name-hints.ts';
+
+/** Such as a postcode or a telephone number, whose spelling a number would lose. */
+const PADDED = /^\s*(?:0\d+|\+\d{8,})\s*$/;
+const SENTENCE = /\S+ \S+ \S+ \S/;
+
+export interface Example {
+  readonly value: unknown;
+  readonly line: number;
+}
+
+/** What one field holds over a whole file, in constant memory. Kinds are judged as ingest judges them. */
+export class FieldProfile {
+  readonly path: string;
+  /** Those that have a value for it. */
+  events = 0;
+  /** A list has several. Each count below is of values. */
+  values = 0;
+  booleans = 0;
+  numbers = 0;
+  integers = 0;
+  padded = 0;
+  addresses = 0;
+  sentences = 0;
+  points = 0;
+  preAggregated = 0;
+  characters = 0;
+  min = Number.POSITIVE_INFINITY;
+  max = Number.NEGATIVE_INFINITY;
+  firstNonNumber: Example | undefined;
+  /** A value that no dimension or measure could take. */
+  firstUnfit: Example | undefined;
+  readonly #distinct = new Distinct();
+  readonly #mayBePoint: boolean;
+
+  constructor(path: string) {
+    this.path = path;
+    this.#mayBePoint = isNamed(path, 'point');
+  }
+
+  get distinct(): number {
+    return Math.min(this.#distinct.count(), this.values);
+  }
+
+  /** Returns a hash of the value, which is 0 for none. */
+  add(value: unknown, line: number): number {
+    const before = this.values;
+    let hash = 0;
+    if ((this.#mayBePoint || isObject(value)) && isPoint(value)) {
+      this.values++;
+      this.points++;
+    } else if (Array.isArray(value)) {
+      if (value.length > LIST_VALUES_MAX) this.firstUnfit ??= { value, line };
+      for (const item of value) hash = (hash + this.#addOne(item, line)) | 0;
+    } else hash = this.#addOne(value, line);
+    if (this.values > before) this.events++;
+    return hash;
+  }
+
+  #addOne(value: unknown, line: number): number {
+    if (value === null || value === '') return 0;
+    this.values++;
+    const text = toScalar('keyword', value);
+    if (typeof text !== 'string') {
+      if (isPreAggregated(value)) this.preAggregated++;
+      else this.firstUnfit ??= { value, line };
+      return 0;
+    }
+    this.characters += text.length;
+    const number = toScalar('double', value);
+    if (typeof number === 'number') this.#addNumber(number, text);
+    else this.#addText(value as Scalar, text, line);
+    const hash = hashScalar(text);
+    this.#distinct.add(hash);
+    return hash;
+  }
+
+  #addNumber(number: number, text: string): void {
+    this.numbers++;
+    if (Number.isInteger(number)) this.integers++;
+    if (PADDED.test(text)) this.padded++;
+    this.min = Math.min(this.min, number);
+    this.max = Math.max(this.max, number);
+  }
+
+  #addText(value: Scalar, text: string, line: number): void {
+    this.firstNonNumber ??= { value, line };
+    if (toScalar('boolean', value) !== undefined) this.booleans++;
+    else if (this.addresses === this.values - 1 && isIP(text) !== 0) this.addresses++;
+    else if (SENTENCE.test(text.slice(0, 80))) this.sentences++;
+  }
+}
+
+/** Almost any word is a geohash, so text counts only with a comma or as WKT. */
+export function isPoint(value: unknown): boolean {
+  return (typeof value !== 'string' || /[,(]/.test(value)) && Boolean(toPoint(value));
+}
+
+export function isPreAggregated(value: unknown): boolean {
+  return isObject(value) && Object.hasOwn(value, 'value_count') && typeof toStats(value) !== 'string';
+}

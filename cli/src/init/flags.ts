@@ -1,0 +1,43 @@
+import type { InputSettings } from '@windrow/shared/definition/definition';
+import { InvalidArgumentError, type Option } from 'commander';
+import { commaList, flag, wholeNumber } from '../flags.ts';
+
+export const ROWS_MAX = 2_000_000;
+
+export interface InferFlags extends Omit<InputSettings, 'format'> {
+  readonly stream?: string;
+  readonly time?: string;
+  readonly timeFormat?: string;
+  readonly zone?: string;
+  readonly arrivalTime?: boolean;
+  readonly maxRows?: number;
+}
+
+export const inferFlags = (): Option[] => [
+  flag('--stream <name>', "the stream's name (default: from the file's name)"),
+  flag('--time <field>', "the field with an event's time (default: the likeliest)"),
+  flag('--time-format <pattern>', 'such as "dd/MM/yyyy HH:mm" or epoch_second'),
+  flag('--zone <zone>', 'the zone of times that name none (default: UTC)').argParser(zoneName),
+  flag('--arrival-time', 'give each event the time of its arrival').conflicts(['time', 'timeFormat', 'zone']),
+  flag('--max-rows <rows>', `the most rows to infer from (default: ${ROWS_MAX})`).argParser(wholeNumber(1, 1e12)),
+  flag('--encoding <name>', 'such as windows-1252'),
+  flag('--delimiter <character>', 'what parts the cells of CSV').argParser((text) => (text === '\\t' ? '\t' : text)),
+  flag('--decimal <mark>', 'the decimal mark of CSV').choices(['.', ',']),
+  // The brackets are those of the setting, which messages show.
+  flag('--missing <cells>', 'the cells of CSV that stand for no value, or []').argParser((text) =>
+    commaList(text.replace(/^\[(.*)\]$/, '$1')),
+  ),
+  flag('--header <line|names>', "the line of the CSV's header, or the names of its columns").argParser((text) =>
+    /^\d+$/.test(text) ? Number(text) : commaList(text),
+  ),
+  flag('--events <path>', 'the key of the list of events in a JSON wrapper'),
+];
+
+function zoneName(timeZone: string): string {
+  try {
+    new Intl.DateTimeFormat('en', { timeZone });
+    return timeZone;
+  } catch {
+    throw new InvalidArgumentError('Use an IANA name, such as UTC or America/New_York.');
+  }
+}

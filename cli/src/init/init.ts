@@ -1,0 +1,35 @@
+import { printable } from '@windrow/shared/tabular/printable';
+import { describeRefusals } from '../check/describe.ts';
+import { counted } from '../counted.ts';
+import { findInput } from '../load/input.ts';
+import { shellWord } from '../shell-word.ts';
+import { askOnTerminal } from './ask.ts';
+import type { InferFlags } from './flags.ts';
+import { type Inference, infer } from './infer.ts';
+import { replayable } from './replayable.ts';
+
+export async function init(path: string, flags: InferFlags): Promise<void> {
+  const input = replayable(await findInput(path));
+  const inference = await infer(input, flags, askOnTerminal);
+  process.stdout.write(inference.text);
+  warn(inference, input.name);
+  if (!process.stderr.isTTY) return;
+  // Whoever redirects the definition would otherwise miss what was assumed.
+  const notes = process.stdout.isTTY ? ['', 'Save it as windrow.yaml, and then:'] : [...inference.time.notes, 'Next:'];
+  say([...notes, '  npx windrow serve &', `  npx windrow load ${inference.stream} ${shellWord(path)}`]);
+}
+
+/** Says what of the input the definition does not cover. */
+export function warn({ run, isWhole, events }: Inference, fileName: string): void {
+  say(run.found.notes);
+  if (!isWhole)
+    say([
+      `Only the first ${counted(events, 'event')} were read. Raise --max-rows, or try the rest with windrow check.`,
+    ]);
+  if (run.refused > 0)
+    say([`This definition refuses ${counted(run.refused, 'row')}:`, ...describeRefusals(run, fileName)]);
+}
+
+function say(lines: readonly string[]): void {
+  for (const line of lines) process.stderr.write(`${printable(line)}\n`);
+}

@@ -1,0 +1,117 @@
+import type { FieldProfile } from './fields/field-profile.ts';
+import { isNamed } from './fields/name-hints.ts';
+import { fieldNames, settingsName } from './fields/names.ts';
+import type { Profile } from './fields/profile.ts';
+import { type Role, roleOf } from './fields/roles.ts';
+
+const SERIES_MIN = 30;
+const SERIES_MAX = 1000;
+const EVENTS_PER_SERIES = 20;
+const DIMENSIONS_MAX = 12;
+const MEASURES_MAX = 30;
+/** Of each kind. A sketch takes far more room than a measure. */
+const SKETCHES_MAX = 4;
+const PERCENTILE_VALUES_MIN = 20;
+/** Each rollup reads every event again. */
+const SIDE_ROLLUPS_MAX = 3;
+
+export interface Column {
+  /** What the settings and queries call it. */
+  readonly name: string;
+  readonly field: FieldProfile;
+  readonly role: Role;
+}
+
+export interface RollupLayout {
+  readonly name: string;
+  readonly dimensions: readonly Column[];
+  readonly measures: readonly Column[];
+  readonly percentiles: readonly Column[];
+  readonly distinct: readonly Column[];
+  readonly geo: readonly Column[];
+}
+
+export interface Layout {
+  /** The main one is first. */
+  readonly rollups: readonly RollupLayout[];
+  readonly used: readonly Column[];
+  readonly leftOut: readonly { readonly path: string; readonly reason: string }[];
+}
+
+/** Puts the fields that are not times into rollups. */
+export function layOut(profile: Profile, timeField: string | undefined, otherTimes: readonly string[]): Layout {
+  const fields = profile.fields.filter(({ path }) => path !== timeField && !otherTimes.includes(path));
+  const paths = fields.map(({ path }) => path);
+  // Every GeoJSON feature says that it is one.
+  const isFeature = paths.some((path) => /^geometry(\.|$)/.test(path));
+  const roles = fields.map((field) => ({ field, role: roleOf(field) }));
+  const usable = roles.filter(({ role }) => role.use !== 'none').map(({ field }) => field.path);
+  const names = fieldNames(usable, timeField);
+  const columns = roles
+    .filter(({ field }) => !(isFeature && field.path === 'type' && field.distinct === 1))
+    .map((column): Column => ({ ...column, name: names.get(column.field.path) ?? column.field.path }));
+  const withUse = (use: Role['use']): Column[] => columns.filter(({ role }) => role.use === use);
+
+  const measures = preferring(withUse('measure'), 'duration').slice(0, MEASURES_MAX);
+  const varied = measures.filter(({ field }) => field.distinct > PERCENTILE_VALUES_MIN && field.preAggregated === 0);
+  const percentiles = varied.filter((column) => isCommon(column, profile)).slice(0, SKETCHES_MAX);
+  const distinct = preferring(withUse('identifier'), 'identifier').slice(0, SKETCHES_MAX);
+  const [dimensions = [], ...sides] = groupDimensions(withUse('dimension'), profile);
+
+  const plain = { dimensions: [], measures, percentiles: [], distinct: [], geo: [] };
+  const rollups: RollupLayout[] = [{ ...plain, name: 'main', dimensions, percentiles, distinct }];
+  for (const side of sides) {
+    const name = settingsName(`by_${side[0]!.name.split('.').at(-1)}`).slice(0, 50);
+    const isTaken = rollups.some((rollup) => rollup.name === name);
+    rollups.push({ ...plain, name: isTaken ? `${name}_${rollups.length}` : name, dimensions: side });
+  }
+  const geo = withUse('point').slice(0, 1);
+  if (geo.length > 0) rollups.push({ ...plain, name: 'map', geo });
+
+  const used = new Set([...dimensions, ...sides.flat(), ...measures, ...distinct, ...geo]);
+  const leftOut = columns
+    .filter((column) => !used.has(column))
+    .map(({ field, role }) => ({ path: field.path, reason: [role.note, SPARE[role.use]].filter(Boolean).join('; ') }));
+  return { rollups, used: columns.filter((column) => used.has(column)), leftOut };
+}
+
+const SPARE: Readonly<Record<Role['use'], string>> = {
+  dimension: 'to group by it, give it a rollup of its own',
+  measure: 'it could be a measure',
+  identifier: 'distinct could count them',
+  point: 'geo could keep it',
+  none: '',
+};
+
+const isCommon = ({ field }: Column, profile: Profile): boolean => field.events >= profile.events / 2;
+
+function preferring(columns: readonly Column[], hint: 'duration' | 'identifier'): Column[] {
+  return columns.toSorted((a, b) => Number(isNamed(b.field.path, hint)) - Number(isNamed(a.field.path, hint)));
+}
+
+/**
+ * Fills one rollup after another, fewest values first, while its series stay within a budget. Series are counted, not
+ * multiplied, so a field that follows from another, as a country's name does from its code, joins it for nothing.
+ */
+function groupDimensions(candidates: readonly Column[], profile: Profile): Column[][] {
+  const budget = Math.min(Math.max(profile.events / EVENTS_PER_SERIES, SERIES_MIN), SERIES_MAX);
+  const cost = (column: Column): number => {
+    const { distinct } = column.field;
+    // A field that is mostly empty, or never changes, is the less likely to be asked about.
+    return distinct + (isCommon(column, profile) && distinct > 1 ? 0 : SERIES_MAX);
+  };
+  let waiting = candidates.toSorted((a, b) => cost(a) - cost(b));
+  const groups: Column[][] = [];
+  while (waiting.length > 0 && groups.length <= SIDE_ROLLUPS_MAX) {
+    const group = waiting.slice(0, 1);
+    const seriesWith = (...more: Column[]): number =>
+      profile.series([...group, ...more].map(({ field }) => field.path));
+    const seriesMax = Math.max(budget, seriesWith());
+    for (const column of waiting.slice(1)) {
+      if (group.length < DIMENSIONS_MAX && seriesWith(column) <= seriesMax) group.push(column);
+    }
+    groups.push(group);
+    waiting = waiting.filter((column) => !group.includes(column));
+  }
+  return groups;
+}

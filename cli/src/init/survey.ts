@@ -1,0 +1,39 @@
+import { isObject, parseJson } from '@windrow/shared/events/plain-json';
+import { type Findings, type InputRules, noFindings } from '@windrow/shared/input/input';
+import { readWithProgress } from '../check/progress.ts';
+import type { Input } from '../load/input.ts';
+import { Profile } from './fields/profile.ts';
+import { TimeSamples } from './time/time-samples.ts';
+
+export interface Survey {
+  readonly profile: Profile;
+  readonly samples: TimeSamples;
+  readonly found: Findings;
+  /** Whether the input ended within the limit. */
+  readonly isWhole: boolean;
+}
+
+/** Reads an input without a definition. Rows that are not events are passed over here, and reported by the dry run. */
+export async function survey(input: Input, rules: InputRules, rowsMax: number): Promise<Survey> {
+  const result = { profile: new Profile(), samples: new TimeSamples(), found: noFindings() };
+  const sample = (path: string, value: unknown): void => result.samples.add(path, value);
+  let rows = 0;
+  for await (const part of readWithProgress(input, rules, result.found, () => rows)) {
+    if (!('body' in part)) continue;
+    for (const [index, line] of part.body.toString().split('\n').entries()) {
+      if (line.trim() === '') continue;
+      if (rows++ === rowsMax) return { ...result, isWhole: false };
+      const event = parsed(line.trim());
+      if (isObject(event)) result.profile.add(event, part.fileLine(index + 1), sample);
+    }
+  }
+  return { ...result, isWhole: true };
+}
+
+function parsed(line: string): unknown {
+  try {
+    return parseJson(line);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,118 @@
+import type { InputSettings } from '@windrow/shared/definition/definition';
+import { describeSeries, describeSpan, describeTiers } from '../check/describe.ts';
+import type { DryRun } from '../check/dry-run.ts';
+import { counted } from '../counted.ts';
+import { FIELDS_MAX } from './fields/profile.ts';
+import type { Column, Layout, RollupLayout } from './layout.ts';
+import { CANDIDATE_TIERS } from './tiers.ts';
+import type { TimeChoice } from './time/choose-time.ts';
+import { comment, paragraph, scalar } from './yaml-text.ts';
+
+const GEO_PRECISION = 3;
+const LEFT_OUT_SHOWN_MAX = 40;
+const COMMENT_COLUMN_MAX = 32;
+
+export interface Draft {
+  readonly stream: string;
+  readonly fileName: string;
+  readonly events: number;
+  /** Whether those are all of the file's events. */
+  readonly isWhole: boolean;
+  readonly hasMoreFields: boolean;
+  readonly input: InputSettings;
+  readonly time: TimeChoice;
+  readonly layout: Layout;
+}
+
+/** What came of trying the draft on the file. */
+export interface Trial {
+  readonly run: DryRun;
+  /** For each rollup. */
+  readonly tiers: readonly (readonly string[])[];
+}
+
+const indented = (lines: readonly string[]): string[] => lines.map((line) => line && `  ${line}`);
+const section = (key: string, lines: readonly string[]): string[] =>
+  lines.length ? [`${key}:`, ...indented(lines)] : [];
+
+/** Without a trial, every rollup has all the candidate tiers, for a trial to compare. */
+export function writeDefinition(draft: Draft, trial?: Trial): string {
+  const { input, layout } = draft;
+  const settings = Object.entries(input).map(([key, value]) => `${key}: ${flow(value)}`);
+  const stream = [
+    ...timeLines(draft.time),
+    ...section('input', settings),
+    ...section('fields', layout.used.flatMap(fieldLines)),
+    ...section(
+      'rollups',
+      layout.rollups.flatMap((rollup, index) => rollupLines(rollup, index, draft, trial)),
+    ),
+    ...leftOutLines(draft),
+  ];
+  return `${[...heading(draft, trial), ...section('streams', section(scalar(draft.stream), stream))].join('\n')}\n`;
+}
+
+function flow(value: string | number | readonly string[]): string {
+  if (typeof value === 'object') return `[${value.map(scalar).join(', ')}]`;
+  return typeof value === 'string' ? scalar(value) : String(value);
+}
+
+function heading({ fileName, events, isWhole, time }: Draft, trial: Trial | undefined): string[] {
+  const amount = `${isWhole ? (events === 1 ? 'the' : 'all') : 'the first'} ${counted(events, 'event')}`;
+  const span = trial && trial.run.kept > 0 && time.field !== undefined ? `, ${describeSpan(trial.run)}` : '';
+  const refused = trial?.run.refused ? ` It refuses ${counted(trial.run.refused, 'row')} of them.` : '';
+  return [
+    ...paragraph(`Inferred from ${amount} of ${fileName}${span}.${refused}`),
+    ...paragraph('The types and counts below hold for that sample. Other events may bring more values and series.'),
+  ];
+}
+
+function timeLines({ field, format, zone, notes }: TimeChoice): string[] {
+  const remarks = notes.flatMap(paragraph);
+  if (field === undefined) return [...remarks, 'time: { arrival: true }'];
+  if (format === null && zone === undefined) return [...remarks, `time: ${scalar(field)}`];
+  const keys = Object.entries({ field, format, zone }).flatMap(([key, text]) =>
+    text ? `${key}: ${scalar(text)}` : [],
+  );
+  return [...remarks, ...section('time', keys)];
+}
+
+function fieldLines({ name, field, role }: Column): string[] {
+  const keys = [role.type && `type: ${role.type}`, name !== field.path && `from: ${scalar(field.path)}`].filter(
+    Boolean,
+  );
+  return keys.length === 0 ? [] : [`${scalar(name)}: { ${keys.join(', ')} }`];
+}
+
+function rollupLines(rollup: RollupLayout, index: number, { time }: Draft, trial: Trial | undefined): string[] {
+  const tiers = trial?.tiers[index] ?? CANDIDATE_TIERS;
+  const tally = trial?.run.rollups[index];
+  const names = rollup.percentiles.map(({ name }) => name);
+  const purpose = rollup.geo.length > 0 ? 'Cells of about 150 km. ' : index > 0 ? 'Apart, to keep main small. ' : '';
+  const reductions = tally && time.field !== undefined ? describeTiers(tally, tiers) : [];
+  const lines = [
+    ...section('dimensions', annotated(rollup.dimensions)),
+    ...(index === 0 || rollup.measures.length === 0
+      ? section('measures', annotated(rollup.measures))
+      : [`measures: ${flow(rollup.measures.map(({ name }) => name))}`]),
+    ...(names.length > 0 ? [`percentiles: ${flow(names)}`] : []),
+    ...section('distinct', annotated(rollup.distinct)),
+    ...rollup.geo.map(({ name }) => `geo: { ${scalar(name)}: ${GEO_PRECISION} }`),
+    `tiers: [${tiers.join(', ')}]`,
+    ...reductions.map(comment),
+  ];
+  return [`${rollup.name}:  ${comment(`${purpose}${tally ? describeSeries(tally) : ''}`)}`, ...indented(lines)];
+}
+
+function annotated(columns: readonly Column[]): string[] {
+  const items = columns.map(({ name }) => `- ${scalar(name)}`);
+  const width = Math.min(Math.max(...items.map(({ length }) => length)), COMMENT_COLUMN_MAX);
+  return columns.map(({ role }, index) => `${items[index]!.padEnd(width)}  ${comment(role.note)}`);
+}
+
+function leftOutLines({ layout: { leftOut }, hasMoreFields }: Draft): string[] {
+  const lines = leftOut.slice(0, LEFT_OUT_SHOWN_MAX).map(({ path, reason }) => `${scalar(path)}: ${reason}`);
+  if (leftOut.length > lines.length) lines.push(counted(leftOut.length - lines.length, 'more field'));
+  if (hasMoreFields) lines.push(`every field after the first ${FIELDS_MAX}, unseen`);
+  return section('Left out', lines).map(comment);
+}
