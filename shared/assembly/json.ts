@@ -27,7 +27,7 @@ import { findStep, IGNORED_SCOPE, INNER, INNER_SCOPE, isAt, LENGTH, NEXT, SLOT }
 
 const DEPTH_MAX: i32 = 32;
 export const EXACT_DIGITS_MAX: usize = 15;
-/** A longer token may pass the limit on keywords, since each of its bytes can become a three-byte replacement. */
+/** A longer token gets a closer look, for the limit on keywords. */
 const SURE_BYTES_MAX: usize = 1024;
 
 const QUOTE: u32 = 0x22;
@@ -149,8 +149,9 @@ function readRestOfString(start: usize): usize {
 function skipSpecial(start: usize): usize {
   let position = start;
   if (byteAt(position) !== BACKSLASH) {
-    while (byteAt(position) >= 0x80) position++;
-    return position === start ? 0 : position;
+    do position = inline.always(skipCharacter(position));
+    while (position !== 0 && byteAt(position) >= 0x80);
+    return position;
   }
   const letter = byteAt(position + 1);
   if (letter !== 0x75) {
@@ -179,6 +180,15 @@ function skipSpecial(start: usize): usize {
     if (byteAt(position) - ZERO > 9 && (byteAt(position) | 0x20) - 0x61 > 5) return 0;
   }
   return position;
+}
+
+/** Passes a character of two to four bytes, if it is UTF-8: in its shortest form, no surrogate, and at most U+10FFFF. */
+function skipCharacter(start: usize): usize {
+  const word = bswap<u32>(load<u32>(start));
+  const head = word >> 16;
+  if ((head & 0xe0c0) === 0xc080) return head >= 0xc280 ? start + 2 : 0;
+  if (((word >> 8) & 0xf0c0c0) === 0xe08080) return head >= 0xe0a0 && (head < 0xeda0 || head >= 0xee80) ? start + 3 : 0;
+  return (word & 0xc0c0c0) === 0x808080 && head >= 0xf090 && head < 0xf490 ? start + 4 : 0;
 }
 
 /** Reads a number of up to seven characters without a sign, as most are, with no loop whose end could be mispredicted. */

@@ -8,7 +8,7 @@ export function checksOf(definitions: readonly RollupDefinition[], others: reado
   const checks = [...definitions.flatMap(checksOfRollup), ...others];
   const byKey = new Map(
     checks.map((check) => [
-      JSON.stringify([check.name, check.type, check.from, check.derived, check.summarised]),
+      JSON.stringify([check.name, check.type, check.from, check.derived, check.summarised, check.spelling]),
       check,
     ]),
   );

@@ -15,6 +15,8 @@ export interface FieldDefinition<Type extends FieldType = DimensionType> {
   readonly from: string;
   /** Present if the value is worked out from other fields. `from` is then the field's name, and is not read. */
   readonly derived?: Derivation;
+  /** Present for a date that is read from the event with a format, or in a zone other than UTC. */
+  readonly spelling?: TimeSpelling;
 }
 
 /** An expression, with the field that each name in it stands for. Those may be derived in turn, but not in a circle. */
@@ -45,13 +47,18 @@ export interface GeoDefinition {
   readonly precision: number;
 }
 
-export interface TimeDefinition {
-  /** A name or a dotted path in the event. */
-  readonly field: string;
-  /** A pattern such as `MM-dd-yyyy HH:mm:ss`, or an epoch unit. `null` takes ISO 8601 and epochs. */
+export interface TimeSpelling {
+  /** A pattern such as `MM-dd-yyyy HH:mm:ss`, or an epoch unit. `null` takes whatever has one reading. */
   readonly format: string | null;
   /** The zone of times that name none. */
   readonly zone: string;
+}
+
+export interface TimeDefinition extends TimeSpelling {
+  /** A name or a dotted path in the event, and the time's name in questions and answers. */
+  readonly field: string;
+  /** Present if an event's time is the timestamp of its record. `field` is then only a name, and is not read. */
+  readonly arrival?: true;
 }
 
 /** Windows are aligned to 1970-01-01T00:00:00Z. Each tier's length is a multiple of the one before it. */

@@ -10,6 +10,7 @@ import type { Source } from './source.ts';
 import { StreamFields } from './stream-fields.ts';
 import { resolveSummaries } from './summaries.ts';
 import { resolveTiers } from './tiers.ts';
+import { resolveTime } from './times.ts';
 
 const FIELDS_MAX = 1000;
 
@@ -45,7 +46,7 @@ function resolveStream(
 ): StreamSettings {
   const rollupsPath = ['streams', name, 'rollups'];
   checkName(name, ['streams', name], source);
-  const time = { field: stream.time.field, format: stream.time.format ?? null, zone: stream.time.zone };
+  const time = resolveTime(stream.time, ['streams', name, 'time'], source);
   const futureMsMax = parseDuration(stream.time.max_future)!;
 
   const rollups = source.entries(rollupsPath, stream.rollups).map(([name, rollup]) => {

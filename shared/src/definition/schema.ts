@@ -50,21 +50,26 @@ const fieldName = z.string().min(1, 'the name is empty. Name a field of the even
 
 const expression = z.string();
 
+const timeFormat = z.string().superRefine((format, context) => {
+  const mistake = checkTimeFormat(format);
+  if (mistake !== undefined) context.addIssue(mistake);
+});
+const zone = z
+  .string()
+  .refine(IANAZone.isValidZone, not('a known time zone', 'Use an IANA name, such as UTC or America/New_York.'));
+
 const time = z.strictObject({
   field: fieldName.default('@timestamp').describe('The name or dotted path of the time in an event.'),
-  format: z
-    .string()
-    .superRefine((format, context) => {
-      const mistake = checkTimeFormat(format);
-      if (mistake !== undefined) context.addIssue(mistake);
-    })
+  format: timeFormat
     .optional()
-    .describe('A pattern such as "MM-dd-yyyy HH:mm:ss", or an epoch unit. Without it: ISO 8601 and epochs.'),
-  zone: z
-    .string()
-    .refine(IANAZone.isValidZone, not('a known time zone', 'Use an IANA name, such as UTC or America/New_York.'))
-    .default('UTC')
-    .describe('The zone of times that name none.'),
+    .describe('A pattern such as "MM-dd-yyyy HH:mm:ss", or an epoch unit. Without it: whatever has one reading.'),
+  zone: zone.default('UTC').describe('The zone of times that name none.'),
+  arrival: z
+    .boolean(not('true or false', 'Write one of them.'))
+    .optional()
+    .describe(
+      "Takes the time at which an event arrived, in place of its own. field is then the time's name in answers.",
+    ),
   max_future: duration.default('1d').describe('How far ahead of its arrival an event may be before it is refused.'),
 });
 
@@ -75,6 +80,8 @@ const field = z.strictObject({
     .describe('By default, keyword for a dimension and double for a measure, or what its expression gives.'),
   from: fieldName.optional().describe("The name or dotted path in an event. By default, the field's own name."),
   expression: expression.optional().describe('Works the value out from other fields, such as bytes / 1024.0.'),
+  format: timeFormat.optional().describe('For a date: a pattern or an epoch unit, as in time.format.'),
+  zone: zone.optional().describe('For a date: the zone of values that name none. By default, time.zone.'),
 });
 
 const retention = matching(
@@ -148,7 +155,7 @@ const stream = z.strictObject({
   time: z
     .union([fieldName.transform((name) => time.parse({ field: name })), time])
     .prefault('@timestamp')
-    .describe("The field that holds an event's time: its name, or { field, format, zone, max_future }."),
+    .describe("The field that holds an event's time: its name, or { field, format, zone, arrival, max_future }."),
   topic: topic.optional().describe('The topic of the events. By default, <prefix>.<stream>.'),
   dead_letter_topic: topic.optional().describe('Takes unreadable records. By default, <prefix>.<stream>.dead-letters.'),
   indices: z

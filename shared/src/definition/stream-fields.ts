@@ -1,11 +1,12 @@
 import { converter, isNumeric, NOUNS } from '../expression/convert.ts';
 import { ExpressionError } from '../expression/errors.ts';
 import type { ExpressionType, Name } from '../expression/tree.ts';
-import type { Derivation, FieldDefinition, ValueType } from './definition.ts';
+import type { Derivation, FieldDefinition, TimeSpelling, ValueType } from './definition.ts';
 import { depthOf, resolveDerivation, type TypedDerivation } from './derivations.ts';
 import { type Path, quote } from './mistake.ts';
 import type { WrittenField, WrittenStream } from './schema.ts';
 import type { Source } from './source.ts';
+import { resolveSpelling } from './times.ts';
 
 const CHAIN_MAX = 10;
 const POINT_REMEDY = 'Use it under geo, and read its parts as fields of their own.';
@@ -19,6 +20,7 @@ export class StreamFields {
   readonly #measured: ReadonlySet<string>;
   readonly #points: ReadonlySet<string>;
   readonly #names: ReadonlySet<string>;
+  readonly #spellings: ReadonlyMap<string, TimeSpelling | undefined>;
   readonly #used = new Set<string>();
   /** By field. `undefined` stands for a mistake, which is then reported only once. */
   readonly #derivations = new Map<string, TypedDerivation | undefined>();
@@ -36,6 +38,12 @@ export class StreamFields {
     this.#points = new Set(rollups.flatMap(({ geo }) => Object.keys(geo)));
     const listed = rollups.flatMap(({ dimensions, distinct }) => [...dimensions, ...distinct]);
     this.#names = new Set([this.timeField, ...Object.keys(stream.fields), ...this.#measured, ...listed]);
+    this.#spellings = new Map(
+      Object.entries(stream.fields).map(([name, field]) => [
+        name,
+        resolveSpelling({ ...field, from: field.from ?? name }, stream.time, [...path, 'fields', name], source),
+      ]),
+    );
   }
 
   /** As a dimension, or to count its distinct values. `at` is where the settings use it. */
@@ -99,7 +107,8 @@ export class StreamFields {
     if (expression !== undefined && !this.#derivations.has(name))
       this.#derivations.set(name, this.#derive(name, expression));
     const derived = this.#derivations.get(name);
-    if (derived === undefined) return { name, type: type ?? fallback, from };
+    const spelling = this.#spellings.get(name);
+    if (derived === undefined) return { name, type: type ?? fallback, from, ...(spelling && { spelling }) };
     return { name, type: type ?? defaultType(derived.type, fallback), from: name, derived: derived.derivation };
   }
 

@@ -1,15 +1,25 @@
-import type { Check, FieldDefinition, FieldType, RollupDefinition, ValueType } from '../definition/definition.ts';
+import type {
+  Check,
+  FieldDefinition,
+  FieldType,
+  RollupDefinition,
+  TimeDefinition,
+  TimeSpelling,
+  ValueType,
+} from '../definition/definition.ts';
 import { compileDerivation, EvaluationError } from '../expression/derive.ts';
 import { bandOf, bandOfRange } from '../summaries/bands.ts';
 import { geohash, toPoint } from '../summaries/geo.ts';
 import type { DimensionValue, Stats } from '../summaries/summary.ts';
+import { timeParser } from '../time/parse-time.ts';
+import { timeRemedy } from '../time/unclear-time.ts';
 import { isObject } from './plain-json.ts';
 import { toStats } from './pre-aggregated.ts';
 import { shown } from './refusal.ts';
 import type { DimensionSlot } from './series-index.ts';
-import type { Slots } from './slots.ts';
+import { isWorkedOut, type Slots } from './slots.ts';
 import type { Tokens } from './tokens.ts';
-import { EXPECTED, toDimensionValue, toScalars } from './values.ts';
+import { EXPECTED, isBlank, toDimensionValue, toScalars } from './values.ts';
 
 /** Puts values that are worked out from an event into their slots. */
 export type Computation = (tokens: Tokens) => void;
@@ -22,15 +32,17 @@ export interface DerivedField {
 }
 
 /** `tokens` holds the event at the time of evaluation. */
-export function derivedField(field: Check, timeField: string, slots: Slots, tokens: Tokens): DerivedField {
+export function derivedField(field: Check, time: TimeDefinition, slots: Slots, tokens: Tokens): DerivedField {
   const reader = (source: FieldDefinition<FieldType>): (() => unknown) => {
+    if (source.spelling) return dateReader(source.from, source.spelling, slots.written(source), tokens);
     const slot = slots.of(source);
     if (!source.derived) return () => tokens.value(slot);
     const evaluate = compileDerivation(source.derived, input);
     return source.type === 'date' ? () => asDateText(evaluate()) : evaluate;
   };
   const input = (source: FieldDefinition<ValueType>): (() => DimensionValue) => {
-    if (source.type === 'date' && source.from === timeField && !source.derived) return () => tokens.timeMs;
+    const isTime = (time.arrival ? source.name : source.from) === time.field;
+    if (isTime && source.type === 'date' && !isWorkedOut(source)) return () => tokens.timeMs;
     const read = reader(source);
     return () => {
       const value = read();
@@ -42,6 +54,22 @@ export function derivedField(field: Check, timeField: string, slots: Slots, toke
     };
   };
   return { field, slot: slots.of(field), evaluate: reader(field) };
+}
+
+/** Respells the dates of a field that has a format or a zone, so that all later steps read them like any other. */
+function dateReader(path: string, { format, zone }: TimeSpelling, slot: number, tokens: Tokens): () => unknown {
+  const parse = timeParser(format, zone);
+  const respell = (value: unknown): unknown => {
+    if (value === undefined || value === null || isBlank(value)) return null;
+    const timeMs = parse(value);
+    if (!Number.isNaN(timeMs)) return asDateText(timeMs);
+    const remedy = timeRemedy(value, "the field's format", format);
+    throw new EvaluationError(`${JSON.stringify(path)} is ${shown(value)}, which is not a time. ${remedy}`);
+  };
+  return () => {
+    const value = tokens.value(slot);
+    return Array.isArray(value) ? value.flat(4).map(respell) : respell(value);
+  };
 }
 
 /** An expression's number is milliseconds, whereas an event's has its unit judged by its size. */

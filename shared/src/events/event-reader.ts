@@ -2,14 +2,16 @@ import { checksOf, conditionField } from '../definition/checks.ts';
 import type { Admission, Check, RollupDefinition } from '../definition/definition.ts';
 import { EvaluationError } from '../expression/derive.ts';
 import { COUNT_MAX } from '../store/store.ts';
+import { holdsBrokenText, markBrokenText, notUtf8 } from './broken-text.ts';
 import { type Computation, type DerivedField, derivedField, hiddenColumns } from './computed.ts';
 import { checkField } from './field-check.ts';
-import { isObject, parseJson, valueAt } from './plain-json.ts';
+import { UnclearName } from './field-names.ts';
+import { isObject, parseJson } from './plain-json.ts';
 import { DOC_COUNT, toDocCount } from './pre-aggregated.ts';
 import { type Refusal, shown } from './refusal.ts';
 import { Scanner, UNUSUAL } from './scanner.ts';
 import type { SeriesIndex } from './series-index.ts';
-import { Slots } from './slots.ts';
+import { isWorkedOut, Slots } from './slots.ts';
 import { Spellings } from './spellings.ts';
 import { TimeReader } from './time-reader.ts';
 import type { Tokens } from './tokens.ts';
@@ -63,10 +65,8 @@ export class EventReader {
     this.measureSlots = Int32Array.from(measured);
     this.#time = new TimeReader(definition.time, this.#scanner);
     this.#futureMsMax = admission.futureMsMax;
-    this.#checks = checks.filter((field) => !field.derived).map((field) => ({ field, slot: slots.of(field) }));
-    this.#derived = checks
-      .filter((field) => field.derived)
-      .map((field) => derivedField(field, definition.time.field, slots, this.tokens));
+    this.#checks = checks.filter((field) => !isWorkedOut(field)).map((field) => ({ field, slot: slots.of(field) }));
+    this.#derived = checks.filter(isWorkedOut).map((field) => derivedField(field, definition.time, slots, this.tokens));
     this.#whereSlot = definition.where && slots.of(conditionField(definition.where));
     this.#computations = hidden.computations;
   }
@@ -87,7 +87,7 @@ export class EventReader {
     tokens.scanned = this.next !== UNUSUAL;
     if (!tokens.scanned && !this.#parse(start, end)) return false;
 
-    this.#time.read();
+    this.#time.read(recordMs);
     const { timeMs } = tokens;
     if (Number.isNaN(timeMs)) return this.#refuse(this.#time.refusal());
     if (timeMs > recordMs + this.#futureMsMax && recordMs > 0) return this.#refuse(tooFarAhead(timeMs, recordMs));
@@ -163,8 +163,23 @@ export class EventReader {
         message: `An event is a JSON object, and this is ${shown(event)}.`,
       });
     }
+    try {
+      return this.#fillSlots(event, markBrokenText(this.#bytes.subarray(start, this.next), line));
+    } catch (error) {
+      if (!(error instanceof UnclearName)) throw error;
+      return this.#refuse({ code: 'bad_value', message: error.message });
+    }
+  }
+
+  #fillSlots(event: object, marked: unknown): boolean {
+    const { names } = this.#scanner;
     for (const [slot, { path }] of this.slots.wanted.entries()) {
-      if (path !== null) this.tokens.set(slot, valueAt(event, path));
+      if (path === null) continue;
+      const value = names.valueAt(event, path);
+      if (marked !== undefined && holdsBrokenText(value, names.valueAt(marked, path))) {
+        return this.#refuse(notUtf8(path, value));
+      }
+      this.tokens.set(slot, value);
     }
     return true;
   }

@@ -1,12 +1,13 @@
 import type { Check, FieldType } from '../definition/definition.ts';
 import { toPoint } from '../summaries/geo.ts';
+import { timeRemedy } from '../time/unclear-time.ts';
 import { isObject } from './plain-json.ts';
 import { toStats } from './pre-aggregated.ts';
 import { shown } from './refusal.ts';
 import { ABSENT, ASCII, BOOLEAN, DECIMAL, INTEGER, LONG_NUMBER, NULL, TEXT, type Tokens } from './tokens.ts';
 import { EXPECTED, KEYWORD_BYTES_MAX, LIST_VALUES_MAX, MAGNITUDE_MAX, toScalars } from './values.ts';
 
-/** A token this short is a valid keyword even if each of its bytes becomes a three-byte replacement character. */
+/** A token this short is surely a valid keyword. assembly/json.ts has the same number. */
 const SURE_TOKEN_BYTES_MAX = KEYWORD_BYTES_MAX / 4;
 
 const bits = (...kinds: number[]): number => [ABSENT, NULL, ...kinds].reduce((all, kind) => all | (1 << kind), 0);
@@ -41,9 +42,23 @@ function faultOf({ type, summarised, derived }: Check, value: unknown): string |
   }
   const count = type === 'geo_point' ? (toPoint(value) === undefined ? undefined : 1) : toScalars(type, value)?.length;
   if (count === undefined) {
-    const remedy = `Correct the ${derived ? 'expression' : 'event'}, or the field's type in the settings.`;
-    return `is ${shown(value)}, but must be ${EXPECTED[type]}. ${remedy}`;
+    const general = `Correct the ${derived ? 'expression' : 'event'}, or the field's type in the settings.`;
+    return `is ${shown(value)}, but must be ${EXPECTED[type]}. ${remedyFor(type, value) ?? general}`;
   }
   if (count <= LIST_VALUES_MAX) return undefined;
   return `lists ${count} values, and the limit is ${LIST_VALUES_MAX}. Spread them over several events.`;
+}
+
+/** For the misfits that have a usual cause. */
+function remedyFor(type: FieldType, value: unknown): string | undefined {
+  if (type === 'date') return timeRemedy(value, "the field's format");
+  if (typeof value !== 'string') return undefined;
+  if (type === 'keyword' || type === 'scalar') {
+    return `It has ${Buffer.byteLength(value)} bytes. Have the producer shorten it, or take the field out of the settings.`;
+  }
+  if (type === 'integer' && /^-?\d{16,}$/.test(value))
+    return 'Make it a keyword, which keeps an identifier of any length.';
+  if ((type !== 'integer' && type !== 'double') || !/^[+-]?\d[\d.]*[,'\s][\d.,'\s]*\d$/.test(value.trim()))
+    return undefined;
+  return 'Separators are never guessed. Send a plain number such as 1234.5; for CSV, set input.decimal to "." or ",".';
 }

@@ -26,12 +26,14 @@ const piece = fc.constantFrom(
 );
 export const stringText = fc.array(piece, { maxLength: 6 }).map((pieces) => `"${pieces.join('')}"`);
 
-export const PATHS = ['a', 'b', 'é', 'n.x', 'n.y.z', 'n', 'l.0', '__proto__'];
+export const PATHS = ['a', 'b', 'é', 'n.x', 'n.y.z', 'n', 'l.0', '__proto__', 'id', 'ID', 'N.q'];
+const INEXACT_KEYS = ['A', ' b ', 'É', 'N', ' n', 'X', 'Q', 'q', 'Y', 'N.X', 'n. Y', 'y.Z', 'Id'];
 const keyText = fc.oneof(
   {
     weight: 6,
     arbitrary: fc.constantFrom(...PATHS, 'x', 'y', 'z', 'n.y', 'y.z', 'l', '', '\\u0061').map((key) => `"${key}"`),
   },
+  { weight: 3, arbitrary: fc.constantFrom(...INEXACT_KEYS).map((key) => `"${key}"`) },
   { weight: 3, arbitrary: stringText },
 );
 

@@ -1,7 +1,8 @@
-/** The plain twin of the scanner: `JSON.parse` and a walk along each path. It reads the lines that the scanner declines. */
+/** The plain twin of the scanner: `JSON.parse`, and then `FieldNames.valueAt`. It reads the lines that the scanner declines. */
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-const LONG_INTEGER = /^-?\d{16,}$/;
+/** A column of floats is written with `.0`, even where it holds identifiers. */
+const LONG_INTEGER = /^(-?\d{16,})(?:\.0+)?$/;
 
 /**
  * `JSON.parse`, except that an integer too long for a double comes back as its text, so that no identifier or
@@ -10,7 +11,7 @@ const LONG_INTEGER = /^-?\d{16,}$/;
 export function parseJson(text: string): unknown {
   const value: unknown = JSON.parse(text);
   if (!/\d{16}/.test(text)) return value;
-  return JSON.parse(text.replace(STRING_OR_NUMBER, (token) => (LONG_INTEGER.test(token) ? `"${token}"` : token)));
+  return JSON.parse(text.replace(STRING_OR_NUMBER, (token) => token.replace(LONG_INTEGER, '"$1"')));
 }
 
 export function isObject(value: unknown): value is Record<string, unknown> {

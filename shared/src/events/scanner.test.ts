@@ -1,7 +1,9 @@
+import { isUtf8 } from 'node:buffer';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { FieldNames } from './field-names.ts';
 import { lineBytes, numberText, PATHS } from './json-lines.fixture.ts';
-import { isObject, parseJson, valueAt } from './plain-json.ts';
+import { isObject, parseJson } from './plain-json.ts';
 import { Scanner, UNUSUAL } from './scanner.ts';
 
 function scannerOf(paths) {
@@ -15,6 +17,8 @@ function scannerOf(paths) {
   };
   return { scan, tokens: scanner.tokens };
 }
+
+const names = new FieldNames(PATHS);
 
 function parsed(line) {
   try {
@@ -39,9 +43,11 @@ test('the scanner and JSON.parse agree on valid and broken lines', () => {
         const next = scanner.scan(bytes, 3, ended ? bytes.length : 3 + line.length);
         seen[next !== UNUSUAL ? 'scanned' : isObject(event) ? 'declined' : 'broken']++;
         if (next === UNUSUAL) continue;
-        expect(isObject(event)).toBe(true);
+        expect(isObject(event) && isUtf8(line)).toBe(true);
         expect(next).toBe(3 + line.length + (ended ? 1 : 0));
-        expect(PATHS.map((_, slot) => scanner.tokens.value(slot))).toEqual(PATHS.map((path) => valueAt(event, path)));
+        expect(PATHS.map((_, slot) => scanner.tokens.value(slot))).toEqual(
+          PATHS.map((path) => names.valueAt(event, path)),
+        );
       }
     }),
     { seed: 1, numRuns: 15_000 },
@@ -67,9 +73,22 @@ test.each([
   ['a wanted key twice', '{"a":1,"a":2}'],
   ['a path spelled in two ways', '{"n":{"x":1},"n.x":2}'],
   ['a path through a list', '{"n":[{"x":1}]}'],
+  ['a key in two cases', '{"a":1,"A":2}'],
+  ['a key that fits two paths', '{"Id":1}'],
   ['deep nesting', `{"q":${'['.repeat(40)}${']'.repeat(40)}}`],
 ])('it leaves %s to JSON.parse', (_, text) => {
   expect(scannerOf(PATHS).scan(Buffer.from(text), 0, text.length)).toBe(UNUSUAL);
+});
+
+test('it takes exactly the strings that are UTF-8', () => {
+  const scanner = scannerOf(['a']);
+  const leads = [0x80, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xe1, 0xec, 0xed, 0xee, 0xef, 0xf0, 0xf1, 0xf4, 0xf5, 0xff];
+  const others = [0x41, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc2];
+  let texts = leads.map((lead) => [lead]);
+  for (let length = 1; length <= 4; length++, texts = texts.flatMap((text) => others.map((byte) => [...text, byte]))) {
+    const lines = texts.map((text) => Buffer.from([...Buffer.from('{"a":"'), ...text, ...Buffer.from('"}')]));
+    expect(lines.filter((line) => (scanner.scan(line, 0, line.length) !== UNUSUAL) !== isUtf8(line))).toEqual([]);
+  }
 });
 
 test('it keeps working when events have more keys than it can remember', () => {
@@ -109,7 +128,8 @@ test('parseJson keeps long integers whole, and leaves strings and fractions alon
 
 test('valueAt prefers the literal key, indexes lists and gathers from them', () => {
   const event = JSON.parse('{"a":{"b":1},"a.b":2,"l":[{"x":1},{"y":0},{"x":[2,3]}],"c":[7,8]}');
-  expect(['a.b', 'l.x', 'c.1', 'c.length', 'constructor'].map((path) => valueAt(event, path))).toEqual([
+  const paths = ['a.b', 'l.x', 'c.1', 'c.length', 'constructor'];
+  expect(paths.map((path) => new FieldNames(paths).valueAt(event, path))).toEqual([
     2,
     [1, 2, 3],
     8,

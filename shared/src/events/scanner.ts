@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
+import { FieldNames } from './field-names.ts';
 import { instantiate, type ScannerExports } from './scanner-module.ts';
-import { Tokens } from './tokens.ts';
+import { ABSENT, Tokens } from './tokens.ts';
 
 /** What a scan returns for a line that it declines. */
 export const UNUSUAL = -1;
@@ -20,11 +21,13 @@ export interface WantedField {
  * WebAssembly (the `assembly` folder), on a copy of the next stretch of the buffer.
  *
  * It accepts nothing that `JSON.parse` refuses. Besides broken lines it declines those where a wanted path occurs twice
- * or leads through a list, those nested very deeply, and those longer than the stretch.
+ * or leads through a list, those with a key that fits several paths or with bytes that are not UTF-8, those nested very
+ * deeply, and those longer than the stretch.
  */
 export class Scanner {
   /** Slot `i` is field `i`. */
   readonly tokens: Tokens;
+  readonly names: FieldNames;
   /** Finds a series again by the bytes of its dimensions in the line scanned last. */
   readonly table: Pick<ScannerExports, 'findSpelling' | 'addSpelling' | 'forgetSpellings' | 'spellingBytes'>;
 
@@ -37,6 +40,8 @@ export class Scanner {
   readonly #scanRun: ScannerExports['scanRun'];
   readonly #runNext: Int32Array;
   readonly #measured: number;
+  /** Takes the value of any key that fits several paths. */
+  readonly #unclearSlot: number;
   readonly #input: Buffer;
   readonly #inputAddress: number;
   readonly #starts: Int32Array;
@@ -53,13 +58,16 @@ export class Scanner {
   /** The fields have distinct paths, and the first is the time. `spelled` are the slots that make up a spelling. */
   constructor(fields: readonly WantedField[], spelled: readonly number[], measured: readonly number[] = []) {
     const wanted = fields.map((field) => field.path);
-    const parents = new Set(wanted.flatMap((path) => (path === null ? [] : parentsOf(path))));
+    const names = new FieldNames(wanted.filter((path) => path !== null));
+    const { parents } = names;
     // The objects on the way to a field have slots too, which show when one occurs twice.
-    const paths = [...wanted, ...[...parents].filter((parent) => !wanted.includes(parent))];
+    const paths = [...wanted, ...[...parents].filter((parent) => !wanted.includes(parent)), null];
+    const unclearSlot = paths.length - 1;
     const wasm = instantiate({
       resolveKey: (scope, start, end) => {
         const key = JSON.parse(bytes.toString('utf8', start, end)) as string;
-        const path = scope < 0 ? key : `${paths[scope]}.${key}`;
+        const [path, rival] = names.resolve(scope < 0 ? '' : `${paths[scope]}.`, key);
+        if (path === undefined || rival !== undefined) return 2 * (path === undefined ? -1 : unclearSlot);
         return 2 * paths.indexOf(path) + (parents.has(path) ? 1 : 0);
       },
       parseNumber: (start, end) => Number(bytes.toString('latin1', start, end)),
@@ -76,6 +84,7 @@ export class Scanner {
     // Random, so that nobody can choose values that collide. No result depends on it.
     wasm.setUpSpellings(spelled.length, randomInt(2 ** 31));
     integers(wasm.SURE_KINDS, paths.length).set(paths.map((_, slot) => fields[slot]?.sureKinds ?? -1));
+    integers(wasm.SURE_KINDS, paths.length)[unclearSlot] = 0;
     integers(wasm.SPELLED_SLOTS, spelled.length).set(spelled);
     this.#starts = integers(wasm.STARTS, paths.length);
     this.#ends = integers(wasm.ENDS, paths.length);
@@ -87,6 +96,8 @@ export class Scanner {
       numbers: new Float64Array(buffer, wasm.NUMBERS.value, paths.length),
       time: new Float64Array(buffer, wasm.TIME.value, 1),
     });
+    this.names = names;
+    this.#unclearSlot = unclearSlot;
     this.table = wasm;
     this.#scan = wasm.scan;
     this.#scanRun = wasm.scanRun;
@@ -128,7 +139,8 @@ export class Scanner {
     }
     const shift = this.#inputAddress - this.#from;
     const lineEnd = this.#scan(start + shift, Math.min(end, this.#to) + shift);
-    return lineEnd === 0 ? UNUSUAL : Math.min(end, lineEnd - shift + 1);
+    if (lineEnd === 0 || (this.doubtful && this.tokens.kinds[this.#unclearSlot] !== ABSENT)) return UNUSUAL;
+    return Math.min(end, lineEnd - shift + 1);
   }
 
   /**
@@ -153,8 +165,4 @@ export class Scanner {
   #holds(start: number, end: number): boolean {
     return start >= this.#from && (end <= this.#to || start <= this.#lastNewline);
   }
-}
-
-function parentsOf(path: string): string[] {
-  return Array.from(path.matchAll(/\./g), (dot) => path.slice(0, dot.index));
 }

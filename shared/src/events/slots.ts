@@ -14,13 +14,19 @@ export class Slots {
   readonly #slots = new Map<string, number>();
 
   constructor(time: RollupDefinition['time'], checks: readonly Check[]) {
-    this.#add(time.field, time.field, -1);
+    if (time.arrival) this.spare();
+    else this.#add(time.field, time.field, -1);
     this.docCount = this.#add(DOC_COUNT, DOC_COUNT, 1 << ABSENT);
     for (const field of checks) this.#addField(field, SURE_KINDS[field.type]);
   }
 
   of(field: FieldDefinition<FieldType>): number {
     return this.#slots.get(keyOf(field))!;
+  }
+
+  /** The slot of a field's value as the event has it. */
+  written(field: FieldDefinition<FieldType>): number {
+    return this.#slots.get(field.from)!;
   }
 
   /** A slot that no path leads to. */
@@ -31,7 +37,8 @@ export class Slots {
   #addField(field: FieldDefinition<FieldType>, sureKinds: number): void {
     // An input is checked when an expression asks for it.
     for (const input of field.derived?.inputs ?? []) if (!this.#slots.has(keyOf(input))) this.#addField(input, -1);
-    this.#add(keyOf(field), field.derived ? null : field.from, sureKinds);
+    if (field.spelling) this.#add(field.from, field.from, -1);
+    this.#add(keyOf(field), isWorkedOut(field) ? null : field.from, sureKinds);
   }
 
   #add(key: string, path: string | null, sureKinds: number): number {
@@ -42,7 +49,13 @@ export class Slots {
   }
 }
 
-/** Fields share a slot if they share a path, or a derivation and a type. */
-function keyOf({ from, type, derived }: FieldDefinition<FieldType>): string {
+/** Whether the field's slot is filled by the reader, and not straight from the event. */
+export function isWorkedOut({ derived, spelling }: FieldDefinition<FieldType>): boolean {
+  return derived !== undefined || spelling !== undefined;
+}
+
+/** Fields share a slot if they share a path and its spelling, or a derivation and a type. */
+function keyOf({ from, type, derived, spelling }: FieldDefinition<FieldType>): string {
+  if (spelling) return JSON.stringify([from, spelling]);
   return derived ? JSON.stringify([type, derived]) : from;
 }

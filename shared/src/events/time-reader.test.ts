@@ -54,7 +54,7 @@ test.each([
       const line = Buffer.from(JSON.stringify({ t: value }));
       scanner.open(line);
       scanner.scan(0, line.length);
-      reader.read();
+      reader.read(0);
       expect(scanner.tokens.timeMs).toBe(parse(value));
     }),
     { seed: 3, numRuns: 20_000 },

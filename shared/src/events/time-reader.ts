@@ -2,10 +2,12 @@ import type { TimeDefinition } from '../definition/definition.ts';
 import { localToInstant } from '../time/civil.ts';
 import { EPOCH_UNITS } from '../time/epoch.ts';
 import { EVENT_MS_MAX, type TimeParser, timeParser } from '../time/parse-time.ts';
+import { timeRemedy } from '../time/unclear-time.ts';
 import { type Refusal, shown } from './refusal.ts';
 import type { Scanner } from './scanner.ts';
 import { TIME_SLOT } from './slots.ts';
 import { ASCII, INTEGER } from './tokens.ts';
+import { isBlank } from './values.ts';
 
 /** Reads event times. `timeParser` defines the result; this adds short cuts for whole epochs and scanned ISO times. */
 export class TimeReader {
@@ -31,16 +33,17 @@ export class TimeReader {
     this.#seconds = format === null ? [1e8, 1e11] : [0, format === 'epoch_second' ? 1e11 : 0];
   }
 
-  /** Sets `timeMs` of the scanner's tokens: epoch milliseconds, or `NaN`. */
-  read(): void {
+  /** Sets `timeMs` of the scanner's tokens: epoch milliseconds, or `NaN`. `recordMs` is the timestamp of the record. */
+  read(recordMs: number): void {
     const { tokens } = this.#scanner;
     const scanned = tokens.kinds[TIME_SLOT] === ASCII && this.#takesIso && !Number.isNaN(tokens.timeMs);
     this.wasScanned = scanned && !this.#scanner.timeIsLocal;
-    if (!scanned) tokens.timeMs = this.#readOther();
+    if (!scanned) tokens.timeMs = this.#readOther(recordMs);
     else if (this.#scanner.timeIsLocal) tokens.timeMs = this.#toInstant(tokens.timeMs);
   }
 
-  #readOther(): number {
+  #readOther(recordMs: number): number {
+    if (this.#definition.arrival) return recordMs > 0 && recordMs <= EVENT_MS_MAX ? Math.floor(recordMs) : Number.NaN;
     const { tokens } = this.#scanner;
     if (tokens.kinds[TIME_SLOT] === INTEGER) {
       const number = tokens.numbers[TIME_SLOT]!;
@@ -52,20 +55,20 @@ export class TimeReader {
 
   /** Why `read` gave `NaN`. */
   refusal(): Refusal {
+    if (this.#definition.arrival) {
+      const message =
+        'The stream uses arrival time, and this record has no valid timestamp. Have its producer set one, or set message.timestamp.type=LogAppendTime on the topic.';
+      return { code: 'missing_time', message };
+    }
     const value = this.#scanner.tokens.value(TIME_SLOT);
     const { field, format } = this.#definition;
-    if (value === undefined || value === null || value === '') {
+    if (value === undefined || value === null || isBlank(value)) {
       return {
         code: 'missing_time',
         message: `The event has no ${JSON.stringify(field)}. Add it, or set the stream's time to the field that holds the time.`,
       };
     }
-    let remedy = `It does not fit the stream's time.format, ${JSON.stringify(format)}, or lies outside the years 1000 to 8999.`;
-    if (format === null) {
-      remedy = /^-?\d{1,8}(?:\.\d+)?$/.test(typeof value === 'object' ? '' : String(value))
-        ? 'A number this small has no clear unit. Set time.format to epoch_second, epoch_millis or a pattern such as yyyyMMdd.'
-        : 'Send ISO 8601 or an epoch in the years 1000 to 8999, or set time.format to a pattern.';
-    }
+    const remedy = timeRemedy(value, 'time.format', format);
     return { code: 'bad_time', message: `${JSON.stringify(field)} is ${shown(value)}, which is not a time. ${remedy}` };
   }
 }

@@ -20,7 +20,7 @@ export const EXPECTED: Readonly<Record<FieldType, string>> = {
   integer: 'a whole number of up to 2^53',
   double: `a number of up to ${MAGNITUDE_MAX}`,
   boolean: 'true or false',
-  date: 'an ISO 8601 time or an epoch',
+  date: 'a time',
   ip: 'an IPv4 or IPv6 address',
 };
 
@@ -54,7 +54,7 @@ export function toScalar(type: ValueType, value: unknown): Scalar | undefined {
 export function toScalars(type: ValueType, value: unknown): Scalar[] | undefined {
   const scalars: Scalar[] = [];
   for (const item of Array.isArray(value) ? value.flat(4) : [value]) {
-    if (item === null || item === undefined || (item === '' && type !== 'keyword' && type !== 'scalar')) continue;
+    if (item === null || item === undefined || (type !== 'keyword' && type !== 'scalar' && isBlank(item))) continue;
     const scalar = toScalar(type, item);
     if (scalar === undefined) return undefined;
     scalars.push(scalar);
@@ -66,6 +66,10 @@ export function toDimensionValue(scalars: readonly Scalar[]): DimensionValue {
   if (scalars.length <= 1) return scalars[0] ?? null;
   const set = [...new Set(scalars)].sort((a, b) => ((typeof a === typeof b ? a < b : typeof a < typeof b) ? -1 : 1));
   return set.length === 1 ? set[0]! : set;
+}
+
+export function isBlank(value: unknown): boolean {
+  return typeof value === 'string' && value.trim() === '';
 }
 
 function toKeyword(value: unknown): string | undefined {

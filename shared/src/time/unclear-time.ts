@@ -45,13 +45,16 @@ export function doubtAbout(text: string): Doubt | undefined {
   return { cause: 'zone', why, formats: [] };
 }
 
-/** What to do about a value that `timeParser(null, zone)` refuses. `setting` is where a format would go. */
-export function timeRemedy(value: unknown, setting: string): string {
+/** What to do about a value that `timeParser` refuses with `format`. `setting` is where a format goes. */
+export function timeRemedy(value: unknown, setting: string, format: string | null = null): string {
+  if (format !== null) {
+    return `It does not fit ${setting}, ${JSON.stringify(format)}, or lies outside the years 1000 to 8999.`;
+  }
   const doubt = typeof value === 'object' ? undefined : doubtAbout(String(value).trim());
   if (doubt === undefined)
     return `Send ISO 8601 or an epoch in the years 1000 to 8999, or set ${setting} to a pattern.`;
   const { cause, why, formats } = doubt;
-  const quoted = formats.map((format) => JSON.stringify(format));
+  const quoted = formats.map((each) => JSON.stringify(each));
   if (cause === 'order') return `${why} Set ${setting} to ${quoted[0]} for day first, or ${quoted[1]} for month first.`;
   if (cause === 'short_year') return `${why} Set ${setting} to ${quoted.join(' or ')}; yy means 1969 to 2068.`;
   if (cause !== 'small_number') return why;

@@ -59,7 +59,13 @@ export function orderOf(type: ExpressionType, { node }: Operand): Relation<numbe
   return type === 'keyword' ? (a, b) => orderText(a as string, b as string) : (a, b) => (a as number) - (b as number);
 }
 
+const WHOLE = /^-?\d{1,40}$/;
+
 function orderUntyped(a: Scalar, b: Scalar): number {
+  // Long identifiers come as text, and neighbours among them are one double.
+  if ((typeof a === 'string' || typeof b === 'string') && WHOLE.test(String(a)) && WHOLE.test(String(b))) {
+    return Number(BigInt(String(a)) - BigInt(String(b)));
+  }
   const x = toScalar('double', a);
   const y = toScalar('double', b);
   return x === undefined || y === undefined ? orderText(String(a), String(b)) : (x as number) - (y as number);

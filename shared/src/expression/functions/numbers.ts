@@ -1,4 +1,5 @@
-import { asInteger, asNumber, toDate } from '../convert.ts';
+import type { Scalar } from '../../summaries/summary.ts';
+import { asInteger, asNumber, checkedConverter, misfit, toDate } from '../convert.ts';
 import { EvaluationError, ExpressionError } from '../errors.ts';
 import { type Builtin, type Builtins, type Compiled, constantWidth, lift1, lift2, type Operand } from '../operand.ts';
 
@@ -72,7 +73,22 @@ function rounding(toWhole: (value: number) => number): Builtin {
   };
 }
 
-const remainder = closed(2, (a, b) => a % b);
+const LONG_INTEGER = /^-?\d{16,40}$/;
+
+/** Exact for a long identifier too, whose last digits a double lacks. */
+const remainder: Builtin = {
+  arity: [2, 2],
+  compile(args) {
+    const [left, right] = args as [Operand, Operand];
+    if (left.type !== 'scalar' && left.type !== 'keyword') return compute(args, widest(args), (a, b) => a % b);
+    const toNumber = checkedConverter(left, 'double');
+    const apply = (a: Scalar, b: number): number | null =>
+      LONG_INTEGER.test(String(a)) && Number.isInteger(b) && b !== 0
+        ? Number(BigInt(String(a)) % BigInt(b))
+        : finite(((toNumber(a) ?? misfit(left, a, 'double')) as number) % b);
+    return { type: 'double', evaluate: lift2(left.evaluate, asNumber(right), apply) };
+  },
+};
 
 const FUNCTIONS: Builtins = {
   abs: closed(1, Math.abs),
