@@ -85,7 +85,7 @@ function oversized(line: number, bytesMax: number): Unread {
 /** Refuses the lines that are not UTF-8, and leaves blank lines in their place. */
 export async function* withoutMixedEncodings(parts: Parts): Parts {
   const message =
-    'The text mixes UTF-8 with another encoding, and this line differs from those before it. ' +
+    'The text mixes UTF-8 with another encoding, so this line could be misread. ' +
     'Save it all as UTF-8, or set input.encoding, such as utf-8 or windows-1252.';
   for await (const part of parts) {
     if ('code' in part || isUtf8(part.body)) {

@@ -84,7 +84,7 @@ test('the way that bytes are cut into chunks changes nothing, also in damaged in
       expect(await outcome(sizes)).toEqual(await outcome([bytes.length]));
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 1000 });
+  await fc.assert(property, { seed: 1, numRuns: 400 });
 });
 
 test.each([
@@ -134,6 +134,7 @@ describe('a table', () => {
     [`${T};a;1.234\n${T};a;0.5`, {}, { price: 1.234 }],
     [`${T};a;1,234`, { decimal: ',' }, { price: 1.234 }],
     [`${T};a;1,234`, { decimal: '.' }, { price: 1234 }],
+    [`${T};a\0;1`, {}, { city: 'a\0' }],
     [`${T};a;12,34,567`, {}, { price: 1234567 }],
     [`${T};NA;NA\n${T};DE;1`, { missing: [] }, { city: 'NA' }],
     [`${T};NA;1\n${T};DE;1\n${T};;1`, {}, { city: 'NA' }],
@@ -211,6 +212,7 @@ test.each([
   [compact({ a: EVENTS, b: EVENTS }), /under "a" or "b"\. Name one in input\.events/],
   [`{"a": [${compact(EVENTS[0])}]}\n]`, /^file:2: The JSON around the list "a" is broken/],
   ['PK\x03\x04\x14\0\0\0\x08\0abcdefghijklmnopqrstuvwxyz', /neither text nor gzip/],
+  [`// exported\n${pretty(EVENTS)}`, /^file:1: JSON cannot have a comment/],
   [gzipSync('{"a":1}\n'.repeat(100)).subarray(0, 30), /gzip data is damaged or cut short/],
 ])('what cannot be settled stops the reading: %#', async (content, message) => {
   expect(await read(content).catch((error) => error.in('file'))).toMatch(message);

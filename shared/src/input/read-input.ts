@@ -1,4 +1,4 @@
-import { isLineDelimited, JsonSplitter } from '../events/json-splitter.ts';
+import { HEAD_BYTES, isLineDelimited, JsonSplitter } from '../events/json-splitter.ts';
 import { isObject } from '../events/plain-json.ts';
 import { eventBatches, lineBatches, type Parts, withoutMixedEncodings, withPauses } from './batches.ts';
 import { peek } from './chunks.ts';
@@ -10,7 +10,9 @@ import { isUtf8Name } from './text/encoding.ts';
 import { readText } from './text/read-text.ts';
 
 export const BATCH_BYTES = 4_000_000;
-const HEAD_BYTES = 65_536;
+/** An object or a list at the start, or an object at the start of a later line, since the first may be broken. */
+const JSON_START = /^\s*(?:\{|\[\s*(?:[{[\]"\d]|$)|$)|\n\{\s*"[^"]/;
+const COMMENTED_JSON = /^(?:(?:\/[/*]|#|```)[^\n]*\n\s*)+(?:\{|\[\s*\{)/;
 
 export interface ReadOptions {
   /** The most that a batch holds. A longer event is left out. */
@@ -45,11 +47,14 @@ async function* partsOf(text: Chunks, rules: InputRules, { batchBytes, found, is
   if (startsWithEvent(sample)) return yield* lines();
 
   const start = sample.toString('latin1', 0, HEAD_BYTES);
-  if (rules.format !== 'json' && start.slice(0, 1024).includes('\0')) {
+  if (rules.format !== 'json' && start.split('\n', 1)[0]!.includes('\0')) {
     throw new InputError('This is neither text nor gzip. Unpack it, or save it as CSV or JSON.');
   }
   if (!/\S/.test(sample.toString('latin1')) && sample.length < SAMPLE_BYTES) return;
-  if (isTable || (rules.format === undefined && !/^\s*(?:\{|\[\s*(?:[{[\]"\d]|$)|$)|\n\{\s*"/.test(start))) {
+  if (isTable || (rules.format === undefined && !JSON_START.test(start))) {
+    if (!isTable && COMMENTED_JSON.test(start)) {
+      throw new InputError('JSON cannot have a comment or a code fence above it. Remove that.', 1);
+    }
     return yield* eventBatches(tableEvents(sample, chunks, rules, found), batchBytes);
   }
   const wrapper = findWrapper(sample, rules);

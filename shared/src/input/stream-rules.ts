@@ -16,6 +16,7 @@ export function inputRulesOf({ input, rollups }: StreamSettings): InputRules {
     .flatMap((check) => [check, ...inputsOf(check.derived)])
     .filter(({ derived }) => derived === undefined)
     .map(({ from, type }) => ({ name: from, kind: KINDS[type] ?? 'other' }));
+  if (definition.time.arrival) return { ...input, fields };
   const timeField = definition.time.field;
   return { ...input, timeField, fields: [{ name: timeField, kind: 'other' }, ...fields] };
 }

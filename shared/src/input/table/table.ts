@@ -47,6 +47,9 @@ class Table {
   /** A row may lack the cells of unnamed columns at the end. */
   readonly #cellsMin: number;
   readonly #hasStream: boolean;
+  readonly #delimiter: string;
+  /** After a number with two readings, only proof settles the decimal mark. */
+  #needsProof: boolean;
   /** Holds the decimal mark, which never changes once it is known. */
   readonly #found: Findings;
 
@@ -64,6 +67,8 @@ class Table {
     );
     const decimal = rules.decimal ?? settleMark(numbers, layout.delimiter);
     if (decimal !== undefined) found.decimal = decimal;
+    this.#delimiter = layout.delimiter;
+    this.#needsProof = numbers.some((cell) => cell.includes(','));
 
     for (const [at, column] of this.#columns.entries()) {
       const row = rows.find(({ cells }) => this.#doubt(column, cells[at] ?? '') !== undefined);
@@ -110,9 +115,11 @@ class Table {
   #number(cell: string): string | undefined {
     if (this.#found.decimal !== undefined) return readNumber(cell, this.#found.decimal);
     const readings = readingsOf(cell);
-    const mark = markShownBy(readings);
-    if (mark !== undefined) this.#found.decimal = mark;
-    return isAmbiguous(readings) ? undefined : readings[mark ?? '.'];
+    if (readings['.'] === readings[',']) return readings['.'];
+    const mark = this.#needsProof ? markShownBy(readings) : settleMark([cell], this.#delimiter);
+    if (mark === undefined) this.#needsProof = true;
+    else this.#found.decimal = mark;
+    return mark && readings[mark];
   }
 
   #doubt({ name, isNumber, doubtsNa }: Column, cell: string): string | undefined {
