@@ -13,6 +13,8 @@ export interface Receipt {
   readonly rejected: number;
   /** Only the first of them. */
   readonly errors: readonly { readonly line: number; readonly code: string; readonly message: string }[];
+  /** Counts by code, if `errors` does not have them all. */
+  readonly reasons?: Readonly<Record<string, number>>;
 }
 
 /** Sends NDJSON. The key is the same on every retry, so the events count once however often they arrive. */
@@ -21,6 +23,12 @@ export async function sendEvents(client: Client, stream: string, body: string | 
   const receipt = await client.send<Receipt>({ method: 'POST', path: `${streamPath(stream)}/events`, headers, body });
   if (typeof receipt.accepted === 'number') return receipt;
   throw new CommandError('The reply does not say what was accepted. Check that --url names Windrow.');
+}
+
+/** What `sendEvents` would answer. Nothing is kept. */
+export function tryEvents(client: Client, stream: string, body: Uint8Array): Promise<Receipt> {
+  const headers = { 'content-type': EXACT_LINES_TYPE };
+  return client.send<Receipt>({ method: 'POST', path: `${streamPath(stream)}/check`, headers, body });
 }
 
 export function fetchInputRules(client: Client, stream: string): Promise<InputRules> {

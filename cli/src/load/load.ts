@@ -1,9 +1,12 @@
+import { FieldSightings } from '@windrow/shared/events/field-sightings';
+import { DOC_COUNT } from '@windrow/shared/events/pre-aggregated';
 import { type Batch, type InputRules, noFindings, type Unread } from '@windrow/shared/input/input';
 import { Client } from '../client/client.ts';
 import { fetchInputRules, sendEvents, waitUntilQueryable } from '../client/events.ts';
 import { CommandError } from '../command-error.ts';
 import { counted } from '../counted.ts';
 import { findInput, type Input, readParts } from './input.ts';
+import { probe } from './probe.ts';
 import { Report } from './report.ts';
 
 const REQUESTS_IN_FLIGHT_MAX = 2;
@@ -14,6 +17,17 @@ export interface LoadFlags {
   readonly retryFor: number;
   /** In milliseconds. */
   readonly waitFor: number;
+  readonly keepGoing?: boolean;
+}
+
+/** What the files of one load share. */
+interface Loading {
+  readonly client: Client;
+  readonly stream: string;
+  readonly rules: InputRules;
+  readonly report: Report;
+  readonly sightings: FieldSightings;
+  readonly keepGoing: boolean;
 }
 
 export async function load(stream: string, paths: readonly string[], flags: LoadFlags): Promise<void> {
@@ -25,13 +39,18 @@ export async function load(stream: string, paths: readonly string[], flags: Load
 
   try {
     const rules = await fetchInputRules(client, stream);
-    for (const input of inputs) await sendInput(input, rules, client, stream, report);
+    const sightings = new FieldSightings(
+      rules.fields?.map(({ name }) => name).filter((name) => name !== rules.timeField && name !== DOC_COUNT) ?? [],
+    );
+    const loading = { client, stream, rules, report, sightings, keepGoing: flags.keepGoing === true };
+    for (const input of inputs) await sendInput(input, loading);
+    for (const note of sightings.notes('No event of this load')) report.say(note);
   } catch (error) {
     if (!(error instanceof CommandError) || report.accepted === 0) throw error;
     const before = `The load stopped after ${counted(report.accepted, 'accepted event')}`;
     throw new CommandError(`${error.message}\n${before}, which would count twice if loaded again.`);
   } finally {
-    report.end();
+    report.end(stream);
   }
 
   await waitUntilQueryable(client, stream, flags.waitFor, () =>
@@ -50,22 +69,17 @@ function totalBytes(inputs: readonly Input[]): number | undefined {
 
 async function sendInput(
   input: Input,
-  rules: InputRules,
-  client: Client,
-  stream: string,
-  report: Report,
+  { client, stream, rules, report, sightings, keepGoing }: Loading,
 ): Promise<void> {
+  let probed: Promise<void> | undefined;
   const found = noFindings();
   const send = async (part: Batch | Unread): Promise<void> => {
     for (const note of found.notes.splice(0)) report.say(`${input.name}: ${note}`);
-    if (!('body' in part)) {
-      report.refused++;
-      return report.showRefusal(input.name, part.line, part.code, part.message);
-    }
-    const { accepted, rejected, errors } = await sendEvents(client, stream, part.body);
-    report.accepted += accepted;
-    report.refused += rejected;
-    for (const { line, code, message } of errors) report.showRefusal(input.name, part.fileLine(line), code, message);
+    if (!('body' in part)) return report.addUnread(input.name, part);
+    if (!keepGoing) probed ??= probe(client, stream, input.name, part);
+    await probed;
+    sightings.addLines(part.body);
+    report.addReceipt(input.name, part, await sendEvents(client, stream, part.body));
   };
 
   // The senders take turns at one reader. One that fails closes it, and the others finish the request they hold, so

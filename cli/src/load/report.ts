@@ -1,8 +1,15 @@
+import type { Batch, Unread } from '@windrow/shared/input/input';
 import { printable } from '@windrow/shared/tabular/printable';
 import { SingleBar } from 'cli-progress';
+import type { Receipt } from '../client/events.ts';
 import { counted } from '../counted.ts';
 
-const REFUSALS_SHOWN_MAX = 100;
+const EXAMPLES_PER_REASON_MAX = 5;
+
+interface Reason {
+  count: number;
+  shown: number;
+}
 
 const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(1);
 
@@ -10,7 +17,9 @@ const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(1);
 export class Report {
   accepted = 0;
   refused = 0;
-  #refusalsShown = 0;
+  /** Those of the refused that could not be sent, and so are not among the dead letters. */
+  #unsent = 0;
+  readonly #reasons = new Map<string, Reason>();
   readonly #bar: SingleBar;
 
   /** `totalBytes` is unknown for a pipe. */
@@ -33,17 +42,47 @@ export class Report {
     this.#bar.increment(bytes, { events: counted(this.accepted, 'event') });
   }
 
-  showRefusal(fileName: string, line: number, code: string, message: string): void {
-    if (this.#refusalsShown++ < REFUSALS_SHOWN_MAX) this.say(`${fileName}:${line}: ${code}: ${message}`);
+  addReceipt(fileName: string, batch: Batch, { accepted, rejected, errors, reasons }: Receipt): void {
+    this.accepted += accepted;
+    this.refused += rejected;
+    for (const { line, code, message } of errors) this.#show(fileName, batch.fileLine(line), code, message);
+    const counts = reasons ? Object.entries(reasons) : errors.map(({ code }) => [code, 1] as const);
+    for (const [code, count] of counts) this.#reason(code).count += count;
+  }
+
+  addUnread(fileName: string, { line, code, message }: Unread): void {
+    this.refused++;
+    this.#unsent++;
+    this.#reason(code).count++;
+    this.#show(fileName, line, code, message);
   }
 
   say(message: string): void {
     process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${printable(message)}\n`);
   }
 
-  end(): void {
+  end(stream: string): void {
     this.#bar.stop();
-    const unshown = this.refused - Math.min(this.#refusalsShown, REFUSALS_SHOWN_MAX);
-    if (unshown > 0) this.say(`${counted(unshown, 'more refusal')} not shown.`);
+    if (this.refused === 0) return;
+    const reasons = Array.from(this.#reasons, ([code, { count }]) => `${count.toLocaleString('en-US')} ${code}`);
+    this.say(`Refused: ${reasons.join(', ')}.`);
+    if (this.#unsent > 0) {
+      this.say(
+        `${counted(this.#unsent, 'row')} could not be read, and no replay recovers those. Correct them, and load them alone.`,
+      );
+    }
+    if (this.refused === this.#unsent) return;
+    this.say(
+      `"windrow refused ${stream}" shows more. After correcting the settings, "windrow replay ${stream}" recovers them; loading again would count the rest twice.`,
+    );
+  }
+
+  #show(fileName: string, line: number, code: string, message: string): void {
+    if (this.#reason(code).shown++ < EXAMPLES_PER_REASON_MAX) this.say(`${fileName}:${line}: ${code}: ${message}`);
+  }
+
+  #reason(code: string): Reason {
+    if (!this.#reasons.has(code)) this.#reasons.set(code, { count: 0, shown: 0 });
+    return this.#reasons.get(code)!;
   }
 }

@@ -1,5 +1,6 @@
 import type { RollupService } from '@windrow/rollup/rollup';
 import type { Settings } from '@windrow/shared/definition/definition';
+import type { AskForLetters } from '@windrow/shared/ledger/dead-letters';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { createServer } from '@windrow/shared/service/server';
 import type { ServiceContext } from '@windrow/shared/service/service';
@@ -52,10 +53,12 @@ export async function startServices(name: ServiceName, options: StartOptions): P
   }
   if (store && name !== 'rollup') {
     const { startGateway } = await import('@windrow/gateway/gateway');
-    const { askWorkerOverHttp } = await import('@windrow/gateway/workers/ask-over-http');
+    const { askForLettersOverHttp, askWorkerOverHttp } = await import('@windrow/gateway/workers/ask-over-http');
     const askWorker: AskWorker = (owner, request, signal) =>
       rollup && owner === ownAddress ? rollup.openWindows(request) : askWorkerOverHttp(owner, request, signal);
-    await startGateway(context, { store, askWorker });
+    const askForLetters: AskForLetters = (owner, request, signal) =>
+      rollup ? rollup.letters(request) : askForLettersOverHttp(owner, request, signal);
+    await startGateway(context, { store, askWorker, askForLetters });
   }
 
   const { url, outsideUrl } = await listen(server, flags.host, ports);

@@ -1,3 +1,4 @@
+import type { AskForLetters } from '@windrow/shared/ledger/dead-letters';
 import { Ledger } from '@windrow/shared/ledger/ledger';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { Parameters } from '@windrow/shared/service/elasticsearch/parameters';
@@ -14,10 +15,12 @@ import { answer } from './execute/answer.ts';
 import { parsePlain } from './plain/parse-plain.ts';
 import { printPlain } from './plain/print-plain.ts';
 import { badQuery } from './query/bad-query.ts';
+import { serveRefused } from './refused/routes.ts';
 import { reportRoute } from './report/report-route.ts';
 import { answerShorthand } from './shorthand/answer-shorthand.ts';
 import { sqlCloseRoute, sqlRoute } from './sql/http/sql-routes.ts';
 import { Supervisor, whileWanted } from './supervisor.ts';
+import { askForLettersOverHttp } from './workers/ask-over-http.ts';
 
 const BODY_BYTES_MAX = 256 * 1024;
 const FORMAT_NAMES = ['json', ...FORMATS_BY_NAME.keys()];
@@ -25,6 +28,7 @@ const FORMAT_NAMES = ['json', ...FORMATS_BY_NAME.keys()];
 export interface GatewayPorts {
   readonly store: Store;
   readonly askWorker: AskWorker;
+  readonly askForLetters?: AskForLetters;
 }
 
 interface StreamRoute {
@@ -34,7 +38,8 @@ interface StreamRoute {
 }
 
 /** Adds the routes that answer questions to the context's server. */
-export function startGateway(context: ServiceContext, { store, askWorker }: GatewayPorts): void {
+export function startGateway(context: ServiceContext, ports: GatewayPorts): void {
+  const { store, askWorker, askForLetters = askForLettersOverHttp } = ports;
   const { settings } = context;
   const backend = { store, askWorker, ledger: new Ledger(store.ledger) };
   const supervisor = new Supervisor(context.metrics);
@@ -48,6 +53,7 @@ export function startGateway(context: ServiceContext, { store, askWorker }: Gate
     scope.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => done(null, body));
 
     serveDatafeeds(scope, context, { backend, supervisor });
+    serveRefused(scope, settings, { ...backend, askForLetters });
 
     scope.get('/v1/streams', (_request, reply) =>
       whileWanted(reply, async (signal) => ({

@@ -4,6 +4,7 @@ import { serveElasticsearch } from '@windrow/shared/service/elasticsearch/serve'
 import { RequestError, type ServiceContext, streamNamed } from '@windrow/shared/service/service';
 import { registerCounters } from './counters.ts';
 import { shipperRoutes } from './elasticsearch/routes.ts';
+import type { Sorted } from './sorter.ts';
 import { StreamIntake, WAIT_MS_MAX } from './stream-intake.ts';
 
 export const BODY_LIMIT: BodyLimit = { bytesMax: 100 * 2 ** 20, remedy: 'Send several requests, or use windrow load.' };
@@ -37,6 +38,11 @@ export async function startIngest(context: ServiceContext, { log, withGateway = 
       async ({ params }) => intakes.get(streamNamed(settings, params.stream).name)!.inputRules,
     );
 
+    scope.post<EventsRoute>('/v1/streams/:stream/check', async (request) => {
+      const intake = intakes.get(streamNamed(settings, request.params.stream).name)!;
+      return receiptOf(await intake.check(await decodeBody(request, BODY_LIMIT), statedContentType(request)));
+    });
+
     scope.post<EventsRoute>('/v1/streams/:stream/events', async (request, reply) => {
       const stream = streamNamed(settings, request.params.stream).name;
       const wait = parseWait(request.query);
@@ -49,12 +55,17 @@ export async function startIngest(context: ServiceContext, { log, withGateway = 
       );
 
       counters.countTaken(stream, sorted, body.length);
-      const { accepted, rejected, errors } = sorted;
-      const outcome = { accepted, rejected: [...rejected.values()].reduce((sum, count) => sum + count, 0), errors };
+      const outcome = receiptOf(sorted);
       if (!wait || (await intake.untilQueryable(AbortSignal.timeout(WAIT_MS_MAX)))) return outcome;
       return reply.status(202).send({ ...outcome, queryable: false });
     });
   });
+}
+
+/** `reasons` is there when `errors` does not have them all. */
+function receiptOf({ accepted, rejected: reasons, errors }: Sorted): object {
+  const rejected = [...reasons.values()].reduce((sum, count) => sum + count, 0);
+  return { accepted, rejected, errors, ...(rejected > errors.length && { reasons: Object.fromEntries(reasons) }) };
 }
 
 function parseWait({ wait = 'false', ...others }: Record<string, unknown>): boolean {

@@ -1,9 +1,9 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { StreamSettings } from '@windrow/shared/definition/definition';
 import type { InputRules } from '@windrow/shared/input/input';
 import { inputRulesOf } from '@windrow/shared/input/stream-rules';
 import { type Log, LogError, type Topic } from '@windrow/shared/log/log';
+import { untilRead } from '@windrow/shared/log/until-read';
 import { readBody } from './read-body.ts';
 import { type Lines, type Sorted, Sorter } from './sorter.ts';
 
@@ -11,8 +11,6 @@ import { type Lines, type Sorted, Sorter } from './sorter.ts';
 const TOPIC_AGE_MS_MAX = 30_000;
 /** How long a request may wait for its events to be queryable. */
 export const WAIT_MS_MAX = 20_000;
-const WAIT_POLL_MS_MIN = 20;
-const WAIT_POLL_MS_MAX = 250;
 
 /** Takes one stream's events into the log. */
 export class StreamIntake {
@@ -34,6 +32,11 @@ export class StreamIntake {
   /** Resolves once the body's events, and its refusals, are durable. */
   async take(body: Buffer, idempotencyKey: string | undefined, contentType?: string): Promise<Sorted> {
     return this.#take(await readBody(body, contentType, this.inputRules), idempotencyKey, body);
+  }
+
+  /** What `take` would make of the body. Nothing is written. */
+  async check(body: Buffer, contentType?: string): Promise<Sorted> {
+    return this.#sorter.sort(await readBody(body, contentType, this.inputRules), '', 1, this.#nowMs());
   }
 
   /** As `take`, where each line is one event whatever it looks like, and every refusal is reported. */
@@ -64,21 +67,8 @@ export class StreamIntake {
   }
 
   /** Whether the workers read everything that is in the log now, before `signal` ends the wait. Never rejects on an outage. */
-  async untilQueryable(signal: AbortSignal): Promise<boolean> {
-    const { topic, group } = this.#stream;
-    let ends: readonly number[] | undefined;
-    for (let pollMs = WAIT_POLL_MS_MIN; !signal.aborted; pollMs = Math.min(pollMs * 1.2, WAIT_POLL_MS_MAX)) {
-      try {
-        ends ??= (await this.#log.bounds(topic)).map(({ start, end }) => (end > start ? end : 0));
-        const committed = await this.#log.committed(group, topic);
-        if (ends.every((end, partition) => (committed[partition] ?? 0) >= end)) return true;
-      } catch (error) {
-        // The events are durable, and an error here would make the caller send them again.
-        if (!(error instanceof LogError)) throw error;
-      }
-      await sleep(pollMs);
-    }
-    return false;
+  untilQueryable(signal: AbortSignal): Promise<boolean> {
+    return untilRead(this.#log, this.#stream.group, this.#stream.topic, signal);
   }
 
   #describeTopic(): Promise<Topic> {

@@ -1,9 +1,11 @@
+import { LETTERS_PATH } from '@windrow/shared/ledger/dead-letters';
 import { OPEN_WINDOWS_PATH, type OpenWindowsReply, type OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
 import type { Log } from '@windrow/shared/log/log';
 import type { ServiceContext } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
 import { serveChanges } from './changes/route.ts';
 import { Halt } from './partition/faults.ts';
+import { type LettersDesk, lettersDesk } from './refused/desk.ts';
 import { parseOpenWindowsRequest } from './worker/open-windows-request.ts';
 import { type PartitionGauges, Reporter, RollupMetrics } from './worker/reporter.ts';
 import { StreamWorker } from './worker/stream-worker.ts';
@@ -18,6 +20,7 @@ export interface RollupService {
   /** Rejects with the reason while the worker cannot work, or has not yet read back what was open before it started. */
   ready(): Promise<void>;
   openWindows(request: OpenWindowsRequest): Promise<OpenWindowsReply>;
+  readonly letters: LettersDesk;
   /** Stores what is open, and leaves the groups. */
   stop(): Promise<void>;
   /** Rejects on a broken invariant. */
@@ -73,12 +76,14 @@ export function startRollup(context: ServiceContext, { log, store, changeKey }: 
     async openWindows(request) {
       return workers.get(request.stream)?.assignment.openWindows(request) ?? { partitions: [], groups: [] };
     },
+    letters: lettersDesk(context, log, store),
     async stop() {
       for (const worker of workers.values()) worker.stop();
       await running;
     },
   };
   server.post(OPEN_WINDOWS_PATH, (request) => service.openWindows(parseOpenWindowsRequest(request.body)));
+  server.post(LETTERS_PATH, (request) => service.letters(request.body));
   if (changeKey !== undefined) serveChanges(context, changeKey, workers);
   return service;
 }

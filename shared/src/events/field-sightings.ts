@@ -1,5 +1,6 @@
 import type { FieldDefinition, FieldType, RollupSettings } from '../definition/definition.ts';
 import { nearestName } from '../definition/nearest-name.ts';
+import { folded } from '../input/input.ts';
 import { isObject, valueAt } from './plain-json.ts';
 
 const KEYS_MAX = 1000;
@@ -78,8 +79,6 @@ export class FieldSightings {
     });
   }
 }
-
-const folded = (name: string): string => name.trim().toLowerCase();
 
 /** A key of the right name that lies at another depth is the likelier slip. */
 function nearestOf(path: string, keys: readonly string[]): string | undefined {

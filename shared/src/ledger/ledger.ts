@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type LedgerStore, StoreError, type Versioned } from '../store/store.ts';
 import type { EpochKey } from '../store/table.ts';
-import { type Entry, LEDGER_FORMAT, type StreamRecord } from './records.ts';
+import { type Entry, LEDGER_FORMAT, type ReplayRecord, type StreamRecord } from './records.ts';
 
 const CHANGE_ATTEMPTS_MAX = 20;
 
@@ -46,6 +46,15 @@ export class Ledger {
 
   writeEntry(key: EntryKey, entry: Entry, version?: string): Promise<Versioned<Entry> | undefined> {
     return this.#write(entryKey(key), entry, version);
+  }
+
+  async replay(stream: string): Promise<Versioned<ReplayRecord> | undefined> {
+    const [record] = await this.#read<ReplayRecord>([`${stream}/replay`]);
+    return record;
+  }
+
+  writeReplay(stream: string, record: ReplayRecord, version?: string): Promise<Versioned<ReplayRecord> | undefined> {
+    return this.#write(`${stream}/replay`, record, version);
   }
 
   async #read<Value extends { format: number }>(keys: readonly string[]): Promise<(Versioned<Value> | undefined)[]> {

@@ -1,4 +1,4 @@
-import type { Admission, RollupDefinition } from '../definition/definition.ts';
+import type { Admission, RollupDefinition, TimeDefinition } from '../definition/definition.ts';
 
 /** What the ledger holds. docs/formats.md describes it for operators, and docs/exactly-once.md gives the reasoning. */
 export const LEDGER_FORMAT = 1;
@@ -77,7 +77,9 @@ export interface Entry {
   readonly retries: RetryMark;
   /** One for each tier of the definition, finest first. */
   readonly tiers: readonly Position[];
-  /** Events refused below `tiers[0].to`, by reason. */
+  /** What the rollup read under other rules or in earlier epochs, oldest first. A replay needs it. */
+  readonly earlier?: readonly Stretch[];
+  /** Events refused below `tiers[0].to`, by reason, less those replayed. Only the sum over epochs is never negative. */
   readonly refused: Readonly<Record<string, number>>;
   /** The cut that has been recorded and not finished, of whichever tier. */
   readonly pending: PendingCut | null;
@@ -86,6 +88,37 @@ export interface Entry {
 export interface RetryMark {
   readonly offset: number;
   readonly clockMs: number;
+  /** Where the last dead letter that was replayed before `offset` came from. */
+  readonly replayed?: Place;
+}
+
+/** Where an event lies in a partition. `item` is its place in the record, from 1. */
+export interface Place {
+  readonly offset: number;
+  readonly item: number;
+}
+
+/** All that decides whether an event is refused. */
+export interface Rules {
+  readonly time: TimeDefinition;
+  readonly admission: Admission;
+}
+
+/** Offsets from `start` up to `end` that were read under the same rules. */
+export interface Stretch extends Rules {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** How far a stream's dead letters have been replayed. It saves work; no total depends on it. */
+export interface ReplayRecord {
+  readonly format: number;
+  readonly topicId: string | null;
+  /** The id of the dead-letter topic, and the offset in it at which the next replay starts. */
+  readonly lettersId: string | null;
+  readonly next: number;
+  /** By partition, where the last letter before `next` came from. */
+  readonly marks: readonly (Place | null)[];
 }
 
 /** A tier's finished cuts. */

@@ -12,6 +12,9 @@ export const REQUEST_HEADER = `${HEADER_PREFIX}request`;
 export const CHUNK_HEADER = `${HEADER_PREFIX}chunk`;
 /** Present on a record whose lines are `RefusedEvent`s. Workers count those and move them to the dead letters. */
 export const REFUSED_HEADER = `${HEADER_PREFIX}refused`;
+/** Present on a record whose lines are dead letters that go through again. Its format stops a worker that predates it. */
+export const REPLAY_HEADER = `${HEADER_PREFIX}replay`;
+export const REPLAY_FORMAT = 2;
 
 /** Escaping can make the text six times as long, and it must still fit a record. */
 const KEPT_BYTES_MAX = 150_000;

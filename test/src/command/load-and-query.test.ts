@@ -26,7 +26,9 @@ test('files of every layout load, and refusals bear the lines of their files', a
 
   const files = ['many.data', 'array.json', 'object.json', 'empty.json', '-'];
   const { code, stdout, stderr } = await run(['load', 'requests', ...files], ndjson([event('stdin', 6)]));
-  expect(stderr).toMatch(/^many\.data:140001: .*latency.*\narray\.json:7: bad_time: .*\n$/);
+  expect(stderr).toMatch(
+    /^many\.data:140001: .*latency.*\narray\.json:7: bad_time: .*\nRefused: 1 bad_value, 1 bad_time\.\n.*replay.*\n$/,
+  );
   expect(stdout).toMatch(/^Loaded 150,002 events into requests in .* s\. Refused 2 events\.\n$/);
   expect(code).toBe(1);
   expect(await csv('--by', 'service', '--select', 'count,sum:latency', '--order', 'service')).toBe(

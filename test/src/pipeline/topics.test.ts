@@ -82,7 +82,7 @@ describe.skipIf(!hasServers)('on a topic that others use', () => {
     });
     const from = { stream: 'requests', topic, partition: 1, line: 1 };
     const notJson = { code: 'bad_json', message: expect.stringMatching(/not valid JSON/) };
-    expect(letters).toEqual([
+    expect(letters).toMatchObject([
       { ...from, offset: 1, ...notJson, event: '{"service": oops}' },
       { ...from, offset: 2, ...notJson, event_base64: notUtf8.toString('base64') },
       {

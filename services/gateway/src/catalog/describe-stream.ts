@@ -155,7 +155,7 @@ function refusalsOf(rollup: RollupState): Record<string, number> {
       totals.set(reason, (totals.get(reason) ?? 0) + count);
     }
   }
-  return Object.fromEntries(totals);
+  return Object.fromEntries([...totals].filter(([, count]) => count > 0));
 }
 
 function sum(counts: readonly number[]): number {

@@ -1,6 +1,9 @@
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
+import { isObject } from '@windrow/shared/events/plain-json';
+import { type AskForLetters, LETTERS_PATH } from '@windrow/shared/ledger/dead-letters';
 import { type AskWorker, OPEN_WINDOWS_PATH, type OpenWindowsReply } from '@windrow/shared/ledger/open-windows';
+import { RequestError } from '@windrow/shared/service/service';
 
 const REPLY_BYTES_MAX = 256 * 2 ** 20;
 
@@ -16,6 +19,17 @@ export const askWorkerOverHttp: AskWorker = async (owner, request, signal) => {
     throw new Error('Its answer is not that of a Windrow worker.');
   }
   return reply as OpenWindowsReply;
+};
+
+/** Passes on the worker's own refusal as a `RequestError`. */
+export const askForLettersOverHttp: AskForLetters = async (owner, request, signal) => {
+  const response = await post(new URL(LETTERS_PATH, owner), JSON.stringify(request), signal);
+  const reply = JSON.parse(await bodyOf(response));
+  if (response.statusCode === 200 && isObject(reply) && ('samples' in reply || 'recovered' in reply)) {
+    return reply as Awaited<ReturnType<AskForLetters>>;
+  }
+  if (typeof reply?.error?.code !== 'string') throw new Error('Its answer is not that of a Windrow worker.');
+  throw new RequestError(response.statusCode!, reply.error.code, String(reply.error.message));
 };
 
 /** Node 20's `fetch` may never settle if its first connection drops at once. This always does, and frees the socket. */

@@ -10,6 +10,7 @@ import { drop } from './drop.ts';
 import { rebuild } from './rebuild.ts';
 import type { Change } from './request.ts';
 import { type Proposal, type Survey, surveyOf } from './survey.ts';
+import { tryRebuild } from './trial.ts';
 
 const ATTEMPTS_MAX = 5;
 
@@ -38,6 +39,10 @@ export async function runChange(target: ChangeTarget, change: Change, apply: boo
     const bounds = await log.bounds(stream.topic);
     const survey = await surveyOf(ledger, stream.name, withTopic(found.value, topic), bounds, nowMs());
     const { effects, record } = propose(survey, change);
+    if (!apply && change.kind === 'rebuild') {
+      const rollup = record.rollups.find(({ name }) => name === change.rollup)!;
+      return [...effects, ...(await tryRebuild(log, stream.topic, rollup, bounds))];
+    }
     if (!apply) return effects;
     if ((await ledger.writeStream(stream.name, record, found.version)) === undefined) continue;
     await dropDiscarded(store, stream.name, record);

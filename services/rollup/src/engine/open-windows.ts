@@ -1,6 +1,7 @@
 import type { Admission, RollupDefinition } from '@windrow/shared/definition/definition';
 import { EventReader } from '@windrow/shared/events/event-reader';
 import { asLines } from '@windrow/shared/events/json-splitter';
+import type { Refusal } from '@windrow/shared/events/refusal';
 import { type SeriesIndex, UNKNOWN_SERIES } from '@windrow/shared/events/series-index';
 import type { RetryMark } from '@windrow/shared/ledger/records';
 import { type RefusedEvent, refusedEvent } from '@windrow/shared/log/envelope';
@@ -22,7 +23,8 @@ export class OpenWindows {
   storedBeforeMs = Number.NEGATIVE_INFINITY;
   /** Goes into the origin of each window that opens. */
   retries: RetryMark = { offset: 0, clockMs: 0 };
-  onRefused: (event: RefusedEvent, offset: number) => void = () => {};
+  /** `item` is the event's place in its record, from 1. */
+  onRefused: (event: RefusedEvent, offset: number, item: number, recordMs: number) => void = () => {};
   /** Events added so far. */
   events = 0;
 
@@ -88,9 +90,22 @@ export class OpenWindows {
           line += this.#addRun(before, end, recordMs);
       } else if (reader.refusal !== null) {
         if (line === 1 && this.#addSpread(this.#bytes.subarray(start, end), offset, recordMs)) return;
-        this.onRefused(refusedEvent(reader.refusal, line, this.#bytes.subarray(position, reader.next)), offset);
+        this.onRefused(
+          refusedEvent(reader.refusal, line, this.#bytes.subarray(position, reader.next)),
+          offset,
+          line,
+          recordMs,
+        );
       }
     }
+  }
+
+  /** Adds one event that lies outside the open buffer, or says why not. Call `open` before the next record. */
+  addEvent(event: Buffer, offset: number, recordMs: number): Refusal | null {
+    this.#reader.open(event);
+    if (!this.#reader.read(0, event.length, recordMs)) return this.#reader.refusal;
+    this.#add(offset);
+    return null;
   }
 
   /** Forgets windows that have been stored. */
@@ -117,10 +132,15 @@ export class OpenWindows {
     const reader = this.#reader;
     reader.open(bytes);
     let position = 0;
-    for (const line of lines) {
+    for (const [index, line] of lines.entries()) {
       if (reader.read(position, bytes.length, recordMs)) this.#add(offset);
       else if (reader.refusal !== null) {
-        this.onRefused(refusedEvent(reader.refusal, line, bytes.subarray(position, reader.next)), offset);
+        this.onRefused(
+          refusedEvent(reader.refusal, line, bytes.subarray(position, reader.next)),
+          offset,
+          index + 1,
+          recordMs,
+        );
       }
       position = reader.next;
     }

@@ -11,6 +11,7 @@ import {
 } from '@windrow/shared/ledger/records';
 import { ALL_TIME } from '@windrow/shared/store/scan';
 import type { Versioned } from '@windrow/shared/store/store';
+import { stretchesOf } from '../refused/history.ts';
 import { Fenced } from './faults.ts';
 
 export type PartitionKey = Omit<EntryKey, 'epoch'>;
@@ -56,7 +57,8 @@ export class Claim {
     const before = entries[previous]?.value;
     const gap = before && gapAt(stream, epochs[previous]!, key.partition);
     const firstOffset = epoch.starts?.[key.partition] ?? Math.max(logStart, stream.floor[key.partition] ?? 0);
-    const first = firstEntry(epoch, rollup, before, firstOffset);
+    const earlier = before && { earlier: stretchesOf(before, epochs[previous]!.definition.time) };
+    const first = { ...firstEntry(epoch, rollup, before, firstOffset), ...earlier };
     const wasCutShort = before !== undefined && (gap !== undefined || before.from < before.tiers[0]!.to);
     const entry = found?.value ?? (wasCutShort ? takeOver(first, before, gap) : first);
     const written = await ledger.writeEntry(keys[index]!, { ...entry, owner }, found?.version);

@@ -1,5 +1,5 @@
-import type { RefusedEvent } from '@windrow/shared/log/envelope';
 import { type Log, LogError, type LogRecord, RECORD_BYTES_MAX } from '@windrow/shared/log/log';
+import type { DeadLetter, Letter } from '../refused/letter.ts';
 import type { Surroundings } from './surroundings.ts';
 
 const WAITING_BYTES_MAX = 32 * 2 ** 20;
@@ -13,23 +13,30 @@ const REST_AFTER_FAILURE_MS = 30_000;
 export class DeadLetters {
   readonly #around: Surroundings;
   readonly #partition: number;
+  readonly #topicId: string | null;
   #waiting: LogRecord[] = [];
   #waitingBytes = 0;
   #restUntilMs = 0;
   #topic: ReturnType<Log['ensureTopic']> | undefined;
 
-  constructor(around: Surroundings, partition: number) {
+  constructor(around: Surroundings, partition: number, topicId: string | null) {
+    this.#topicId = topicId;
     this.#around = around;
     this.#partition = partition;
   }
 
-  add(event: RefusedEvent, offset: number): void {
+  add(event: Letter): void {
     const { stream, observer, nowMs } = this.#around;
-    observer.refused(event.code);
-    const letter = { ...event, stream: stream.name, topic: stream.topic, partition: this.#partition, offset };
+    const letter: DeadLetter = {
+      ...event,
+      stream: stream.name,
+      topic: stream.topic,
+      topic_id: this.#topicId,
+      partition: this.#partition,
+    };
     const value = Buffer.from(JSON.stringify(letter));
     if (this.#waitingBytes > WAITING_BYTES_MAX || value.length > RECORD_BYTES_MAX) {
-      observer.deadLetterDropped(this.#partition, offset);
+      observer.deadLetterDropped(this.#partition, event.offset);
       return;
     }
     this.#waiting.push({ value, timestampMs: nowMs() });

@@ -1,12 +1,13 @@
 import type { RollupDefinition } from '@windrow/shared/definition/definition';
-import { isObject } from '@windrow/shared/events/plain-json';
-import { isRefusalCode } from '@windrow/shared/events/refusal';
-import type { Entry, RetryMark } from '@windrow/shared/ledger/records';
+import type { RefusalCode } from '@windrow/shared/events/refusal';
+import type { Entry } from '@windrow/shared/ledger/records';
 import {
   CHUNK_HEADER,
   FORMAT_HEADER,
   RECORD_FORMAT,
   REFUSED_HEADER,
+  REPLAY_FORMAT,
+  REPLAY_HEADER,
   REQUEST_HEADER,
   type RefusedEvent,
   refusedEvent,
@@ -14,8 +15,19 @@ import {
 import type { RecordBatch, RecordHeaders } from '@windrow/shared/log/log';
 import { OpenWindows } from '../engine/open-windows.ts';
 import type { Origin, Window } from '../engine/window.ts';
+import { History } from '../refused/history.ts';
+import { bytesOf, isLetter, type Letter, parseRefused, type ReplayedLetter } from '../refused/letter.ts';
 import { Halt } from './faults.ts';
 import { RetryMemory } from './retry-memory.ts';
+
+export interface FeedOptions {
+  /** The first offset that the log holds; the memory of retries before it is gone. */
+  readonly logStart: number;
+  /** Events that came before this offset were dropped, and no replay brings them back. */
+  readonly floor: number;
+  /** `isNew` is false for an event that a replay has failed to recover. */
+  readonly onRefused: (letter: Letter, isNew: boolean) => void;
+}
 
 /**
  * Turns a partition's records into open windows. Starting from a ledger entry it passes over whatever that entry says
@@ -35,23 +47,22 @@ export class Feed {
   readonly #from: number;
   readonly #to: number;
   readonly #watermarkMs: number;
-  readonly #onRefused: (event: RefusedEvent, offset: number) => void;
+  readonly #floor: number;
+  readonly #history: History;
+  readonly #onRefused: FeedOptions['onRefused'];
 
-  /** `logStart` is the first offset that the log holds; the memory of retries before it is gone. */
-  constructor(
-    definition: RollupDefinition,
-    entry: Entry,
-    logStart: number,
-    onRefused: (event: RefusedEvent, offset: number) => void,
-  ) {
+  constructor(definition: RollupDefinition, entry: Entry, { logStart, floor, onRefused }: FeedOptions) {
     this.next = Math.min(entry.from, Math.max(entry.retries.offset, logStart));
-    this.#retries = new RetryMemory(entry.retries.clockMs);
+    this.#retries = new RetryMemory(entry.retries.clockMs, entry.retries.replayed);
+    this.#floor = floor;
+    this.#history = new History(entry, definition.time);
     this.#from = entry.from;
     this.#to = entry.tiers[0]!.to;
     this.#watermarkMs = entry.tiers[0]!.watermarkMs;
     this.#onRefused = onRefused;
     this.windows = new OpenWindows(definition, entry.admission);
-    this.windows.onRefused = (event, offset) => this.#refuse(event, offset);
+    this.windows.onRefused = (event, offset, item, recordMs) =>
+      this.#refuse({ ...event, offset, item, arrived_ms: recordMs, judged_at: [offset] });
   }
 
   /** Takes the batch's records below `limit`. It stops early, at a record's end, once the windows pass `bytesMax`. */
@@ -64,8 +75,8 @@ export class Feed {
     for (let index = 0; index < batch.count; index++) {
       const offset = offsets[index]!;
       if (offset >= limit) break;
+      windows.storedBeforeMs = offset < this.#to ? this.#watermarkMs : Number.NEGATIVE_INFINITY;
       if (plain ? offset >= this.#from : this.#holdsEvents(batch, index)) {
-        windows.storedBeforeMs = offset < this.#to ? this.#watermarkMs : Number.NEGATIVE_INFINITY;
         windows.addRecord(starts[index]!, ends[index]!, offset, timestampsMs[index]!);
       }
       this.bytesRead += ends[index]! - starts[index]!;
@@ -87,8 +98,7 @@ export class Feed {
       break;
     }
     if (idleAtMs === null || !this.#retries.isSpent(origin.offset, idleAtMs)) return origin;
-    const retries: RetryMark = { offset: origin.offset, clockMs: origin.retries.clockMs };
-    return { offset: origin.offset, retries };
+    return { offset: origin.offset, retries: this.#retries.spentMark(origin.offset, origin.retries.clockMs) };
   }
 
   /** Deals with whatever is special about a record, and returns whether events remain to be read from it. */
@@ -96,22 +106,23 @@ export class Feed {
     const offset = batch.offsets[index]!;
     const headers = batch.headers.get(index);
     if (headers !== undefined && this.#isRetry(headers, offset, batch.timestampsMs[index]!)) return false;
-    if (offset < this.#from) return false;
+    const isReplay = headers?.[REPLAY_HEADER] !== undefined;
+    if (offset < this.#from && !isReplay) return false;
 
-    const value = (): Buffer => batch.bytes.subarray(batch.starts[index], batch.ends[index]);
     const damage = batch.unreadable.get(index);
-    if (damage !== undefined) this.#refuseRecord(damage, value(), offset);
-    else if (headers?.[REFUSED_HEADER] !== undefined) this.#takeRefused(value(), offset);
+    if (damage !== undefined) this.#refuseRecord(damage, batch, index);
+    else if (isReplay) this.#takeReplayed(batch, index);
+    else if (headers?.[REFUSED_HEADER] !== undefined) this.#takeRefused(batch, index);
     else return true;
     return false;
   }
 
   #isRetry(headers: RecordHeaders, offset: number, timestampMs: number): boolean {
     const format = Number(headers[FORMAT_HEADER] ?? RECORD_FORMAT);
-    if (format > RECORD_FORMAT) {
+    if (format > REPLAY_FORMAT) {
       throw new Halt(
         'newer_format',
-        `The record at offset ${offset} has format ${format}, and this Windrow reads up to ${RECORD_FORMAT}. Upgrade the rollup workers.`,
+        `The record at offset ${offset} has format ${format}, and this Windrow reads up to ${REPLAY_FORMAT}. Upgrade the rollup workers.`,
       );
     }
     const request = headers[REQUEST_HEADER];
@@ -121,30 +132,67 @@ export class Feed {
     return repeats;
   }
 
-  #takeRefused(value: Buffer, offset: number): void {
-    const events = value.toString().trimEnd().split('\n').map(parseRefused);
-    if (events.includes(undefined))
-      this.#refuseRecord('It is marked as refused events, and holds none.', value, offset);
-    else for (const event of events) this.#refuse(event!, offset);
+  #takeRefused(batch: RecordBatch, index: number): void {
+    const events = linesOf(batch, index).map(parseRefused);
+    if (!events.every((event) => event !== undefined)) {
+      this.#refuseRecord('It is marked as refused events, and holds none.', batch, index);
+      return;
+    }
+    for (const [at, event] of events.entries()) this.#refuse({ ...event, ...unjudged(batch, index, at + 1) });
   }
 
-  #refuseRecord(message: string, value: Buffer, offset: number): void {
-    this.#refuse(refusedEvent({ code: 'unreadable_record', message }, 1, value), offset);
+  #takeReplayed(batch: RecordBatch, index: number): void {
+    const offset = batch.offsets[index]!;
+    const letters = linesOf(batch, index).map(parseRefused);
+    if (!letters.every(isLetter)) {
+      this.#refuseRecord('It is marked as a replay, and holds no dead letters.', batch, index);
+      return;
+    }
+    for (const [at, letter] of letters.entries()) {
+      if (this.#retries.repeatsLetter(letter, offset) || offset < this.#from || letter.offset < this.#floor) continue;
+      this.#takeLetter(letter, offset, at + 1);
+    }
+    this.windows.open(batch.bytes);
   }
 
-  #refuse(event: RefusedEvent, offset: number): void {
-    // The cut that read up to `to` has counted the refusals before it.
+  #takeLetter({ still, ...letter }: ReplayedLetter, offset: number, item: number): void {
+    const fate = this.#history.fateOf(letter);
+    const isWanted = fate !== 'counted';
+    const refusal = still ?? (isWanted ? this.windows.addEvent(bytesOf(letter), offset, letter.arrived_ms) : null);
     if (offset < this.#to) return;
-    this.refused[event.code] = (this.refused[event.code] ?? 0) + 1;
-    this.#onRefused(event, offset);
+    if (isWanted && fate !== 'unmet') this.#count(fate, -1);
+    if (refusal === null) return;
+    if (isWanted) this.#count(refusal.code, 1);
+    const judged_at = still ? letter.judged_at : [...letter.judged_at, offset];
+    this.#onRefused({ ...letter, ...refusal, offset, item, judged_at }, false);
+  }
+
+  #refuseRecord(message: string, batch: RecordBatch, index: number): void {
+    const event = refusedEvent({ code: 'unreadable_record', message }, 1, valueIn(batch, index));
+    this.#refuse({ ...event, ...unjudged(batch, index, 1) });
+  }
+
+  #refuse(letter: Letter): void {
+    // The cut that read up to `to` has counted the refusals before it.
+    if (letter.offset < this.#to) return;
+    this.#count(letter.code, 1);
+    this.#onRefused(letter, true);
+  }
+
+  #count(code: RefusalCode, change: number): void {
+    this.refused[code] = (this.refused[code] ?? 0) + change;
   }
 }
 
-function parseRefused(line: string): RefusedEvent | undefined {
-  try {
-    const event: unknown = JSON.parse(line);
-    return isObject(event) && isRefusalCode(event.code) ? (event as unknown as RefusedEvent) : undefined;
-  } catch {
-    return undefined;
-  }
+function valueIn(batch: RecordBatch, index: number): Buffer {
+  return batch.bytes.subarray(batch.starts[index], batch.ends[index]);
+}
+
+function linesOf(batch: RecordBatch, index: number): string[] {
+  return valueIn(batch, index).toString().trimEnd().split('\n');
+}
+
+/** The rest of a letter for an event that no worker has judged. */
+function unjudged(batch: RecordBatch, index: number, item: number): Omit<Letter, keyof RefusedEvent> {
+  return { offset: batch.offsets[index]!, item, arrived_ms: batch.timestampsMs[index]!, judged_at: [] };
 }

@@ -35,10 +35,16 @@ export class FinestTier {
     const { partition, rollup } = claim.key;
     this.#around = around;
     this.#claim = claim;
-    this.#deadLetters = new DeadLetters(around, partition);
-    // All rollups of a stream refuse the same events, so the first one speaks for them.
-    this.#feed = new Feed(claim.epoch.definition, claim.entry, bounds.start, (event, offset) => {
-      if (around.record().rollups[0]?.name === rollup) this.#deadLetters.add(event, offset);
+    this.#deadLetters = new DeadLetters(around, partition, claim.epoch.topicId);
+    this.#feed = new Feed(claim.epoch.definition, claim.entry, {
+      logStart: bounds.start,
+      floor: around.record().floor[partition] ?? 0,
+      onRefused: (letter, isNew) => {
+        // All rollups of a stream refuse the same events, so the first one speaks for them.
+        if (around.record().rollups[0]?.name !== rollup) return;
+        if (isNew) around.observer.refused(letter.code);
+        this.#deadLetters.add(letter);
+      },
     });
     this.#reader = around.log.reader(around.stream.topic, partition);
     this.#endOffset = bounds.end;

@@ -11,6 +11,7 @@ import { Cascade } from '../cut/cascade.ts';
 import { periodAt } from '../cut/periods.ts';
 import { CutWriter } from '../cut/writer.ts';
 import type { Window } from '../engine/window.ts';
+import { stretchesOf } from '../refused/history.ts';
 import { isSameTopic } from '../registration.ts';
 import { agedTiers, retentionOf } from '../retention/ageing.ts';
 import { Claim } from './claim.ts';
@@ -143,7 +144,9 @@ export class Partition {
         return this.#record(rollup, this.#finestCut(entry.tiers[0]!.watermarkMs, true));
       if (superseded && !leaving) return this.#seal(rollup);
       if (this.#lost && !leaving) throw this.#lost;
-      await this.claim.update(leaving ? { owner: null } : { admission: rollup.admission });
+      await this.claim.update(
+        leaving ? { owner: null } : { admission: rollup.admission, earlier: stretchesOf(entry, epoch.definition.time) },
+      );
       return false;
     }
 

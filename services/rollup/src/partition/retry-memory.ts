@@ -1,4 +1,5 @@
-import type { RetryMark } from '@windrow/shared/ledger/records';
+import type { Place, RetryMark } from '@windrow/shared/ledger/records';
+import { isAfter } from '../refused/letter.ts';
 
 export const RETRY_WINDOW_MS = 10 * 60_000;
 const RECORDS_MAX = 200_000;
@@ -6,16 +7,18 @@ const RECORDS_MAX = 200_000;
 /**
  * The keyed records of the last ten minutes, by which a retry is known. It is a function of the log alone: its clock is
  * the greatest timestamp of those records, and reading again from `mark` gives the same memory. For that to hold, a
- * retry renews the memory of its original.
+ * retry renews the memory of its original. Replayed dead letters come in order, so one place remembers them for ever.
  */
 export class RetryMemory {
   /** Oldest first. */
   readonly #seen = new Map<string, RetryMark>();
   #clockMs: number;
   #lastOffset = -1;
+  #replayed: Pick<RetryMark, 'replayed'>;
 
-  constructor(clockMs: number) {
+  constructor(clockMs: number, replayed?: Place) {
     this.#clockMs = clockMs;
+    this.#replayed = replayed ? { replayed } : {};
   }
 
   /** Notes a record, and returns whether its key had been seen. */
@@ -28,13 +31,26 @@ export class RetryMemory {
       this.#seen.delete(oldest);
     }
     const seen = this.#seen.delete(key);
-    this.#seen.set(key, { offset, clockMs });
+    this.#seen.set(key, { offset, clockMs, ...this.#replayed });
     return seen;
+  }
+
+  /** Notes a dead letter that is replayed at `offset`, and returns whether it had been before. */
+  repeatsLetter(letter: Place, offset: number): boolean {
+    if (!isAfter(letter, this.#replayed.replayed)) return true;
+    this.#replayed = { replayed: { offset: letter.offset, item: letter.item } };
+    this.#lastOffset = offset;
+    return false;
+  }
+
+  /** The mark for an `offset` at which the memory `isSpent`. */
+  spentMark(offset: number, clockMs: number): RetryMark {
+    return { offset, clockMs, ...this.#replayed };
   }
 
   /** Where to start reading to have this memory again by `offset`, the next one to be read. */
   mark(offset: number): RetryMark {
-    return this.#seen.values().next().value ?? { offset, clockMs: this.#clockMs };
+    return this.#seen.values().next().value ?? { offset, clockMs: this.#clockMs, ...this.#replayed };
   }
 
   /**

@@ -123,6 +123,10 @@ export class Reporter implements Observer {
     this.#fault('dead_letters_dropped', 'error', message);
   }
 
+  fieldsUnseen(notes: readonly string[]): void {
+    for (const note of notes) this.#logger.warn({ kind: 'field_unseen' }, note);
+  }
+
   fault(error: Error): void {
     if (error instanceof Halt) this.#fault(error.reason, 'error', error.message);
     else if (error instanceof Fenced)

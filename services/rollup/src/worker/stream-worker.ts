@@ -20,7 +20,9 @@ import {
   ReplaySubject,
   repeat,
   Subject,
+  take,
   takeUntil,
+  tap,
   timer,
 } from 'rxjs';
 import { runChange } from '../changes/change.ts';
@@ -30,11 +32,13 @@ import type { Surroundings } from '../partition/surroundings.ts';
 import { withSettings, withTopic } from '../registration.ts';
 import { sweep } from '../retention/sweep.ts';
 import { Assignment, type Job } from './assignment.ts';
+import { FieldWatch } from './field-watch.ts';
 import type { Reporter } from './reporter.ts';
 import { isOutage, supervise, throughOutages } from './supervise.ts';
 
 const POLL_GAP_MS = 1000;
 const SWEEP_GAP_MS = 5000;
+const FIELD_WATCH_GAP_MS = 15_000;
 const COMMIT_GAP_MS = 50;
 
 export type StreamWorkerOptions = Omit<Surroundings, 'record' | 'observer'> & { readonly observer: Reporter };
@@ -85,7 +89,15 @@ export class StreamWorker {
       throughOutages((error) => observer.fault(error)),
       repeat({ delay: SWEEP_GAP_MS }),
     );
-    const background = merge(polls, commits, sweeps).pipe(takeUntil(this.#stopping), ignoreElements());
+    const watch = new FieldWatch(this.#options.stream, this.#options.log);
+    const looks = timer(FIELD_WATCH_GAP_MS, FIELD_WATCH_GAP_MS).pipe(
+      filter(() => this.#partitions.value?.includes(0) === true),
+      exhaustMap(() => defer(() => watch.look()).pipe(throughOutages((error) => observer.fault(error)))),
+      filter((notes) => notes !== undefined),
+      take(1),
+      tap((notes) => observer.fieldsUnseen(notes)),
+    );
+    const background = merge(polls, commits, sweeps, looks).pipe(takeUntil(this.#stopping), ignoreElements());
     await lastValueFrom(merge(this.#jobs(), background), { defaultValue: null });
     await membership.leave().catch((error: Error) => observer.fault(error));
   }

@@ -1,0 +1,75 @@
+import type { StreamSettings } from '@windrow/shared/definition/definition';
+import type { SkipReason } from '@windrow/shared/ledger/dead-letters';
+import { Ledger } from '@windrow/shared/ledger/ledger';
+import { LEDGER_FORMAT, type Place, type ReplayRecord, type StreamRecord } from '@windrow/shared/ledger/records';
+import type { Bounds, Log, Topic } from '@windrow/shared/log/log';
+import { RequestError } from '@windrow/shared/service/service';
+import type { Store } from '@windrow/shared/store/store';
+import { isSameTopic } from '../registration.ts';
+import { type DeadLetter, isAfter, isLetter, parseRefused } from './letter.ts';
+import { readRecords } from './read-records.ts';
+
+export interface LettersTarget {
+  readonly stream: StreamSettings;
+  readonly log: Log;
+  readonly store: Store;
+  readonly nowMs: () => number;
+}
+
+/** The dead letters that no replay has dealt with, up to the end that their topic had when this was made. */
+export interface Backlog {
+  readonly target: LettersTarget;
+  readonly record: StreamRecord;
+  readonly topic: Topic;
+  readonly range: Bounds;
+  /** Where the last replay ended, and the version of that record. */
+  readonly replayed: ReplayRecord;
+  readonly version: string | undefined;
+}
+
+export async function findBacklog(target: LettersTarget): Promise<Backlog> {
+  const { stream, log, store } = target;
+  const ledger = new Ledger(store.ledger);
+  const [record, found, topic, letters] = await Promise.all([
+    ledger.stream(stream.name),
+    ledger.replay(stream.name),
+    log.ensureTopic(stream.topic, stream.partitions),
+    log.ensureTopic(stream.deadLetterTopic, 1),
+  ]);
+  if (record === undefined) {
+    throw new RequestError(503, 'not_recorded', `No worker has recorded "${stream.name}" yet. Try again.`);
+  }
+  const { start, end } = (await log.bounds(stream.deadLetterTopic))[0]!;
+  const last = found?.value;
+  const next = last && isSameTopic(last.lettersId, letters.id) && last.next <= end ? last.next : 0;
+  const marks = last && isSameTopic(last.topicId, topic.id) ? last.marks : [];
+  return {
+    target,
+    record: record.value,
+    topic,
+    range: { start: Math.max(start, next), end },
+    replayed: { format: LEDGER_FORMAT, topicId: topic.id, lettersId: letters.id, next, marks },
+    version: found?.version,
+  };
+}
+
+/** The stream's letters in a range, each once, and for every other the reason why not. It moves `marks` on. */
+export async function* readBacklog(
+  { target: { stream, log }, record, topic }: Backlog,
+  range: Bounds,
+  marks: (Place | null)[],
+): AsyncGenerator<DeadLetter | SkipReason> {
+  for await (const { value } of readRecords(log, stream.deadLetterTopic, 0, range)) {
+    const letter = parseRefused(value.toString()) as DeadLetter | undefined;
+    // Streams may share a dead-letter topic.
+    if (letter !== undefined && letter.stream !== stream.name) continue;
+    if (!isLetter(letter)) yield 'unreadable';
+    else if (!isSameTopic(letter.topic_id, topic.id) || !(letter.partition < topic.partitions)) yield 'earlier_topic';
+    else if (letter.offset < (record.floor[letter.partition] ?? 0)) yield 'dropped';
+    else if (!isAfter(letter, marks[letter.partition])) yield 'repeat';
+    else {
+      marks[letter.partition] = { offset: letter.offset, item: letter.item };
+      yield letter;
+    }
+  }
+}

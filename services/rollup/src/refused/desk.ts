@@ -1,0 +1,47 @@
+import type { LettersReplies, LettersRequest } from '@windrow/shared/ledger/dead-letters';
+import type { Log } from '@windrow/shared/log/log';
+import { untilRead } from '@windrow/shared/log/until-read';
+import { RequestError, type ServiceContext, streamNamed } from '@windrow/shared/service/service';
+import type { Store } from '@windrow/shared/store/store';
+import { z } from 'zod';
+import { replay } from './replay.ts';
+import { recentSamples } from './samples.ts';
+
+const WAIT_MS_MAX = 20_000;
+
+const lettersRequest: z.ZodType<LettersRequest> = z.object({
+  stream: z.string(),
+  action: z.enum(['sample', 'replay']),
+});
+
+export type LettersDesk = (request: unknown) => Promise<LettersReplies[keyof LettersReplies]>;
+
+/** Answers what gateways ask about dead letters. */
+export function lettersDesk({ settings, logger, nowMs }: ServiceContext, log: Log, store: Store): LettersDesk {
+  const replaying = new Set<string>();
+  return async (request) => {
+    const parsed = lettersRequest.safeParse(request);
+    if (!parsed.success) {
+      throw new RequestError(400, 'bad_request', `This route is for gateways. ${z.prettifyError(parsed.error)}`);
+    }
+    const stream = streamNamed(settings, parsed.data.stream);
+    const target = { stream, log, store, nowMs };
+    if (parsed.data.action === 'sample') return { samples: await recentSamples(target) };
+
+    // A second one would do no harm, but both would report the same events as recovered.
+    if (replaying.has(stream.name)) {
+      const message = `A replay of "${stream.name}" is under way. Try again when it has ended.`;
+      throw new RequestError(409, 'replay_running', message);
+    }
+    replaying.add(stream.name);
+    try {
+      const counts = await replay(target);
+      logger.info({ stream: stream.name, ...counts }, 'Replayed the dead letters.');
+      const queryable =
+        counts.recovered === 0 || (await untilRead(log, stream.group, stream.topic, AbortSignal.timeout(WAIT_MS_MAX)));
+      return { ...counts, queryable };
+    } finally {
+      replaying.delete(stream.name);
+    }
+  };
+}

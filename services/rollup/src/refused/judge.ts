@@ -1,0 +1,18 @@
+import { EventReader } from '@windrow/shared/events/event-reader';
+import type { Refusal } from '@windrow/shared/events/refusal';
+import type { RollupRecord, Rules } from '@windrow/shared/ledger/records';
+
+/** Why an event is refused, or `null` if it is not. */
+export type Judge = (event: Buffer, arrivedMs: number) => Refusal | null;
+
+export function judgeBy({ time, admission }: Rules): Judge {
+  const reader = new EventReader({ time, dimensions: [], measures: [], tiers: [] }, admission);
+  return (event, arrivedMs) => {
+    reader.open(event);
+    return reader.read(0, event.length, arrivedMs) ? null : reader.refusal;
+  };
+}
+
+export function rulesInForce({ epochs, admission }: RollupRecord): Rules {
+  return { time: epochs.at(-1)!.definition.time, admission };
+}
