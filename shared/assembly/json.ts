@@ -103,7 +103,7 @@ export function readObject(start: usize, parent: usize, depth: i32): usize {
 /** Reads a key that was not the predicted one, and returns its step. */
 function readKey(stepStart: usize, position: usize, scope: i32): usize {
   const keyStart = skipSpace(position);
-  const keyEnd = byteAt(keyStart) === QUOTE ? readString(keyStart) : 0;
+  const keyEnd = byteAt(keyStart) === QUOTE ? readString(keyStart, true) : 0;
   if (keyEnd === 0) return 0;
   const colon = skipSpace(keyEnd);
   return byteAt(colon) === COLON ? findStep(scope, stepStart, colon + 1, keyStart, keyEnd) : 0;
@@ -111,14 +111,15 @@ function readKey(stepStart: usize, position: usize, scope: i32): usize {
 
 function readValue(start: usize, step: usize, slot: i32, depth: i32): usize {
   const first = byteAt(start);
-  if (first === QUOTE) return inline.always(readString(start));
+  // A nested string may be part of a wanted value. The bytes of any other that is not wanted do not matter.
+  if (first === QUOTE) return inline.always(readString(start, slot >= 0 || depth > 0));
   return first <= NINE ? inline.always(readShortNumber(start, slot)) : readOther(start, step, depth);
 }
 
-function readString(start: usize): usize {
+function readString(start: usize, needsUtf8: bool): usize {
   const end = start + 1 + (ctz(inline.always(specialBytes(start + 1)) | 0x10000) as usize);
   kind = ASCII;
-  return byteAt(end) === QUOTE ? end + 1 : readRestOfString(end);
+  return byteAt(end) === QUOTE ? end + 1 : readRestOfString(end, needsUtf8);
 }
 
 /** A bit for each of sixteen bytes that is a quote, a backslash, a control character or beyond ASCII. */
@@ -129,7 +130,7 @@ function specialBytes(position: usize): i32 {
   return i8x16.bitmask(v128.or(special, i8x16.lt_s(bytes, v128.load(SPACES))));
 }
 
-function readRestOfString(start: usize): usize {
+function readRestOfString(start: usize, needsUtf8: bool): usize {
   let position = start;
   while (true) {
     const marks = inline.always(specialBytes(position));
@@ -140,14 +141,18 @@ function readRestOfString(start: usize): usize {
     position += ctz(marks) as usize;
     if (byteAt(position) === QUOTE) return position + 1;
     kind = TEXT;
-    position = skipSpecial(position);
+    position = skipSpecial(position, needsUtf8);
     if (position === 0) return 0;
   }
 }
 
 /** Passes an escape, or a run of bytes beyond ASCII. */
-function skipSpecial(start: usize): usize {
+function skipSpecial(start: usize, needsUtf8: bool): usize {
   let position = start;
+  if (byteAt(position) >= 0x80 && !needsUtf8) {
+    while (byteAt(position) >= 0x80) position++;
+    return position;
+  }
   if (byteAt(position) !== BACKSLASH) {
     do position = inline.always(skipCharacter(position));
     while (position !== 0 && byteAt(position) >= 0x80);

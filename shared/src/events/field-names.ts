@@ -79,16 +79,21 @@ export class FieldNames {
       }
     }
     if (Array.isArray(value) || found.some(({ isExact }) => isExact)) return found;
-    return found.concat(Object.keys(members).flatMap((key) => this.#findInexact(members, key, prefix, path)));
+    for (const key in members) {
+      const paths = this.#known.has(prefix + key) ? NO_PATHS : this.resolve(prefix, key);
+      if (paths.length > 0) found.push(...this.#findInexact(members[key], key, paths, path));
+      // Two are a refusal already.
+      if (found.length > 1) break;
+    }
+    return found;
   }
 
-  #findInexact(members: Record<string, unknown>, key: string, prefix: string, path: string): Found[] {
-    const paths = this.resolve(prefix, key);
+  #findInexact(value: unknown, key: string, paths: readonly string[], path: string): Found[] {
     const meant = paths.find((each) => each === path || path.startsWith(`${each}.`));
-    if (meant === undefined || meant === prefix + key) return [];
+    if (meant === undefined) return [];
     const rivals = paths.length > 1 ? paths : undefined;
-    if (meant === path) return [{ value: members[key], spelled: key, isExact: false, rivals }];
-    return this.#find(members[key], `${meant}.`, path).map((inner) => ({
+    if (meant === path) return [{ value, spelled: key, isExact: false, rivals }];
+    return this.#find(value, `${meant}.`, path).map((inner) => ({
       value: inner.value,
       spelled: `${key}.${inner.spelled}`,
       isExact: false,

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { markBrokenText } from './broken-text.ts';
 import { FieldNames } from './field-names.ts';
 import { lineBytes, numberText, PATHS } from './json-lines.fixture.ts';
 import { isObject, parseJson } from './plain-json.ts';
@@ -19,6 +20,7 @@ function scannerOf(paths) {
 }
 
 const names = new FieldNames(PATHS);
+const valuesOf = (event) => PATHS.map((path) => names.valueAt(event, path));
 
 function parsed(line) {
   try {
@@ -43,11 +45,11 @@ test('the scanner and JSON.parse agree on valid and broken lines', () => {
         const next = scanner.scan(bytes, 3, ended ? bytes.length : 3 + line.length);
         seen[next !== UNUSUAL ? 'scanned' : isObject(event) ? 'declined' : 'broken']++;
         if (next === UNUSUAL) continue;
-        expect(isObject(event) && isUtf8(line)).toBe(true);
+        expect(isObject(event)).toBe(true);
+        const marked = markBrokenText(line, line.toString());
+        if (marked !== undefined) expect(valuesOf(marked)).toEqual(valuesOf(event));
         expect(next).toBe(3 + line.length + (ended ? 1 : 0));
-        expect(PATHS.map((_, slot) => scanner.tokens.value(slot))).toEqual(
-          PATHS.map((path) => names.valueAt(event, path)),
-        );
+        expect(PATHS.map((_, slot) => scanner.tokens.value(slot))).toEqual(valuesOf(event));
       }
     }),
     { seed: 1, numRuns: 15_000 },

@@ -21,8 +21,8 @@ export interface WantedField {
  * WebAssembly (the `assembly` folder), on a copy of the next stretch of the buffer.
  *
  * It accepts nothing that `JSON.parse` refuses. Besides broken lines it declines those where a wanted path occurs twice
- * or leads through a list, those with a key that fits several paths or with bytes that are not UTF-8, those nested very
- * deeply, and those longer than the stretch.
+ * or leads through a list, those with a key that fits several paths or with a wanted value that may not be UTF-8,
+ * those nested very deeply, and those longer than the stretch.
  */
 export class Scanner {
   /** Slot `i` is field `i`. */
