@@ -40,6 +40,7 @@ test('a request whose reply is lost counts once', async () => {
   const { url, run, csv } = await served();
   let requests = 0;
   const proxy = createServer(async (request, response) => {
+    if (request.method === 'GET') return response.end(await (await fetch(url + request.url)).text());
     const { 'content-type': type, 'idempotency-key': key } = request.headers;
     const headers = { 'content-type': type, ...(key && { 'idempotency-key': key }) };
     const reply = await fetch(url + request.url, { method: 'POST', headers, body: await buffer(request) });
