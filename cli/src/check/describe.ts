@@ -4,7 +4,8 @@ import type { RollupTally } from './rollup-tally.ts';
 
 const EXACT_MAX = 1000;
 
-function estimate(count: number): string {
+/** A distinct count, with no more digits than it deserves. */
+export function estimate(count: number): string {
   return count <= EXACT_MAX ? String(count) : `about ${Number(count.toPrecision(2)).toLocaleString('en-US')}`;
 }
 

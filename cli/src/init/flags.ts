@@ -1,5 +1,6 @@
 import type { InputSettings } from '@windrow/shared/definition/definition';
-import { InvalidArgumentError, type Option } from 'commander';
+import { type Command, InvalidArgumentError, type Option } from 'commander';
+import { CommandError } from '../command-error.ts';
 import { commaList, flag, wholeNumber } from '../flags.ts';
 
 export const ROWS_MAX = 2_000_000;
@@ -32,6 +33,12 @@ export const inferFlags = (): Option[] => [
   ),
   flag('--events <path>', 'the key of the list of events in a JSON wrapper'),
 ];
+
+/** For a command that was given no file, on which these flags would do nothing. */
+export function refuseFileFlags(command: Command): void {
+  const given = inferFlags().find((option) => command.getOptionValueSource(option.attributeName()) === 'cli');
+  if (given) throw new CommandError(`${given.long} is about a file. Name one: windrow ${command.name()} FILE.`);
+}
 
 function zoneName(timeZone: string): string {
   try {

@@ -1,5 +1,5 @@
 import type { FieldProfile } from './fields/field-profile.ts';
-import { isNamed } from './fields/name-hints.ts';
+import { isNamed, wordsOf } from './fields/name-hints.ts';
 import { fieldNames, settingsName } from './fields/names.ts';
 import type { Profile } from './fields/profile.ts';
 import { type Role, roleOf } from './fields/roles.ts';
@@ -61,7 +61,7 @@ export function layOut(profile: Profile, timeField: string | undefined, otherTim
   const plain = { dimensions: [], measures, percentiles: [], distinct: [], geo: [] };
   const rollups: RollupLayout[] = [{ ...plain, name: 'main', dimensions, percentiles, distinct }];
   for (const side of sides) {
-    const name = settingsName(`by_${side[0]!.name.split('.').at(-1)}`).slice(0, 50);
+    const name = settingsName(['by', ...wordsOf(side[0]!.name.split('.').at(-1)!)].join('_')).slice(0, 50);
     const isTaken = rollups.some((rollup) => rollup.name === name);
     rollups.push({ ...plain, name: isTaken ? `${name}_${rollups.length}` : name, dimensions: side });
   }

@@ -11,6 +11,7 @@ import { comment, paragraph, scalar } from './yaml-text.ts';
 const GEO_PRECISION = 3;
 const LEFT_OUT_SHOWN_MAX = 40;
 const COMMENT_COLUMN_MAX = 32;
+const DISTINCT_ADVICE = 'These repeat too seldom to be dimensions here. To group by one, give it a rollup of its own.';
 
 export interface Draft {
   readonly stream: string;
@@ -38,10 +39,9 @@ const section = (key: string, lines: readonly string[]): string[] =>
 /** Without a trial, every rollup has all the candidate tiers, for a trial to compare. */
 export function writeDefinition(draft: Draft, trial?: Trial): string {
   const { input, layout } = draft;
-  const settings = Object.entries(input).map(([key, value]) => `${key}: ${flow(value)}`);
   const stream = [
     ...timeLines(draft.time),
-    ...section('input', settings),
+    ...section('input', keyLines({ ...input })),
     ...section('fields', layout.used.flatMap(fieldLines)),
     ...section(
       'rollups',
@@ -55,6 +55,10 @@ export function writeDefinition(draft: Draft, trial?: Trial): string {
 function flow(value: string | number | readonly string[]): string {
   if (typeof value === 'object') return `[${value.map(scalar).join(', ')}]`;
   return typeof value === 'string' ? scalar(value) : String(value);
+}
+
+function keyLines(map: Record<string, Parameters<typeof flow>[0] | undefined>): string[] {
+  return Object.entries(map).flatMap(([key, value]) => (value === undefined ? [] : `${key}: ${flow(value)}`));
 }
 
 function heading({ fileName, events, isWhole, time }: Draft, trial: Trial | undefined): string[] {
@@ -71,16 +75,13 @@ function timeLines({ field, format, zone, notes }: TimeChoice): string[] {
   const remarks = notes.flatMap(paragraph);
   if (field === undefined) return [...remarks, 'time: { arrival: true }'];
   if (format === null && zone === undefined) return [...remarks, `time: ${scalar(field)}`];
-  const keys = Object.entries({ field, format, zone }).flatMap(([key, text]) =>
-    text ? `${key}: ${scalar(text)}` : [],
-  );
-  return [...remarks, ...section('time', keys)];
+  return [...remarks, ...section('time', keyLines({ field, format: format ?? undefined, zone }))];
 }
 
 function fieldLines({ name, field, role }: Column): string[] {
-  const keys = [role.type && `type: ${role.type}`, name !== field.path && `from: ${scalar(field.path)}`].filter(
-    Boolean,
-  );
+  const { type, expression } = role;
+  const from = name === field.path || expression !== undefined ? undefined : field.path;
+  const keys = keyLines({ type, from, expression });
   return keys.length === 0 ? [] : [`${scalar(name)}: { ${keys.join(', ')} }`];
 }
 
@@ -88,7 +89,8 @@ function rollupLines(rollup: RollupLayout, index: number, { time }: Draft, trial
   const tiers = trial?.tiers[index] ?? CANDIDATE_TIERS;
   const tally = trial?.run.rollups[index];
   const names = rollup.percentiles.map(({ name }) => name);
-  const purpose = rollup.geo.length > 0 ? 'Cells of about 150 km. ' : index > 0 ? 'Apart, to keep main small. ' : '';
+  const purpose =
+    rollup.geo.length > 0 ? ', in cells of about 150 km' : index > 0 ? ', apart so that main stays small' : '';
   const reductions = tally && time.field !== undefined ? describeTiers(tally, tiers) : [];
   const lines = [
     ...section('dimensions', annotated(rollup.dimensions)),
@@ -96,12 +98,13 @@ function rollupLines(rollup: RollupLayout, index: number, { time }: Draft, trial
       ? section('measures', annotated(rollup.measures))
       : [`measures: ${flow(rollup.measures.map(({ name }) => name))}`]),
     ...(names.length > 0 ? [`percentiles: ${flow(names)}`] : []),
+    ...(rollup.distinct.length > 0 ? [comment(DISTINCT_ADVICE)] : []),
     ...section('distinct', annotated(rollup.distinct)),
     ...rollup.geo.map(({ name }) => `geo: { ${scalar(name)}: ${GEO_PRECISION} }`),
     `tiers: [${tiers.join(', ')}]`,
     ...reductions.map(comment),
   ];
-  return [`${rollup.name}:  ${comment(`${purpose}${tally ? describeSeries(tally) : ''}`)}`, ...indented(lines)];
+  return [`${rollup.name}:  ${comment(`${tally ? describeSeries(tally) : ''}${purpose}`)}`, ...indented(lines)];
 }
 
 function annotated(columns: readonly Column[]): string[] {

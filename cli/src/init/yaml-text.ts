@@ -20,5 +20,5 @@ export function comment(text: string): string {
 }
 
 export function paragraph(text: string): string[] {
-  return (visible(text).match(/\S.{0,108}(?=\s|$)|\S+/gu) ?? []).map(comment);
+  return (visible(text).match(/\S.{0,112}(?=\s|$)|\S+/gu) ?? []).map(comment);
 }

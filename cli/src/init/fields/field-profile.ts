@@ -11,6 +11,8 @@ import { isNamed } from './name-hints.ts';
 /** Such as a postcode or a telephone number, whose spelling a number would lose. */
 const PADDED = /^\s*(?:0\d+|\+\d{8,})\s*$/;
 const SENTENCE = /\S+ \S+ \S+ \S/;
+const CLOCK = /^\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?$/i;
+const STRAYS_MAX = 3;
 
 export interface Example {
   readonly value: unknown;
@@ -30,12 +32,15 @@ export class FieldProfile {
   padded = 0;
   addresses = 0;
   sentences = 0;
+  clockTimes = 0;
   points = 0;
   preAggregated = 0;
   characters = 0;
   min = Number.POSITIVE_INFINITY;
   max = Number.NEGATIVE_INFINITY;
   firstNonNumber: Example | undefined;
+  /** The values that are not numbers, while they are a few pieces of text. */
+  strays: Set<string> | undefined = new Set();
   /** A value that no dimension or measure could take. */
   firstUnfit: Example | undefined;
   readonly #distinct = new Distinct();
@@ -93,8 +98,10 @@ export class FieldProfile {
 
   #addText(value: Scalar, text: string, line: number): void {
     this.firstNonNumber ??= { value, line };
+    if (typeof value !== 'string' || (this.strays?.add(value).size ?? 0) > STRAYS_MAX) this.strays = undefined;
     if (toScalar('boolean', value) !== undefined) this.booleans++;
     else if (this.addresses === this.values - 1 && isIP(text) !== 0) this.addresses++;
+    else if (CLOCK.test(text)) this.clockTimes++;
     else if (SENTENCE.test(text.slice(0, 80))) this.sentences++;
   }
 }

@@ -1,6 +1,7 @@
 import type { FieldType } from '@windrow/shared/definition/definition';
 import { DOC_COUNT } from '@windrow/shared/events/pre-aggregated';
 import { shown } from '@windrow/shared/events/refusal';
+import { estimate } from '../../check/describe.ts';
 import { counted } from '../../counted.ts';
 import type { FieldProfile } from './field-profile.ts';
 import { isNamed } from './name-hints.ts';
@@ -18,6 +19,8 @@ export interface Role {
   readonly use: 'dimension' | 'measure' | 'identifier' | 'point' | 'none';
   /** Only where it is not the default of the use. */
   readonly type?: FieldType;
+  /** Reads the field in place of its path. */
+  readonly expression?: string;
   /** What the field holds, or why it has no use. */
   readonly note: string;
 }
@@ -36,16 +39,28 @@ export function roleOf(field: FieldProfile): Role {
   if (field.preAggregated > 0) {
     return firstNonNumber ? none('it mixes summaries with text') : { use: 'measure', note: 'pre-aggregated' };
   }
+  if (field.clockTimes === values && isNamed(path, 'time')) {
+    return none('a time of day, which the time does not include. Join it to its date in the file');
+  }
   if (field.booleans === values) return { use: 'dimension', type: 'boolean', note: 'true or false' };
   if (field.addresses === values) return { ...label(field), type: 'ip' };
   if (numbers === values && field.padded === 0) return numberRole(field);
 
   const isCode = field.padded > 0 || isNamed(path, 'identifier') || isNamed(path, 'code');
-  if (firstNonNumber && numbers >= 0.9 * values && !isCode && field.distinct > FEW_VALUES) {
-    const first = `${shown(firstNonNumber.value)} on line ${firstNonNumber.line}`;
-    return none(`numbers, but for ${first}. As a measure it would refuse ${counted(values - numbers, 'event')}`);
-  }
-  return label(field);
+  const isMostlyNumbers = numbers < values && numbers >= 0.9 * values && field.distinct > FEW_VALUES;
+  return isMostlyNumbers && !isCode ? flawedMeasure(field) : label(field);
+}
+
+/** A few words such as "unknown" should cost neither the measure nor their events. */
+function flawedMeasure({ path, values, events, numbers, strays, firstNonNumber }: FieldProfile): Role {
+  const { value, line } = firstNonNumber!;
+  const flaws = `${counted(values - numbers, 'value')} that no measure takes, first ${shown(value)} on line ${line}`;
+  if (strays === undefined || values > events) return none(`numbers, with ${flaws}`);
+  const expression = [...strays].reduce(
+    (inner, stray) => `nullif(${inner}, '${stray.replaceAll("'", "''")}')`,
+    `\`${path.replaceAll('`', '``')}\``,
+  );
+  return { use: 'measure', expression, note: `its expression passes over ${flaws}` };
 }
 
 function numberRole(field: FieldProfile): Role {
@@ -66,7 +81,7 @@ function numberRole(field: FieldProfile): Role {
 
 function label(field: FieldProfile): Role {
   const { path, values, distinct } = field;
-  const note = `${distinct > DIMENSION_VALUES_MAX ? 'about ' : ''}${counted(distinct, 'value')}`;
+  const note = distinct === 1 ? '1 value' : `${estimate(distinct)} values`;
   const repeats = values >= REPEATS_MIN * distinct;
   const isProse = field.sentences > values / 2 && field.characters > PROSE_CHARACTERS_MIN * values;
   if (isProse && !(repeats && distinct <= FEW_VALUES)) return none('free text');
