@@ -18,7 +18,7 @@ interface Found {
 }
 
 /** A name without what matching passes over: letter case, and spaces around its dotted parts. */
-export function foldName(name: string): string {
+function foldName(name: string): string {
   const parts = name.includes('.')
     ? name
         .split('.')
@@ -61,6 +61,16 @@ export class FieldNames {
    */
   valueAt(event: unknown, path: string): unknown {
     return choose(this.#find(event, '', path), path)?.value;
+  }
+
+  /** Whether the event has the path, clearly or not. */
+  isIn(event: unknown, path: string): boolean {
+    try {
+      return this.valueAt(event, path) !== undefined;
+    } catch (error) {
+      if (error instanceof UnclearName) return true;
+      throw error;
+    }
   }
 
   #find(value: unknown, prefix: string, path: string): Found[] {

@@ -1,7 +1,7 @@
 import type { FieldDefinition, FieldType, RollupSettings } from '../definition/definition.ts';
 import { nearestName } from '../definition/nearest-name.ts';
-import { folded } from '../input/input.ts';
-import { isObject, valueAt } from './plain-json.ts';
+import { FieldNames } from './field-names.ts';
+import { isObject } from './plain-json.ts';
 
 const KEYS_MAX = 1000;
 const KEY_CHARACTERS_MAX = 200;
@@ -27,11 +27,13 @@ export class FieldSightings {
   /** How many have been looked at. */
   events = 0;
   readonly #paths: readonly string[];
+  readonly #names: FieldNames;
   readonly #unseen: Set<string>;
   readonly #keys = new Set<string>();
 
   constructor(paths: readonly string[]) {
     this.#paths = paths;
+    this.#names = new FieldNames(paths);
     this.#unseen = new Set(paths);
   }
 
@@ -45,8 +47,7 @@ export class FieldSightings {
     this.events++;
     collectKeys(event, this.#keys);
     for (const path of this.#unseen) {
-      const spellings = [path, ...[...this.#keys].filter((key) => folded(key) === folded(path))];
-      if (spellings.some((spelling) => valueAt(event, spelling) !== undefined)) this.#unseen.delete(path);
+      if (this.#names.isIn(event, path)) this.#unseen.delete(path);
     }
   }
 

@@ -17,23 +17,3 @@ export function parseJson(text: string): unknown {
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
-
-/**
- * The value at a dotted path, or `undefined`. Where an event spells the path in several ways, the longest literal key
- * wins. A number picks an item of a list, and any other name is gathered from all the list's items.
- */
-export function valueAt(value: unknown, path: string): unknown {
-  if (typeof value !== 'object' || value === null) return undefined;
-  if (Array.isArray(value) && !/^\d+(?:\.|$)/.test(path)) {
-    const gathered = value.filter(isObject).flatMap((item) => valueAt(item, path) ?? []);
-    return gathered.length === 0 ? undefined : gathered;
-  }
-  const members = value as Record<string, unknown>;
-  if (Object.hasOwn(members, path)) return members[path];
-  for (let dot = path.lastIndexOf('.'); dot > 0; dot = path.lastIndexOf('.', dot - 1)) {
-    const key = path.slice(0, dot);
-    const found = Object.hasOwn(members, key) ? valueAt(members[key], path.slice(dot + 1)) : undefined;
-    if (found !== undefined) return found;
-  }
-  return undefined;
-}
