@@ -31,6 +31,7 @@ export class Supervisor {
     stream: string,
     reply: FastifyReply,
     work: (signal: AbortSignal) => Promise<Result>,
+    timeoutMs?: number,
   ): Promise<Result> {
     const stopTimer = this.#seconds.startTimer({ stream });
     this.#runningGauge.set(++this.#running);
@@ -42,7 +43,7 @@ export class Supervisor {
           `${QUERIES_RUNNING_MAX} queries are running. Ask again shortly.`,
         );
       }
-      const result = await whileWanted(reply, work);
+      const result = await whileWanted(reply, work, timeoutMs);
       stopTimer({ outcome: 'answered' });
       return result;
     } catch (error) {
@@ -54,20 +55,22 @@ export class Supervisor {
   }
 }
 
-/** Aborts the work when the caller goes away or time runs out. */
+/** Aborts the work when the caller goes away or time runs out. `timeoutMs` can only shorten the time. */
 export async function whileWanted<Result>(
   reply: FastifyReply,
   work: (signal: AbortSignal) => Promise<Result>,
+  timeoutMs = QUERY_TIMEOUT_MS,
 ): Promise<Result> {
+  const limitMs = Math.min(timeoutMs, QUERY_TIMEOUT_MS);
   const controller = new AbortController();
   const { signal } = controller;
   // Every worker that is being asked listens.
   setMaxListeners(0, signal);
   const cancel = (): void => controller.abort(new RequestError(499, 'cancelled', 'The caller has gone.'));
   const timer = setTimeout(() => {
-    const message = `The query took more than ${QUERY_TIMEOUT_MS / 1000} s. Ask for a shorter range or a longer interval.`;
+    const message = `The query took more than ${limitMs / 1000} s. Ask for a shorter range or a longer interval.`;
     controller.abort(new RequestError(504, 'timed_out', message));
-  }, QUERY_TIMEOUT_MS);
+  }, limitMs);
   reply.raw.once('close', cancel);
   try {
     return await work(signal);

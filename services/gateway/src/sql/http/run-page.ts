@@ -31,7 +31,12 @@ export interface SqlPage {
   readonly notes?: readonly string[];
 }
 
-export async function runPage(parts: GatewayParts, call: Call, request: PageRequest): Promise<SqlPage> {
+export async function runPage(
+  parts: GatewayParts,
+  call: Call,
+  request: PageRequest,
+  timeoutMs?: number,
+): Promise<SqlPage> {
   const { settings, backend, supervisor } = parts;
   const { question, nowMs, position } = request;
   const zone = zoneOf(question);
@@ -40,8 +45,12 @@ export async function runPage(parts: GatewayParts, call: Call, request: PageRequ
     const limit = statement.kind === 'select' ? statement.limit : null;
     // Rows that have appeared before the cursor must not push others past the limit.
     const whole = position && statement.kind === 'select' ? { ...statement, limit: null } : statement;
-    const result = await supervisor.run(labelOf(parts, statement), call.reply, (signal) =>
-      runStatement({ settings, backend, nowMs, zone, signal, filter: question.filter, warn: call.warn }, whole),
+    const result = await supervisor.run(
+      labelOf(parts, statement),
+      call.reply,
+      (signal) =>
+        runStatement({ settings, backend, nowMs, zone, signal, filter: question.filter, warn: call.warn }, whole),
+      timeoutMs,
     );
     const { columns, notes } = result;
     const { rows, next } = pageOf(result, position, question.fetch_size ?? FETCH_SIZE, limit);

@@ -1,6 +1,8 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { deflateSync } from 'node:zlib';
 import { openDuckDbStore } from '@windrow/shared/store/duckdb/duckdb-store';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { parse as parseYaml } from 'yaml';
 import { Pipeline } from '../../pipeline.fixture.ts';
 import { readCursor, writeCursor } from './cursor.ts';
@@ -75,7 +77,37 @@ test('a filter and a time zone apply', async () => {
   expect(reply.rows).toEqual([['2026-03-29T00:00:00.000-04:00', 20]]);
 });
 
+test('options that clients send by habit change nothing, on any page', async () => {
+  const habits = {
+    request_timeout: '90s',
+    page_timeout: '45s',
+    field_multi_value_leniency: true,
+    allow_partial_search_results: false,
+    index_include_frozen: false,
+    wait_for_completion_timeout: '2s',
+    keep_on_completion: false,
+    mode: 'plain',
+    client_id: 'canvas',
+  };
+  const first = await ask({ query, fetch_size: 1, ...habits });
+  expect([...first.rows, ...(await ask({ cursor: first.cursor, ...habits })).rows]).toEqual(rows);
+});
+
+test('request_timeout ends a statement that is still reading', async () => {
+  const stalled = await gateway('a');
+  const read = vi.spyOn(store, 'groups').mockImplementation(async function* (_table, _scan, signal) {
+    if (!signal.aborted) await once(signal, 'abort');
+    signal.throwIfAborted();
+    yield [];
+  });
+  const reply = await stalled.ask({ query, request_timeout: '1ms' }).finally(() => read.mockRestore());
+  expect(reply).toMatchObject({ status: 504, error: { reason: expect.stringContaining('more than 0.001 s') } });
+});
+
 test.each([
+  [{ query, request_timeout: 'soon' }, '', '"request_timeout" must be a length of time'],
+  [{ query, mode: 'jdbc' }, '', 'drivers are not served'],
+  [{ query, keep_on_completion: true }, '', 'no search is stored'],
   [{}, '', 'it needs a "query"'],
   [{ query, size: 1 }, '', 'the option "size" is not supported'],
   [{ query, fetch_size: 0 }, '', 'a whole number of 1 or more'],
@@ -132,6 +164,16 @@ describe('cursors', () => {
     expect([headers.cursor, body]).toEqual([undefined, 'b;c\t2\n']);
     expect(await ask({ cursor }, '/_sql/close')).toEqual({ succeeded: true });
     expect((await ask({ cursor, query: 'SELECT 1' })).error.reason).toContain('"query" is not that of the cursor');
+  });
+
+  test('one that is too large for a header is refused there, and works in JSON', async () => {
+    const noise = createHash('shake256', { outputLength: 10_000 }).digest('hex');
+    const large = { query: `${query} -- ${noise}`, fetch_size: 1 };
+    expect((await ask(large, '/_sql?format=csv')).error).toMatchObject({
+      code: 'cursor_too_large',
+      reason: expect.stringContaining('Use format=json'),
+    });
+    expect((await ask({ cursor: (await ask(large)).cursor })).rows).toEqual([rows[1]]);
   });
 
   test('a cursor holds the time, and is checked like a request', async () => {

@@ -5,6 +5,7 @@ import type { GatewayParts } from '../../elasticsearch/gateway-parts.ts';
 import { parseObject } from '../../elasticsearch/json-body.ts';
 import { flag, readOptions, text } from '../../search/options.ts';
 import { badSearch } from '../../search/search-error.ts';
+import { CLIENT_OPTIONS } from './client-options.ts';
 import { readCursor } from './cursor.ts';
 import { BODY, QUESTION, type Question } from './question.ts';
 import { type PageRequest, runPage, type SqlPage } from './run-page.ts';
@@ -15,8 +16,7 @@ const KEYS = {
   query: text.optional(),
   cursor: text.optional(),
   columnar: flag.optional(),
-  // The least time for which a cursor is to last. These never expire.
-  page_timeout: text.optional(),
+  ...CLIENT_OPTIONS,
 };
 
 export function sqlRoute(parts: GatewayParts): Route {
@@ -28,11 +28,12 @@ export function sqlRoute(parts: GatewayParts): Route {
     formats: TABLE_FORMATS,
     async answer(call) {
       const body = parseObject(call.body.toString(), BODY);
-      const { cursor, columnar = false, page_timeout: _, ...asked } = readOptions(BODY, body, KEYS);
+      const { cursor, columnar = false, request_timeout: timeoutMs, ...others } = readOptions(BODY, body, KEYS);
+      const asked: Asked = Object.fromEntries(Object.entries(others).filter(([key]) => key in QUESTION));
       const printText = textFormat(call);
       if (printText && columnar) throw badSearch(BODY, '"columnar" is for JSON and YAML. Leave it out.');
       const request = cursor ? nextRequest(cursor, asked) : firstRequest(asked, parts.nowMs());
-      const page = await runPage(parts, call, request);
+      const page = await runPage(parts, call, request, timeoutMs);
       return printText ? printText(page, !cursor) : printPage(page, !cursor, columnar);
     },
   };

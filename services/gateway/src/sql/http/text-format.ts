@@ -1,10 +1,14 @@
 import { badParameter, wrongValue } from '@windrow/shared/service/elasticsearch/parameters';
 import { type Call, TextReply } from '@windrow/shared/service/elasticsearch/route';
+import { RequestError } from '@windrow/shared/service/service';
 import { MEDIA_TYPES, TABLE_FORMATS, type TableFormat, writeTable } from '@windrow/shared/tabular/write-table';
 import type { SqlPage } from './run-page.ts';
 
 /** One character. A letter, a digit or a sign could be part of a number, or start a formula after an empty cell. */
 const DELIMITER = /^[^\p{L}\p{N}"'\t\r\n=+\-@.]$/u;
+
+/** Node's clients take 16 kB of headers in all, and the warnings need room too. */
+const CURSOR_HEADER_BYTES_MAX = 8192;
 
 export type PrintPage = (page: SqlPage, isFirst: boolean) => TextReply;
 
@@ -25,11 +29,20 @@ export function textFormat({ parameters, reply }: Call): PrintPage | undefined {
   }
   const hasHeader = header === undefined ? !accept.includes('header=absent') : header === 'present';
   return ({ columns, rows, cursor }, isFirst) => {
-    if (cursor !== undefined) reply.header('cursor', cursor);
+    if (cursor !== undefined) reply.header('cursor', fitHeader(cursor));
     const table = { columns: columns.map(({ name }) => name), rows };
     const options = { header: hasHeader && isFirst, delimiter: delimiter ?? ',', lineEnd: '\r\n' } as const;
     return new TextReply(MEDIA_TYPES[format], writeTable(table, format, options));
   };
+}
+
+function fitHeader(cursor: string): string {
+  if (cursor.length <= CURSOR_HEADER_BYTES_MAX) return cursor;
+  throw new RequestError(
+    400,
+    'cursor_too_large',
+    `There are more rows, but their cursor holds the request and takes ${cursor.length} bytes, where the Cursor header may have ${CURSOR_HEADER_BYTES_MAX}. Use format=json, or a fetch_size that holds every row.`,
+  );
 }
 
 /** The first that the header names, so that `application/json, text/plain` gets JSON. */
