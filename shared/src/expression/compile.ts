@@ -16,7 +16,9 @@ export interface Binding {
   readonly read: () => DimensionValue;
 }
 
-const BUILTINS = new Map(Object.entries({ ...COMPARISONS, ...CONDITIONALS, ...NUMBERS, ...TEXTS, ...DATES }));
+export const BUILTINS: ReadonlyMap<string, Builtin> = new Map(
+  Object.entries({ ...COMPARISONS, ...CONDITIONALS, ...NUMBERS, ...TEXTS, ...DATES }),
+);
 const IMPURE = /^(?:now|today|current_(?:date|time|timestamp)|(?:math\.)?rand(?:om)?|uuid)$/;
 
 /**

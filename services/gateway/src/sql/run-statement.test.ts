@@ -95,6 +95,17 @@ describe('answers', () => {
     expect((await stream.ask('SELECT COUNT(*), SUM(1), COUNT(HOUR(t)) FROM $S')).rows).toEqual([[2, 2, 2]]);
   });
 
+  test.each([
+    ['dimensions', { dimensions: ['a', 'b'] }],
+    ['summaries', { first_last: ['a', 'b'].map((by) => ({ field: 'a', by })) }],
+  ])('FIRST and LAST of %s skip null values, put null orders last, and break ties by value', async (_, main) => {
+    const events = [[100, 1], [200, 1], [1, 2], [2, 2], [10], [20], []].map(([a = null, b = null]) => ({ t: 0, a, b }));
+    const fields = { a: { type: 'integer' }, b: { type: 'integer' } };
+    const stream = await streamOf({ fields, rollups: { main } }, events);
+    const { rows } = await stream.ask('SELECT FIRST(a), FIRST(a, b), LAST(a), LAST(a, b) FROM $S');
+    expect(rows).toEqual([[1, 100, 200, 2]]);
+  });
+
   test('SHOW TABLES, DESCRIBE and EXPLAIN', async () => {
     expect((await ask('SHOW TABLES')).rows).toEqual([['windrow', name, 'TABLE', 'INDEX']]);
     expect((await ask('DESCRIBE $S')).rows[0]).toEqual(['bytes', 'BIGINT', 'long', 'measure, percentiles, moments']);
@@ -115,6 +126,10 @@ test.each([
     `Use GROUP BY or an aggregate, or read the stored summaries with _search from a tier's table: ${name}.main.1h.`,
   ],
   ['SELECT status, COUNT(*) FROM $S', 'column 8: "status" is neither grouped nor aggregated'],
+  ['SELECT MEDIAN(bytes) FROM $S', 'column 8: there is no function "median". Use PERCENTILE(x, 50).'],
+  ['SELECT ROUND(AVERAGE(bytes)) FROM $S', 'there is no function "average". The aggregates are: COUNT, SUM, AVG'],
+  ['SELECT ROUND(bytes) FROM $S', '"bytes" is neither grouped nor aggregated'],
+  ['SELECT COUNT(*) FROM $S WHERE tags = "urgent"', 'If it is text and not a field, put it in single quotes.'],
   ['SELECT 1 FROM $S', 'this asks for a row for each event'],
   [
     'SELECT SUM(bytes / 12) FROM $S',

@@ -1,5 +1,5 @@
 import { isNumeric, NOUNS } from '@windrow/shared/expression/convert';
-import { ExpressionError } from '@windrow/shared/expression/errors';
+import { ExpressionError, show } from '@windrow/shared/expression/errors';
 import { choice, type Operand } from '@windrow/shared/expression/operand';
 import { type Call, type Expression, type ExpressionType, nodesOf } from '@windrow/shared/expression/tree';
 import { combine, type Statistic } from '../../search/metrics/values/statistic.ts';
@@ -106,6 +106,25 @@ const KINDS = new Map(
 
 export const isAggregate = (node: Expression): node is Call => node.kind === 'call' && KINDS.has(node.name);
 export const firstAggregate = (node: Expression): Call | undefined => nodesOf(node).find(isAggregate);
+
+/** Aggregates of other dialects, and what to write here. */
+const EQUIVALENTS = new Map(
+  Object.entries({
+    median: 'PERCENTILE(x, 50)',
+    mean: 'AVG',
+    stddev: 'STDDEV_SAMP or STDDEV_POP',
+    variance: 'VAR_SAMP or VAR_POP',
+    approx_count_distinct: 'COUNT(DISTINCT x)',
+  }),
+);
+
+/** For a function that does not exist, in a place where an aggregate was probably meant. */
+export function unknownAggregate({ name, at }: Call): ExpressionError {
+  const names = [...KINDS.keys()].filter((each) => each !== 'count_distinct');
+  const equivalent = EQUIVALENTS.get(name);
+  const remedy = equivalent ? `Use ${equivalent}` : `The aggregates are: ${names.join(', ').toUpperCase()}`;
+  return new ExpressionError(at, `there is no function ${show(name)}. ${remedy}.`);
+}
 
 /** Checks a call, and states what the reading needs for it. */
 export function prepareAggregate({ name, args, at }: Call, site: Site): Aggregate {

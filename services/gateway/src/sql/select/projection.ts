@@ -3,7 +3,7 @@ import { ExpressionError } from '@windrow/shared/expression/errors';
 import type { Call, Expression, ExpressionType } from '@windrow/shared/expression/tree';
 import { RequestError } from '@windrow/shared/service/service';
 import type { Input } from '../../search/tree/aggregation.ts';
-import { type Aggregate, isAggregate } from '../aggregates/aggregates.ts';
+import { type Aggregate, isAggregate, unknownAggregate } from '../aggregates/aggregates.ts';
 import type { SqlValue } from '../result.ts';
 import { printExpression } from '../terms/print-expression.ts';
 import { rewrite } from '../terms/rewrite.ts';
@@ -50,6 +50,9 @@ export class Projection {
       if (isAggregate(node) && !this.#terms.has(name)) this.#terms.set(name, this.#aggregate(node));
       if (this.#terms.has(name)) return { kind: 'name', at: node.at, name };
       if (node.kind === 'name') throw new ExpressionError(node.at, this.#surroundings.ungrouped(node.name));
+      // Its field would be blamed first, as not aggregated. Around anything else, the compiler names the nearest function.
+      const isOfField = node.args.some((arg) => arg.kind === 'name' && !this.#terms.has(printExpression(arg)));
+      if (isOfField && !this.#surroundings.vocabulary.hasFunction(node.name)) throw unknownAggregate(node);
       return undefined;
     });
     let current: GroupRow;

@@ -41,8 +41,10 @@ export function needsDerivedField(
   const names = namesIn(node);
   const unknown = names.find((name) => vocabulary.fieldOf(name) === undefined);
   const nearest = unknown && nearestName(unknown.name, [...vocabulary.fields.keys()]);
+  const isBesideText = names.some((name) => vocabulary.fieldOf(name)?.type === 'keyword');
+  const quoting = isBesideText ? ' If it is text and not a field, put it in single quotes.' : '';
   const problem = unknown
-    ? `no rollup keeps ${JSON.stringify(unknown.name)}.${nearest ? ` Did you mean ${JSON.stringify(nearest)}?` : ''}`
+    ? `no rollup keeps ${JSON.stringify(unknown.name)}.${nearest ? ` Did you mean ${JSON.stringify(nearest)}?` : quoting}`
     : 'this needs the values of each event, and the summaries do not determine it.';
   const subject = names.find((each) => vocabulary.fieldOf(each)?.role !== 'dimension') ?? names[0];
   const name = `${subject?.name.replace(/\W/g, '') ?? 'value'}_derived`;

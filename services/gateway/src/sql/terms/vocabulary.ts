@@ -1,5 +1,5 @@
 import type { FieldDefinition, StreamSettings, ValueType } from '@windrow/shared/definition/definition';
-import { type Binding, compileExpression } from '@windrow/shared/expression/compile';
+import { type Binding, BUILTINS, compileExpression } from '@windrow/shared/expression/compile';
 import { COMPARISONS } from '@windrow/shared/expression/functions/comparisons';
 import type { Builtin, Builtins, Compiled, Operand } from '@windrow/shared/expression/operand';
 import type { Expression, ExpressionType, Name } from '@windrow/shared/expression/tree';
@@ -43,6 +43,10 @@ export class Vocabulary {
   fieldOf(node: Expression | undefined): StreamField | undefined {
     if (node?.kind !== 'name') return undefined;
     return this.fields.get(node.name) ?? this.fields.get(node.name.replace(/\.keyword$/, ''));
+  }
+
+  hasFunction(name: string): boolean {
+    return Object.hasOwn(this.#functions, name) || BUILTINS.has(name);
   }
 
   compile(node: Expression, bind: (name: Name) => Binding): Compiled {
