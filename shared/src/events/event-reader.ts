@@ -6,6 +6,7 @@ import { holdsBrokenText, markBrokenText, notUtf8 } from './broken-text.ts';
 import { type Computation, type DerivedField, derivedField, hiddenColumns } from './computed.ts';
 import { checkField } from './field-check.ts';
 import { UnclearName } from './field-names.ts';
+import { nearestKey } from './field-sightings.ts';
 import { isObject, parseJson } from './plain-json.ts';
 import { DOC_COUNT, toDocCount } from './pre-aggregated.ts';
 import { type Refusal, shown } from './refusal.ts';
@@ -37,6 +38,7 @@ export class EventReader {
 
   readonly #scanner: Scanner;
   readonly #time: TimeReader;
+  readonly #timeField: string | undefined;
   readonly #futureMsMax: number;
   readonly #checks: readonly { readonly field: Check; readonly slot: number }[];
   readonly #derived: readonly DerivedField[];
@@ -64,6 +66,7 @@ export class EventReader {
     );
     this.measureSlots = Int32Array.from(measured);
     this.#time = new TimeReader(definition.time, this.#scanner);
+    this.#timeField = definition.time.arrival ? undefined : definition.time.field;
     this.#futureMsMax = admission.futureMsMax;
     this.#checks = checks.filter((field) => !isWorkedOut(field)).map((field) => ({ field, slot: slots.of(field) }));
     this.#derived = checks.filter(isWorkedOut).map((field) => derivedField(field, definition.time, slots, this.tokens));
@@ -89,7 +92,7 @@ export class EventReader {
 
     this.#time.read(recordMs);
     const { timeMs } = tokens;
-    if (Number.isNaN(timeMs)) return this.#refuse(this.#time.refusal());
+    if (Number.isNaN(timeMs)) return this.#refuse(this.#timeRefusal(start));
     if (timeMs > recordMs + this.#futureMsMax && recordMs > 0) return this.#refuse(tooFarAhead(timeMs, recordMs));
     this.events = 1;
     if ((!tokens.scanned || this.#scanner.doubtful) && !this.#check()) return false;
@@ -112,6 +115,13 @@ export class EventReader {
     const numbers = scanner.scanRun(this.next, end, index.id, fromMs, untilMs);
     this.next = scanner.runNext;
     return scanner.run.subarray(0, numbers);
+  }
+
+  #timeRefusal(start: number): Refusal {
+    const { code, message } = this.#time.refusal();
+    if (code !== 'missing_time' || this.#timeField === undefined) return { code, message };
+    const nearest = nearestKey(this.#bytes.toString('utf8', start, this.next), this.#timeField);
+    return { code, message: nearest === undefined ? message : `${message} Did you mean ${shown(nearest)}?` };
   }
 
   #check(): boolean {
