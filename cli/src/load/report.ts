@@ -1,8 +1,8 @@
 import type { Batch, Unread } from '@windrow/shared/input/input';
 import { printable } from '@windrow/shared/tabular/printable';
-import { SingleBar } from 'cli-progress';
 import type { Receipt } from '../client/events.ts';
 import { counted } from '../counted.ts';
+import { ProgressBar } from './progress-bar.ts';
 
 const EXAMPLES_PER_REASON_MAX = 5;
 
@@ -11,8 +11,6 @@ interface Reason {
   shown: number;
 }
 
-const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(1);
-
 /** The running totals of a load, and all that it says on standard error: a bar on a terminal, notices and refusals. */
 export class Report {
   accepted = 0;
@@ -20,26 +18,15 @@ export class Report {
   /** Those of the refused that could not be sent, and so are not among the dead letters. */
   #unsent = 0;
   readonly #reasons = new Map<string, Reason>();
-  readonly #bar: SingleBar;
+  readonly #bar: ProgressBar;
 
   /** `totalBytes` is unknown for a pipe. */
   constructor(totalBytes: number | undefined) {
-    this.#bar = new SingleBar({
-      stream: process.stderr,
-      clearOnComplete: true,
-      // Otherwise the bar turns line wrapping off, and Ctrl-C would leave it so.
-      linewrap: true,
-      barsize: 24,
-      barCompleteChar: '█',
-      barIncompleteChar: '░',
-      format: totalBytes ? '{bar} {value} of {total} MB, {events}, {eta_formatted} left' : '{value} MB, {events}',
-      formatValue: (value, _options, kind) => (kind === 'value' || kind === 'total' ? megabytes(value) : String(value)),
-    });
-    this.#bar.start(totalBytes ?? 0, 0, { events: counted(0, 'event') });
+    this.#bar = new ProgressBar(totalBytes);
   }
 
   addRead(bytes: number): void {
-    this.#bar.increment(bytes, { events: counted(this.accepted, 'event') });
+    this.#bar.advance(bytes, this.accepted);
   }
 
   addReceipt(fileName: string, batch: Batch, { accepted, rejected, errors, reasons }: Receipt): void {
