@@ -28,13 +28,11 @@ export class FieldSightings {
   events = 0;
   readonly #paths: readonly string[];
   readonly #names: FieldNames;
-  readonly #names: FieldNames;
   readonly #unseen: Set<string>;
   readonly #keys = new Set<string>();
 
   constructor(paths: readonly string[]) {
     this.#paths = paths;
-    this.#names = new FieldNames(paths);
     this.#names = new FieldNames(paths);
     this.#unseen = new Set(paths);
   }
@@ -80,15 +78,6 @@ export class FieldSightings {
       const advice = nearest ? `Did you mean ${JSON.stringify(nearest)}?` : 'Check its name in the settings.';
       return `${among} has the field ${JSON.stringify(path)}. ${advice}`;
     });
-  }
-
-  #has(event: unknown, path: string): boolean {
-    try {
-      return this.#names.valueAt(event, path) !== undefined;
-    } catch (error) {
-      if (error instanceof UnclearName) return true;
-      throw error;
-    }
   }
 }
 
