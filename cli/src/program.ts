@@ -4,9 +4,11 @@ import type { ChangeFlags } from './change/change.ts';
 import type { CheckFlags } from './check/check.ts';
 import { type DatafeedFlags, datafeedFlags } from './datafeed/flags.ts';
 import { brokerList, commaList, DEFAULT_PORT, DEFAULT_URL, durationUpTo, flag, urlFlag, wholeNumber } from './flags.ts';
+import { type InferFlags, inferFlags, refuseFileFlags } from './init/flags.ts';
 import type { LoadFlags } from './load/load.ts';
 import type { QueryFlags } from './query/query.ts';
 import type { ReportFlags } from './query/report.ts';
+import type { RefusedFlags } from './refused/refused.ts';
 import type { ListenFlags, ServiceFlags, ServiceName } from './services/service-flags.ts';
 
 /** Each action imports its own code, so that a command loads only what it runs. */
@@ -28,15 +30,28 @@ export function createProgram(version: string): Command {
   service('rollup', 'summarise events from Kafka into Elasticsearch');
   service('gateway', 'answer queries from Elasticsearch');
 
-  command('demo', 'serve generated traffic from a temporary folder', listenFlags()).action(async (flags: ListenFlags) =>
-    (await import('./demo/demo.ts')).demo(flags),
-  );
+  command('demo', 'serve a file, or generated traffic, from a temporary folder', [...listenFlags(), ...inferFlags()])
+    .argument('[file]', 'events to infer a definition from, and load; - is standard input')
+    .action(async (path: string | undefined, flags: ListenFlags & InferFlags, self: Command) => {
+      if (path !== undefined) return (await import('./demo/demo-file.ts')).demoFile(path, flags);
+      refuseFileFlags(self);
+      return (await import('./demo/demo.ts')).demo(flags);
+    });
+  command('init', 'print a definition inferred from a file of events', inferFlags())
+    .argument('<file>', 'CSV or JSON, gzipped or not; - is standard input')
+    .action(async (path: string, flags: InferFlags) => (await import('./init/init.ts')).init(path, flags));
   command('load', 'send files of events, and wait until they are queryable', loadFlags())
     .argument('<stream>')
     .argument('<file...>', 'NDJSON or JSON, gzipped or not; - is standard input')
     .action(async (stream: string, paths: string[], flags: LoadFlags) =>
       (await import('./load/load.ts')).load(stream, paths, flags),
     );
+  command('refused <stream>', 'count the refused events, and show the latest', [formatFlag(), serverFlag()]).action(
+    async (stream: string, flags: RefusedFlags) => (await import('./refused/refused.ts')).refused(stream, flags),
+  );
+  command('replay <stream>', 'send the refused events through again, once each', [serverFlag()]).action(
+    async (stream: string, flags: { url: string }) => (await import('./refused/replay.ts')).replay(stream, flags),
+  );
   command('query', 'ask a question of a stream', queryFlags())
     .argument('[stream]', 'or a statement of SQL in quotes; without it, the streams are listed')
     .argument('[token...]', 'shorthand in place of --by and --select, such as host:10 sum:bytes')
@@ -56,9 +71,14 @@ export function createProgram(version: string): Command {
     .action(async (stream: string, job: string, datafeed: string | undefined, flags: DatafeedFlags) =>
       (await import('./datafeed/datafeed.ts')).datafeed(stream, job, datafeed, flags),
     );
-  command('check', 'validate the settings, and reach the log and the store', backendFlags()).action(
-    async (flags: CheckFlags) => (await import('./check/check.ts')).check(flags),
-  );
+  command('check', 'validate the settings, and reach the log and the store; or try a file', backendFlags())
+    .argument('[file]', 'events to judge as a load would, without a server; - is standard input')
+    .addOption(flag('--stream <name>', "the file's stream, if the settings have several"))
+    .action(async (path: string | undefined, flags: CheckFlags, self: Command) => {
+      if (path !== undefined) return (await import('./check/check-file.ts')).checkFile(path, flags);
+      refuseFileFlags(self);
+      return (await import('./check/check.ts')).check(flags);
+    });
 
   const change = async (stream: string, wanted: Change, flags: ChangeFlags): Promise<void> =>
     (await import('./change/change.ts')).change(stream, wanted, flags);
@@ -123,6 +143,7 @@ const loadFlags = (): Option[] => [
   flag('--wait-for <duration>', 'how long the events may take to be queryable')
     .argParser(durationUpTo('1d'))
     .default(600_000, '10m'),
+  new Option('--keep-going', 'load a file even if nearly all of its start is refused'),
 ];
 
 const queryFlags = (): Option[] => [
