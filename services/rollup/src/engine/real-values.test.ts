@@ -1,4 +1,5 @@
 import { parseSettings } from '@windrow/shared/definition/load';
+import { FirstLast } from '@windrow/shared/summaries/first-last';
 import { expect, test } from 'vitest';
 import { OpenWindows } from './open-windows.ts';
 
@@ -21,7 +22,10 @@ function summarise(stream, events, { recordMs = SENT_MS, encoding = 'utf8' } = {
     windows.open(bytes);
     windows.addRecord(0, bytes.length, 0, recordMs);
     const summaries = [...windows.summaries()];
-    return { summaries, series: summaries.map(({ values, count }) => [...values, count]), refused };
+    const sketches = [...windows.windows()]
+      .flatMap((window) => [...window.sketchRows()].flatMap((row) => row.sketches))
+      .map((sketch) => (sketch instanceof FirstLast ? [sketch.first(), sketch.last()] : sketch.count()));
+    return { summaries, sketches, series: summaries.map(({ values, count }) => [...values, count]), refused };
   });
   expect(parsed).toEqual(scanned);
   return scanned;
@@ -62,9 +66,19 @@ test('64-bit identifiers stay apart in derived fields and sketches', () => {
   ]);
   const shards = summarise({ fields: { shard: { expression: 'id % 10' } }, dimensions: ['shard'] }, events).series;
   expect(shards.map(([shard]) => shard)).toEqual([2, 3, 5]);
-  const sketched = summarise({ distinct: ['id'], first_last: [{ field: 'id', by: 'id' }] }, events.slice(1));
-  const asText = ids.slice(1).map((id) => `"id":"${id}"`);
-  expect(sketched).toEqual(summarise({ distinct: ['id'], first_last: [{ field: 'id', by: 'id' }] }, asText));
+  const [distinct, ends] = summarise({ distinct: ['id'], first_last: [{ field: 'id', by: 'id' }] }, events).sketches;
+  expect([distinct, ends.map(String)]).toEqual([3, [ids[0], ids[2]]]);
+});
+
+test.each([
+  ['1767323045677999999', '1767323045678000000'],
+  ['999999999999999999', '1000000000000000001'],
+  ['9223372036854775807', '18446744073709551615'],
+  ['9007199254740991', '9007199254740993'],
+  ['9007199254740993', '1e30'],
+])('first and last order %s before %s', (low, high) => {
+  const events = [`"v":"b","n":${low}`, `"v":"a","n":${high}`];
+  expect(summarise({ first_last: [{ field: 'v', by: 'n' }] }, events).sketches).toEqual([['b', 'a']]);
 });
 
 test('keys and values that JavaScript knows are plain text', () => {

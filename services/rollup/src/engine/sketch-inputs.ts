@@ -12,6 +12,9 @@ import type { Percentiles } from '@windrow/shared/summaries/percentiles';
 import type { Sketch } from '@windrow/shared/summaries/sketch';
 import type { Scalar } from '@windrow/shared/summaries/summary';
 
+/** The usual length of a 64-bit integer. */
+const LONG_DIGITS = 19;
+
 /** Adds the event that the reader has just accepted to a sketch of the definition's kind. */
 export type SketchInput = (sketch: Sketch) => void;
 
@@ -65,8 +68,20 @@ export function sketchInput(definition: SketchDefinition, { tokens, slots }: Eve
 
 /** An order is never shown, so its spelling need not survive: a CSV file's "7.0" is below its "36.7", and "" is none. */
 function untypedOrder(order: Scalar | null): Scalar | null {
+  if (typeof order === 'number' && order > Number.MAX_SAFE_INTEGER) {
+    return longOrder(String(order < 1e21 ? order : BigInt(order)));
+  }
   if (typeof order !== 'string') return order;
   if (order === '') return null;
   const number = toScalar('double', order);
-  return typeof number === 'number' && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : order;
+  if (typeof number === 'number' && Math.abs(number) <= Number.MAX_SAFE_INTEGER) return number;
+  return /^[1-9]\d*$/.test(order) ? longOrder(order) : order;
+}
+
+/**
+ * An integer beyond 2^53, such as a time in nanoseconds, as text that sorts as the integer does. Text follows all
+ * numbers, and a colon follows all digits.
+ */
+function longOrder(digits: string): string {
+  return digits.padStart(LONG_DIGITS, '0').padStart(2 * digits.length - LONG_DIGITS, ':');
 }
