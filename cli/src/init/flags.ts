@@ -1,5 +1,5 @@
 import type { InputSettings } from '@windrow/shared/definition/definition';
-import { type Command, InvalidArgumentError, type Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { CommandError } from '../command-error.ts';
 import { commaList, flag, wholeNumber } from '../flags.ts';
 
@@ -19,7 +19,8 @@ export const inferFlags = (): Option[] => [
   flag('--time <field>', "the field with an event's time (default: the likeliest)"),
   flag('--time-format <pattern>', 'such as "dd/MM/yyyy HH:mm" or epoch_second'),
   flag('--zone <zone>', 'the zone of times that name none (default: UTC)').argParser(zoneName),
-  flag('--arrival-time', 'give each event the time of its arrival').conflicts(['time', 'timeFormat', 'zone']),
+  // It has no variable, since any value of one, even "false", would turn it on.
+  new Option('--arrival-time', 'give each event the time of its arrival').conflicts(['time', 'timeFormat', 'zone']),
   flag('--max-rows <rows>', `the most rows to infer from (default: ${ROWS_MAX})`).argParser(wholeNumber(1, 1e12)),
   flag('--encoding <name>', 'such as windows-1252'),
   flag('--delimiter <character>', 'what parts the cells of CSV').argParser((text) => (text === '\\t' ? '\t' : text)),

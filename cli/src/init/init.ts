@@ -15,8 +15,11 @@ export async function init(path: string, flags: InferFlags): Promise<void> {
   warn(inference, input.name);
   if (!process.stderr.isTTY) return;
   // Whoever redirects the definition would otherwise miss what was assumed.
-  const notes = process.stdout.isTTY ? ['', 'Save it as windrow.yaml, and then:'] : [...inference.time.notes, 'Next:'];
-  say([...notes, '  npx windrow serve &', `  npx windrow load ${inference.stream} ${shellWord(path)}`]);
+  const notes = process.stdout.isTTY
+    ? ['', 'Save it as windrow.yaml, and then:']
+    : [...inference.time.notes, 'With it saved as windrow.yaml:'];
+  const load = `npx windrow load ${inference.stream} ${shellWord(path)}`;
+  say([...notes, '  npx windrow serve', `  ${load}  # in another terminal`]);
 }
 
 /** Says what of the input the definition does not cover. */

@@ -64,7 +64,7 @@ function keyLines(map: Record<string, Parameters<typeof flow>[0] | undefined>): 
 function heading({ fileName, events, isWhole, time }: Draft, trial: Trial | undefined): string[] {
   const amount = `${isWhole ? (events === 1 ? 'the' : 'all') : 'the first'} ${counted(events, 'event')}`;
   const span = trial && trial.run.kept > 0 && time.field !== undefined ? `, ${describeSpan(trial.run)}` : '';
-  const refused = trial?.run.refused ? ` It refuses ${counted(trial.run.refused, 'row')} of them.` : '';
+  const refused = trial?.run.refused ? ` It refuses ${counted(trial.run.refused, 'row')} of the file.` : '';
   return [
     ...paragraph(`Inferred from ${amount} of ${fileName}${span}.${refused}`),
     ...paragraph('The types and counts below hold for that sample. Other events may bring more values and series.'),
