@@ -1,8 +1,9 @@
 import { parseDuration } from '@windrow/shared/time/duration';
 import type { Inference } from '../init/infer.ts';
-import type { RollupLayout } from '../init/layout.ts';
+import type { Column, RollupLayout } from '../init/layout.ts';
 
 const ROWS_MAX = 40;
+const TELLING_VALUES = 15;
 const DAY_MS = 86_400_000;
 const INTERVALS_MS = {
   '1s': 1000,
@@ -33,7 +34,8 @@ export function suggestQueries(inference: Inference): string[] {
     // A name that the reply uses for a column of its own would make --order unclear.
     const varied = dimensions.filter(({ name, field }) => field.distinct > 1 && name !== 'count');
     const common = varied.filter(({ field }) => field.events >= inference.events / 2);
-    return [...common.slice(-1), ...geo].map(({ name }) => top(name));
+    common.sort((a, b) => awkwardness(a) - awkwardness(b));
+    return [...common.slice(0, 1), ...geo].map(({ name }) => top(name));
   });
   const interval = intervalOf(inference);
   return [
@@ -42,6 +44,8 @@ export function suggestQueries(inference: Inference): string[] {
     ...(interval === undefined ? [] : [`--interval ${interval} ${select(...of(['avg', 'max'], measure))}`]),
   ].map((query) => `${inference.stream} ${query}`);
 }
+
+const awkwardness = ({ field }: Column): number => Math.abs(Math.log(field.distinct / TELLING_VALUES));
 
 /** The shortest that fills about a screen, and that the main rollup's windows make up. */
 function intervalOf({ run, tiers, time }: Inference): string | undefined {
