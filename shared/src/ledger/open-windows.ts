@@ -48,6 +48,8 @@ export interface OpenPartition {
   /** Unstored events, whatever the grouping, and their span. */
   readonly events: number;
   readonly span: Span | null;
+  /** As `entry.uneven`, with the unstored events. */
+  readonly uneven?: readonly string[];
   /** Refusals that `entry.refused` does not have yet. */
   readonly refused: Readonly<Record<string, number>>;
 }

@@ -81,6 +81,8 @@ export interface Entry {
   readonly earlier?: readonly Stretch[];
   /** Events refused below `tiers[0].to`, by reason, less those replayed. Only the sum over epochs is never negative. */
   readonly refused: Readonly<Record<string, number>>;
+  /** Stored measures whose `value_count` does not count events, as some event had a list of values, say. */
+  readonly uneven?: readonly string[];
   /** The cut that has been recorded and not finished, of whichever tier. */
   readonly pending: PendingCut | null;
 }

@@ -40,8 +40,8 @@ export async function startEmbedded(streams) {
 }
 
 /** Ingest, gateway and workers as processes of their own, under a new prefix. Resolves once every partition has an owner. */
-export async function startOnServers(streams, { workerCount = 1, workerFlags = [], elasticsearch = undefined } = {}) {
-  const [{ brokers }, { url }] = await Promise.all([sharedKafka(), elasticsearch ?? sharedElasticsearch()]);
+export async function startOnServers(streams, { workerCount = 1, workerFlags = [], kafka, elasticsearch } = {}) {
+  const [{ brokers }, { url }] = await Promise.all([kafka ?? sharedKafka(), elasticsearch ?? sharedElasticsearch()]);
   const prefix = `pipeline-${randomUUID().slice(0, 8)}`;
   const place = workplace(JSON.stringify({ prefix, streams }));
   const env = { WINDROW_KAFKA: brokers.join(), WINDROW_ELASTICSEARCH: url };
@@ -55,8 +55,9 @@ export async function startOnServers(streams, { workerCount = 1, workerFlags = [
     void worker.exited.then(() => workers.delete(worker));
     return worker;
   }
-  const [ingest, gateway] = await Promise.all([
-    startService(place, ['ingest'], env),
+  const startIngest = () => startService(place, ['ingest'], env);
+  let [ingest, gateway] = await Promise.all([
+    startIngest(),
     startService(place, ['gateway'], env),
     ...Array.from({ length: workerCount }, startWorker),
   ]);
@@ -72,6 +73,10 @@ export async function startOnServers(streams, { workerCount = 1, workerFlags = [
     prefix,
     brokers,
     gateway,
+    ingest: () => ingest,
+    async replaceIngest() {
+      ingest = await startIngest();
+    },
     workers,
     startWorker,
     run: (...args) => place.run(args, { env }),
@@ -87,6 +92,8 @@ export function clientOf(place, ingestUrl, gatewayUrl) {
   const query = (stream, question = {}) => call(`${gatewayUrl()}/v1/streams/${stream}/query`, question);
   return {
     query,
+    /** Any other question. It rejects unless the status is 200. */
+    post: (path, body) => call(`${gatewayUrl()}${path}`, body),
     describe: (stream) => call(`${gatewayUrl()}/v1/streams/${stream}`),
 
     /** The first answer that claims to count all of the log. */

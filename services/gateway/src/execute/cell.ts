@@ -24,6 +24,8 @@ export interface Cells {
   readonly all: readonly Cell[];
   readonly valueTypes: readonly ResultType[];
   readonly metricTypes: readonly ResultType[];
+  /** The measures whose values cannot tell how many events have one, since some event of the rollup had several. */
+  readonly uneven: ReadonlySet<string>;
   /** What each thing that the query names was taken to be. Cells of two readings mix only if they agree on it. */
   readonly meanings: ReadonlyMap<string, string>;
   /** The figures of some of `all`, taken together. Each is worked out when it is first asked for. */

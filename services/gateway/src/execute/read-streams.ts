@@ -46,6 +46,7 @@ export async function readStreams(
   return {
     ...all[0]!,
     all: all.flatMap((cells) => cells.all),
+    uneven: new Set(all.flatMap((cells) => [...cells.uneven])),
     explainEach: () => new Map(Array.from(parts, ([name, cells]) => [name, cells.explain()])),
   };
 }

@@ -23,7 +23,7 @@ export interface Backend {
 }
 
 export interface Run<Filled extends EntryTable>
-  extends Pick<Cells, 'valueTypes' | 'metricTypes' | 'meanings' | 'explain'> {
+  extends Pick<Cells, 'valueTypes' | 'metricTypes' | 'meanings' | 'uneven' | 'explain'> {
   readonly table: Filled;
 }
 
@@ -44,8 +44,10 @@ export async function runQuery<Filled extends EntryTable>(
     rollups = await readRollups(backend.ledger, stream);
     if (isOutdated(plan, rollups)) continue;
     const splits = plan.typing.by.map(({ split }, index) => [groupsOf(query.by[index]!), split] as const);
+    const partitions = plan.epochs.flatMap(({ epoch }) => epoch.partitions);
     return {
       table,
+      uneven: new Set(partitions.flatMap(({ open, entry }) => open?.uneven ?? entry?.uneven ?? [])),
       valueTypes: plan.typing.by,
       metricTypes: query.metrics.map((metric, index) => resultTypeOf(metric, plan.typing.sources[index]!)),
       meanings: new Map([...plan.typing.meanings, ...splits]),

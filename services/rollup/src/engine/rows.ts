@@ -25,6 +25,8 @@ export type Totals = Pick<Summary, 'count' | 'firstMs' | 'lastMs'>;
 /** The counts, times and stats of a window's series, in one array of doubles. */
 export class Rows {
   size = 0;
+  /** The measures of which some event had values, but not one for each event that it stands for. */
+  uneven: Set<number> | undefined;
   readonly #width: number;
   #cells: Float64Array;
 
@@ -70,11 +72,8 @@ export class Rows {
     for (let measure = 0, at = cell + HEAD_WIDTH; measure < measureSlots.length; measure++, at += MEASURE_WIDTH) {
       const slot = measureSlots[measure]!;
       const kind = kinds[slot]!;
-      if (kind < INTEGER || kind > LONG_NUMBER) {
-        if (kind > NULL) this.#addUnusual(at, tokens.value(slot));
-        continue;
-      }
-      addValue(cells, at, numbers[slot]!);
+      if (kind >= INTEGER && kind <= LONG_NUMBER && events === 1) addValue(cells, at, numbers[slot]!);
+      else if (kind > NULL) this.#addUnusual(measure, at, tokens.value(slot), events);
     }
   }
 
@@ -117,12 +116,14 @@ export class Rows {
     return totals;
   }
 
-  /** A number in a string, a list, or a pre-aggregated value. */
-  #addUnusual(at: number, value: unknown): void {
+  /** A number in a string, a list, a pre-aggregated value, or the value of several events. */
+  #addUnusual(measure: number, at: number, value: unknown, events: number): void {
     const cells = this.#cells;
     const all = isObject(value)
       ? [toStats(value) as Stats | null]
       : (toScalars('double', value) as number[]).map((each) => ({ min: each, max: each, sum: each, count: 1 }));
+    const values = all.reduce((count, stats) => count + (stats?.count ?? 0), 0);
+    if (values > 0 && values !== events) this.uneven = (this.uneven ?? new Set<number>()).add(measure);
     for (const stats of all) {
       if (stats === null) continue;
       const before = cells[at + SUM]!;

@@ -1,6 +1,7 @@
 import type { OpenPartition } from '@windrow/shared/ledger/open-windows';
-import type { PendingCut, Span } from '@windrow/shared/ledger/records';
+import type { Entry, PendingCut, Span } from '@windrow/shared/ledger/records';
 import { LogError, type PartitionReader } from '@windrow/shared/log/log';
+import { columnsOf } from '@windrow/shared/store/table';
 import type { Summary } from '@windrow/shared/summaries/summary';
 import { type CutChoice, chooseCut, IDLE_MS } from '../cut/policy.ts';
 import { type CutWriter, mergeSpans } from '../cut/writer.ts';
@@ -130,7 +131,8 @@ export class FinestTier {
     for (const [code, count] of Object.entries(feed.refused)) refused[code] = (refused[code] ?? 0) + count;
     const { offset, retries } = feed.originWithout(new Set(stored), this.isIdle ? this.#endSeenAtMs : null);
     const tiers = entry.tiers.with(0, position);
-    await this.#claim.update({ from: offset, retries, tiers, refused, pending: null }, () => {
+    const done = { from: offset, retries, tiers, refused, ...this.#unevenWith(stored), pending: null };
+    await this.#claim.update(done, () => {
       feed.windows.remove(stored);
       feed.refused = {};
     });
@@ -157,7 +159,8 @@ export class FinestTier {
     }
     const { key, entry } = this.#claim;
     const lagRecords = Math.max(0, this.#endOffset - this.next, logEnd - this.next);
-    return { partition: key.partition, entry, lagRecords, events, span, refused: { ...this.#feed.refused } };
+    const refused = { ...this.#feed.refused };
+    return { partition: key.partition, entry, lagRecords, events, span, refused, ...this.#unevenWith(this.windows()) };
   }
 
   /** Open series, counted once for each window. */
@@ -167,6 +170,14 @@ export class FinestTier {
 
   close(): Promise<void> {
     return this.#reader.close();
+  }
+
+  #unevenWith(windows: Iterable<Window>): Pick<Entry, 'uneven'> {
+    const { entry, epoch } = this.#claim;
+    const { measures } = columnsOf(epoch.definition);
+    const names = new Set(entry.uneven);
+    for (const { rows } of windows) for (const measure of rows.uneven ?? []) names.add(measures[measure]!);
+    return names.size === 0 ? {} : { uneven: [...names].sort() };
   }
 
   #idleMs(): number {

@@ -88,10 +88,11 @@ function read(node: Expression, kind: Kind, { vocabulary, needs, name }: Site, r
     };
   }
   if (node.kind === 'name') return fieldValues(keptAs(node.name, SUMMARIES[kind], vocabulary), needs);
-  const own = fieldValues(measuresIn(node, vocabulary)[0]!, needs);
+  const measure = measuresIn(node, vocabulary)[0]!;
+  const own = fieldValues(measure, needs);
   const affine = shapeOf(node, vocabulary) === LINE ? affineOf(node, vocabulary.compileBlank) : undefined;
   if (affine !== undefined) return scaled(own, { factor: affine.factor, shift: affine.offset }, refuse);
-  return piecewise(measureTerm(node, vocabulary, needs), own, refuse);
+  return piecewise(measureTerm(node, vocabulary, needs), measure, own, refuse);
 }
 
 /** A field `from` the time serves for its distinct values. */

@@ -17,7 +17,7 @@ const VARIANCE: Statistic = { kind: 'variance' };
  * The statistics of an expression that is another function of a measure in each cell. `own` are the measure's values.
  * The extremes need the function to have them at the measure's, and those but the count need it to be a line.
  */
-export function piecewise(term: MeasureTerm, own: Values, refuse: () => never): Values {
+export function piecewise(term: MeasureTerm, measure: string, own: Values, refuse: () => never): Values {
   const count = own(COUNT);
 
   /** For each function, its cells, and how many of their events lack the measure and yet have a value. */
@@ -30,9 +30,10 @@ export function piecewise(term: MeasureTerm, own: Values, refuse: () => never): 
     }
     return Array.from(cellsOf, ([piece, some]) => {
       const part = { ...input, cells: some, figures: input.source.figures(some) };
-      const filled = piece.at(null) === null ? 0 : eventsIn(some) - count(part)!;
+      if (piece.at(null) === null) return { piece, input: part, filled: 0 };
+      const filled = eventsIn(some) - count(part)!;
       // Events with several values hide how many have none.
-      return filled < 0 ? refuse() : { piece, input: part, filled };
+      return filled < 0 || input.source.uneven.has(measure) ? refuse() : { piece, input: part, filled };
     });
   };
 

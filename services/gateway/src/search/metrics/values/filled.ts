@@ -4,11 +4,11 @@ import { eventsIn } from '../../tree/run.ts';
 import type { Measure, Statistic, Values } from './statistic.ts';
 
 /** Gives `missing` to each event that has no value. Those are the events less the values, if none has several. */
-export function filled(values: Values, missing: number, place: string, remedy: string): Values {
+export function filled(values: Values, field: string, missing: number, place: string, remedy: string): Values {
   const count = values({ kind: 'value_count' });
   const lacking = (input: Input): number => {
     const events = eventsIn(input.cells) - count(input)!;
-    if (events >= 0) return events;
+    if (events >= 0 && !input.source.uneven.has(field)) return events;
     throw unsupported(place, `some events have several values, so "missing" cannot tell how many have none. ${remedy}`);
   };
 

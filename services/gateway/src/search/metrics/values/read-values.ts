@@ -60,7 +60,7 @@ export function readValues(node: Node, needs: Needs, options: ValueOptions, use:
     const remedy = `Declare \`${name}_filled: { expression: ${expression} }\` under fields, add it to the rollup, and aggregate that.`;
     if (role === 'sketch') throw unsupported(place, `"missing" cannot be added to a sketch. ${remedy}`);
     const filler = use === 'any' ? 0 : Number(typed(missing, type, format, place));
-    return { values: filled(values, filler, place, remedy), print, byCell: false };
+    return { values: filled(values, name, filler, place, remedy), print, byCell: false };
   };
 
   if (script === undefined) {
