@@ -1,6 +1,7 @@
 // Joins the command and its libraries into a few files. Loading them one by one takes a service a second of CPU.
-import { copyFile, readFile, rm } from 'node:fs/promises';
+import { copyFile, readFile, rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
+import { noticesOf } from './bundle-notices.js';
 
 const OUT = 'dist/bundle';
 /** The root package depends only on what cannot be bundled, since it loads native code from its own folder. */
@@ -23,7 +24,7 @@ const standIns = {
 };
 
 await rm(OUT, { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   entryPoints: ['dist/main.js'],
   outdir: OUT,
   bundle: true,
@@ -36,7 +37,9 @@ await build({
   lineLimit: 160,
   plugins: [standIns],
   banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
+  metafile: true,
   logLevel: 'warning',
 });
+await writeFile(`${OUT}/THIRD-PARTY-NOTICES.txt`, await noticesOf(metafile));
 // The scanner is looked for at ../../dist, from whichever file holds its loader.
 await copyFile('../shared/dist/scanner.wasm', 'dist/scanner.wasm');
