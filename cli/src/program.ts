@@ -79,6 +79,9 @@ export function createProgram(version: string): Command {
       refuseFileFlags(self);
       return (await import('./check/check.ts')).check(flags);
     });
+  command('verify', "compare the store's documents with its ledger, as after a restore", backendFlags()).action(
+    async (flags: CheckFlags) => (await import('./check/verify.ts')).verify(flags),
+  );
 
   const change = async (stream: string, wanted: Change, flags: ChangeFlags): Promise<void> =>
     (await import('./change/change.ts')).change(stream, wanted, flags);
