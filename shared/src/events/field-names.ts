@@ -18,7 +18,7 @@ interface Found {
 }
 
 /** A name without what matching passes over: letter case, and spaces around its dotted parts. */
-function foldName(name: string): string {
+export function foldName(name: string): string {
   const parts = name.includes('.')
     ? name
         .split('.')

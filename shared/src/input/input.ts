@@ -63,6 +63,3 @@ export class InputError extends Error {
     return `${inputName}${this.line === undefined ? '' : `:${this.line}`}: ${this.message}`;
   }
 }
-
-/** Names that differ only in letter case or surrounding spaces are one name. */
-export const folded = (name: string): string => name.trim().toLowerCase();

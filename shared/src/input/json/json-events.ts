@@ -1,7 +1,8 @@
+import { foldName } from '../../events/field-names.ts';
 import { JsonSplitter, type SplitEvent } from '../../events/json-splitter.ts';
 import type { Events } from '../batches.ts';
 import { inPieces } from '../chunks.ts';
-import { type Chunks, folded, InputError, type Unread } from '../input.ts';
+import { type Chunks, InputError, type Unread } from '../input.ts';
 import { OPEN_LIST, Walker } from './walker.ts';
 
 /** The items of top-level lists, and other top-level values. */
@@ -36,7 +37,7 @@ export async function* wrappedEvents(chunks: Chunks, path: string): Events {
       if (step.kind === 'broken') {
         throw new InputError(`The JSON around the list ${JSON.stringify(path)} is broken here. Repair it.`, step.line);
       }
-      if (step.kind === 'value' && chunk[step.at] === OPEN_LIST && folded(step.path) === folded(path)) {
+      if (step.kind === 'value' && chunk[step.at] === OPEN_LIST && foldName(step.path) === foldName(path)) {
         list = { splitter: new JsonSplitter(), line: step.line };
         hasList = true;
         start = step.at;

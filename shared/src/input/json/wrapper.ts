@@ -1,4 +1,5 @@
-import { folded, InputError, type InputRules } from '../input.ts';
+import { foldName } from '../../events/field-names.ts';
+import { InputError, type InputRules } from '../input.ts';
 import { OPEN_LIST, Walker } from './walker.ts';
 
 const LISTS_MAX = 100;
@@ -18,11 +19,11 @@ export function findWrapper(sample: Buffer, rules: InputRules): string | undefin
   const outer = outlineOf(sample);
   if (outer === undefined) return undefined;
   if (rules.events !== undefined) {
-    const isThere = [...outer.lists.keys()].some((path) => folded(path) === folded(rules.events!));
+    const isThere = [...outer.lists.keys()].some((path) => foldName(path) === foldName(rules.events!));
     if (isThere || outer.rest === undefined) return rules.events;
   }
   const marks = rules.timeField === undefined ? (rules.fields ?? []).map(({ name }) => name) : [rules.timeField];
-  const isEvent = (outline: Outline): boolean => marks.some((name) => holds(outline, folded(name)));
+  const isEvent = (outline: Outline): boolean => marks.some((name) => holds(outline, foldName(name)));
   if (rules.fields === undefined ? looksLikeEvent(outer) : marks.length === 0 || isEvent(outer)) return undefined;
 
   let lists = [...outer.lists].flatMap(([path, text]) => {
@@ -42,7 +43,7 @@ function looksLikeEvent({ paths, rest }: Outline): boolean {
 }
 
 function holds({ paths, lists }: Outline, name: string): boolean {
-  return paths.has(name) || [...lists.keys()].some((path) => name.startsWith(`${folded(path)}.`));
+  return paths.has(name) || [...lists.keys()].some((path) => name.startsWith(`${foldName(path)}.`));
 }
 
 /** Of the object that a text starts with, if it starts with one. */
@@ -53,7 +54,7 @@ function outlineOf(text: Buffer): Outline | undefined {
     if (step.kind === 'broken') return undefined;
     if (step.kind === 'end') return { paths, lists, rest: text.subarray(step.at + 1) };
     if (step.kind !== 'value') continue;
-    paths.add(folded(step.path));
+    paths.add(foldName(step.path));
     if (text[step.at] === OPEN_LIST && lists.size < LISTS_MAX) lists.set(step.path, text.subarray(step.at + 1));
   }
   return paths.size > 0 ? { paths, lists, rest: undefined } : undefined;

@@ -1,5 +1,6 @@
 import { isIPv4 } from 'node:net';
-import { type FieldKind, type Findings, folded, type InputRules } from '../input.ts';
+import { foldName } from '../../events/field-names.ts';
+import type { FieldKind, Findings, InputRules } from '../input.ts';
 import type { Layout } from './layout.ts';
 import { readNumber } from './numbers.ts';
 import { encoded, type Row } from './rows.ts';
@@ -27,7 +28,7 @@ export function planColumns(layout: Layout, sample: readonly Row[], rules: Input
   const taken = new Set(layout.names);
   const kindsByName = new Map<string, FieldKind[]>();
   for (const { name, kind } of rules.fields ?? []) {
-    kindsByName.set(folded(name), [...(kindsByName.get(folded(name)) ?? []), kind]);
+    kindsByName.set(foldName(name), [...(kindsByName.get(foldName(name)) ?? []), kind]);
   }
 
   return layout.names.map((written, index) => {
@@ -41,12 +42,12 @@ export function planColumns(layout: Layout, sample: readonly Row[], rules: Input
       const note = `Column ${index + 1} of the header on line ${layout.headerLine} ${what}, and is read as ${JSON.stringify(name)}.`;
       if (cells.some((cell) => cell !== '')) found.notes.push(note);
     }
-    const kinds = rules.fields === undefined ? (['untyped'] as const) : (kindsByName.get(folded(name)) ?? []);
+    const kinds = rules.fields === undefined ? (['untyped'] as const) : (kindsByName.get(foldName(name)) ?? []);
     return {
       name,
       key: encoded(`${JSON.stringify(name)}:`),
       ...readingOf(kinds, cells, rules.missing?.map(encoded)),
-      ...(first < index && kindsByName.has(folded(written)) && { repeats: first }),
+      ...(first < index && kindsByName.has(foldName(written)) && { repeats: first }),
     };
   });
 }

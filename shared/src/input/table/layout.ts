@@ -1,4 +1,5 @@
-import { folded, InputError, type InputRules } from '../input.ts';
+import { foldName } from '../../events/field-names.ts';
+import { InputError, type InputRules } from '../input.ts';
 import { decoded, type Row, RowSplitter } from './rows.ts';
 
 /** Of two that fit equally, the first is less likely to be part of a value. */
@@ -47,9 +48,9 @@ export function findLayout(sample: string, rules: InputRules): Layout {
 }
 
 function candidateOf(delimiter: string, rows: readonly Row[], { header, fields }: InputRules): Candidate | undefined {
-  const wanted = new Set(fields?.map(({ name }) => folded(name)));
+  const wanted = new Set(fields?.map(({ name }) => foldName(name)));
   const namesOf = ({ cells }: Row): string[] => cells.map((cell) => decoded(cell).trim());
-  const knownIn = (names: readonly string[]): number => new Set(names.map(folded).filter((n) => wanted.has(n))).size;
+  const knownIn = (names: readonly string[]): number => new Set(names.map(foldName).filter((n) => wanted.has(n))).size;
   const candidate = (names: readonly string[], headerLine: number, titleRows: number): Candidate => {
     const fitting = rows.filter(({ cells }) => cells.length === names.length).length;
     return { delimiter, names, headerLine, titleRows, known: knownIn(names), fitting };
