@@ -28,12 +28,13 @@ export interface Doubt {
 export function doubtAbout(text: string): Doubt | undefined {
   if (text.length > TEXT_LENGTH_MAX) return undefined;
   if (NUMBER_TEXT.test(text)) return /^-?\d{9}/.test(text) ? undefined : smallNumber(text);
-  const unclear = UNCLEAR_DATE.exec(text);
-  const doubt = unclear === null ? undefined : unclearDate(unclear);
-  if (doubt !== undefined) return doubt;
+  // Before the dates, among which the hour of "Mar 01 10:05:03" would pass for a year.
   if (NO_YEAR.test(text)) {
     return { cause: 'no_year', why: 'It has no year. Send the year too, or use time: { arrival: true }.', formats: [] };
   }
+  const unclear = UNCLEAR_DATE.exec(text);
+  const doubt = unclear === null ? undefined : unclearDate(unclear);
+  if (doubt !== undefined) return doubt;
   const name = /(?<=[\d.m] ?)[a-z]{2,5}(?=(?: \d{4})?$)/i.exec(text);
   if (name === null || /^[ap]m$/i.test(name[0])) return undefined;
   if (Number.isNaN(ONE_READING(`${text.slice(0, name.index)}UTC${text.slice(name.index + name[0].length)}`))) {
