@@ -121,3 +121,15 @@ test.each([
 ])('%j with %j is refused', async (text, flags, message) => {
   await expect(inferFrom(text, flags)).rejects.toThrow(message);
 });
+
+test.each(['$1,#.50', '-€#', '#,5 €', '#%', '(#.25)', '# kg'])('amounts like %s are warned of', async (shape) => {
+  const { main, layout } = await inferFrom(timed(30, (n) => ({ paid: shape.replace('#', 100 + n) })));
+  expect(main.distinct).toBeUndefined();
+  expect(layout.warnings).toEqual([expect.stringMatching(/^"paid" is left out: amounts, .* line 1\. .*plain numbers/)]);
+});
+
+test('a stray word costs a short file no measure, and is warned of', async () => {
+  const { main, layout } = await inferFrom(timed(6, (n) => ({ paid: n === 2 ? '#DIV/0!' : n + 0.5 })));
+  expect(main.measures).toEqual(['paid']);
+  expect(layout.warnings).toEqual([expect.stringContaining('passes over 1 value that no measure takes')]);
+});

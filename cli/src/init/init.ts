@@ -23,8 +23,8 @@ export async function init(path: string, flags: InferFlags): Promise<void> {
 }
 
 /** Says what of the input the definition does not cover. */
-export function warn({ run, isWhole, events }: Inference, fileName: string): void {
-  say(run.found.notes);
+export function warn({ run, isWhole, events, time, layout }: Inference, fileName: string): void {
+  say([...run.found.notes, ...time.warnings, ...layout.warnings]);
   if (!isWhole)
     say([
       `Only the first ${counted(events, 'event')} were read. Raise --max-rows, or try the rest with windrow check.`,

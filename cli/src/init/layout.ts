@@ -1,3 +1,4 @@
+import { shown } from '@windrow/shared/events/refusal';
 import type { FieldProfile } from './fields/field-profile.ts';
 import { isNamed, wordsOf } from './fields/name-hints.ts';
 import { fieldNames, settingsName } from './fields/names.ts';
@@ -36,6 +37,8 @@ export interface Layout {
   readonly rollups: readonly RollupLayout[];
   readonly used: readonly Column[];
   readonly leftOut: readonly { readonly path: string; readonly reason: string }[];
+  /** Of fields whose numbers are not all summed. */
+  readonly warnings: readonly string[];
 }
 
 /** Puts the fields that are not times into rollups. */
@@ -72,7 +75,10 @@ export function layOut(profile: Profile, timeField: string | undefined, otherTim
   const leftOut = columns
     .filter((column) => !used.has(column))
     .map(({ field, role }) => ({ path: field.path, reason: [role.note, SPARE[role.use]].filter(Boolean).join('; ') }));
-  return { rollups, used: columns.filter((column) => used.has(column)), leftOut };
+  const warnings = columns
+    .filter(({ role }) => role.losesNumbers)
+    .map(({ field, role }) => `${shown(field.path)}${role.use === 'none' ? ' is left out' : ''}: ${role.note}.`);
+  return { rollups, used: columns.filter((column) => used.has(column)), leftOut, warnings };
 }
 
 const SPARE: Readonly<Record<Role['use'], string>> = {

@@ -71,8 +71,8 @@ function heading({ fileName, events, isWhole, time }: Draft, trial: Trial | unde
   ];
 }
 
-function timeLines({ field, format, zone, notes }: TimeChoice): string[] {
-  const remarks = notes.flatMap(paragraph);
+function timeLines({ field, format, zone, notes, warnings }: TimeChoice): string[] {
+  const remarks = [...warnings, ...notes].flatMap(paragraph);
   if (field === undefined) return [...remarks, 'time: { arrival: true }'];
   if (format === null && zone === undefined) return [...remarks, `time: ${scalar(field)}`];
   return [...remarks, ...section('time', keyLines({ field, format: format ?? undefined, zone }))];

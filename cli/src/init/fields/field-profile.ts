@@ -12,6 +12,10 @@ import { isNamed } from './name-hints.ts';
 const PADDED = /^\s*(?:0\d+|\+\d{8,})\s*$/;
 const SENTENCE = /\S+ \S+ \S+ \S/;
 const CLOCK = /^\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?$/i;
+/** A number with a currency or percent sign, a unit after a space, or the brackets of a loss. `#` is its digits. */
+const AMOUNT = /^(?:[-(]?[A-Z]{0,2}\p{Sc}\s?-?#\)?|-?#(?:\s?[%\p{Sc}]|\s[\p{L}°]{1,3})|\(#\))$/u;
+const DIGITS = /\d(?:[\d.,'\s]*\d)?/;
+const AMOUNT_CHARACTERS_MAX = 32;
 const STRAYS_MAX = 3;
 
 export interface Example {
@@ -33,6 +37,7 @@ export class FieldProfile {
   addresses = 0;
   sentences = 0;
   clockTimes = 0;
+  amounts = 0;
   points = 0;
   preAggregated = 0;
   characters = 0;
@@ -102,6 +107,7 @@ export class FieldProfile {
     if (toScalar('boolean', value) !== undefined) this.booleans++;
     else if (this.addresses === this.values - 1 && isIP(text) !== 0) this.addresses++;
     else if (CLOCK.test(text)) this.clockTimes++;
+    else if (text.length <= AMOUNT_CHARACTERS_MAX && AMOUNT.test(text.replace(DIGITS, '#'))) this.amounts++;
     else if (SENTENCE.test(text.slice(0, 80))) this.sentences++;
   }
 }

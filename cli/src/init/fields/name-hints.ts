@@ -12,6 +12,7 @@ const HINTS = {
   point: words('location geo geopoint point coordinates coords position latlon latlng geometry geom'),
   coordinate: words('lat latitude lon lng longitude'),
   time: words('timestamp time datetime ts t date at epoch created updated modified when day utc'),
+  clock: words('time hour hr hhmm hhmmss'),
   /** Of a time that is seldom the event's own. These count anywhere in the name. */
   secondary: words('updated modified birth born dob end ended finished dropoff expires expiry due received ingested'),
 };

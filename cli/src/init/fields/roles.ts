@@ -23,6 +23,8 @@ export interface Role {
   readonly expression?: string;
   /** What the field holds, or why it has no use. */
   readonly note: string;
+  /** Whether the user would expect a sum of all its values, and will not get one. */
+  readonly losesNumbers?: boolean;
 }
 
 const none = (note: string): Role => ({ use: 'none', note });
@@ -47,8 +49,14 @@ export function roleOf(field: FieldProfile): Role {
   if (numbers === values && field.padded === 0) return numberRole(field);
 
   const isCode = field.padded > 0 || isNamed(path, 'identifier') || isNamed(path, 'code');
-  const isMostlyNumbers = numbers < values && numbers >= 0.9 * values && field.distinct > FEW_VALUES;
-  return isMostlyNumbers && !isCode ? flawedMeasure(field) : label(field);
+  const isVaried = field.distinct > FEW_VALUES || values < REPEATS_MIN * field.distinct;
+  if (isCode || !isVaried) return label(field);
+  if (field.amounts > 0 && numbers + field.amounts >= 0.9 * values) {
+    const example = `${shown(firstNonNumber!.value)} on line ${firstNonNumber!.line}`;
+    return { ...none(`amounts, such as ${example}. To sum them, export plain numbers`), losesNumbers: true };
+  }
+  const isMostlyNumbers = numbers >= 0.9 * values || (field.strays !== undefined && numbers > values / 2);
+  return isMostlyNumbers ? { ...flawedMeasure(field), losesNumbers: true } : label(field);
 }
 
 /** A few words such as "unknown" should cost neither the measure nor their events. */

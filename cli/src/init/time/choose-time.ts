@@ -9,6 +9,7 @@ import type { FieldProfile } from '../fields/field-profile.ts';
 import { isNamed } from '../fields/name-hints.ts';
 import type { InferFlags } from '../flags.ts';
 import { findCandidates, mostly } from './candidates.ts';
+import { clockApart, serialDates } from './lost-times.ts';
 import type { TimeSamples } from './time-samples.ts';
 
 const NAMES_SHOWN_MAX = 20;
@@ -22,6 +23,8 @@ export interface TimeChoice {
   readonly others: readonly string[];
   /** How it was settled, in sentences. */
   readonly notes: readonly string[];
+  /** What the events' times lack, which nobody should learn only from wrong answers. */
+  readonly warnings: readonly string[];
 }
 
 /** Gives the index of the answer, or `undefined` if there is nobody to ask. */
@@ -43,12 +46,19 @@ export async function chooseTime(
   const others = candidates.filter((path) => path !== field);
   const alternatives = others.length > 0 ? [`Times are also in ${listed(others)}. Choose one with --time.`] : [];
   if (field === undefined) {
-    const arrival = flags.arrivalTime
-      ? 'Each event takes the time of its arrival.'
-      : 'No field looks like a time, so each event takes the time of its arrival. If one is, name it with --time.';
-    return { field, format: null, zone: undefined, others, notes: [arrival, ...alternatives] };
+    const arrival = { field, format: null, zone: undefined, others };
+    if (flags.arrivalTime) {
+      return { ...arrival, notes: ['Each event takes the time of its arrival.', ...alternatives], warnings: [] };
+    }
+    const serial = serialDates(fields);
+    if (serial !== undefined) throw failure(serial);
+    const warning =
+      'No field looks like a time, so each event takes the time of its arrival. If one is, name it with --time.';
+    return { ...arrival, notes: [], warnings: [warning] };
   }
 
+  const serial = flags.timeFormat === undefined ? serialDates(fields.filter(({ path }) => path === field)) : undefined;
+  if (serial !== undefined) throw failure(serial);
   const values = samples.of(field);
   const { format, notes } = await chooseFormat(field, values, flags, ask);
   const [inUtc, elsewhere] = [timeParser(format, 'UTC'), timeParser(format, 'Asia/Tokyo')];
@@ -59,7 +69,8 @@ export async function chooseTime(
       : [
           `Times such as ${shown(local)} name no zone, and are read as UTC. If they are local, give --zone, such as America/New_York.`,
         ];
-  return { field, format, zone: flags.zone, others, notes: [...notes, ...zoneNotes, ...alternatives] };
+  const warnings = clockApart(field, values.map(inUtc), fields);
+  return { field, format, zone: flags.zone, others, notes: [...notes, ...zoneNotes, ...alternatives], warnings };
 }
 
 function chooseField(
