@@ -1,15 +1,19 @@
 import type { IncomingMessage } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { printable } from '@windrow/shared/tabular/printable';
 import { formatDuration } from '@windrow/shared/time/duration';
 import { CommandError } from '../command-error.ts';
+import { readAuthority } from '../pem.ts';
+import { BackOff } from './back-off.ts';
 import { exchange, type Request } from './exchange.ts';
+import { PASSING_STATUSES, parseFailure, parseObject, parseRetryAfterMs } from './protocol.ts';
 
-const BACK_OFF_MS_FIRST = 100;
-const BACK_OFF_MS_MAX = 5000;
-/** With the answers of a proxy that has lost the service behind it. */
-export const PASSING_STATUSES = new Set([429, 502, 503, 504]);
+/** How to call a running Windrow. */
+export interface ServerFlags {
+  readonly url: string;
+  readonly token?: string | undefined;
+  readonly tlsCa?: string | undefined;
+}
 
 export interface Retries {
   /** How long one request is tried for. */
@@ -32,14 +36,19 @@ type Read<Reply> = (response: IncomingMessage) => Promise<Reply | undefined>;
 /** Speaks to Windrow's HTTP interface. With `retries`, every request must be safe to repeat. */
 export class Client {
   readonly #url: string;
+  readonly #credentials: Readonly<Record<string, string>>;
+  readonly #ca: string | undefined;
   readonly #retries: Retries | undefined;
   /** A server that has never answered is more likely a wrong address than a restart, and is not waited for. */
   #hasAnswered = false;
 
-  constructor(url: string, retries?: Retries) {
+  constructor(server: string | ServerFlags, retries?: Retries) {
+    const { url, token, tlsCa }: ServerFlags = typeof server === 'string' ? { url: server } : server;
     const { username, password } = new URL(url);
     if (username || password) throw new CommandError('--url cannot hold a user name or password. Leave them out.');
     this.#url = url;
+    this.#credentials = token === undefined ? {} : { authorization: `Bearer ${token}` };
+    this.#ca = readAuthority('--tls-ca', tlsCa);
     this.#retries = retries;
   }
 
@@ -56,8 +65,8 @@ export class Client {
   }
 
   async #repeat<Reply>(request: Request, read: Read<Reply>): Promise<Reply> {
-    let deadlineMs: number | undefined;
-    for (let backOffMs = BACK_OFF_MS_FIRST; ; backOffMs = Math.min(2 * backOffMs, BACK_OFF_MS_MAX)) {
+    let backOff: BackOff | undefined;
+    for (;;) {
       const outcome = await this.#attempt(request, read);
       if ('reply' in outcome) return outcome.reply;
 
@@ -66,13 +75,11 @@ export class Client {
         .map(printable)
         .join(outcome.isList ? '\n' : '\\n');
       if (this.#retries === undefined || !outcome.isPassing) throw new CommandError(reason);
-      if (deadlineMs === undefined) this.#retries.onRetry(reason);
-      deadlineMs ??= Date.now() + this.#retries.forMs;
-      const leftMs = deadlineMs - Date.now();
-      if (leftMs <= 0) {
+      if (backOff === undefined) this.#retries.onRetry(reason);
+      backOff ??= new BackOff(this.#retries.forMs);
+      if (!(await backOff.pause(outcome.retryAfterMs))) {
         throw new CommandError(`Gave up after ${formatDuration(this.#retries.forMs)} (--retry-for): ${reason}`);
       }
-      await sleep(Math.min(leftMs, Math.max(outcome.retryAfterMs ?? 0, backOffMs * (0.5 + Math.random() / 2))));
     }
   }
 
@@ -80,7 +87,8 @@ export class Client {
     let response: IncomingMessage;
     let body = '';
     try {
-      response = await exchange(this.#url, request);
+      const headers = { ...request.headers, ...this.#credentials };
+      response = await exchange(this.#url, { ...request, headers, ca: this.#ca });
       this.#hasAnswered = true;
       if (response.statusCode! >= 300) body = await text(response);
       const reply = response.statusCode! < 300 ? await read(response) : undefined;
@@ -89,20 +97,23 @@ export class Client {
       return this.#connectionFailure(error as Error);
     }
 
-    // The routes in Elasticsearch's dialect call the message a reason.
-    const { code, reason, message = reason } = parseObject(body)?.error ?? {};
+    const { code, message } = parseFailure(body);
     const isPassing = PASSING_STATUSES.has(response.statusCode!);
     const advice = isPassing ? 'Try again later.' : 'Check that --url names the right Windrow service.';
     const strange = `${this.#url} answered with HTTP ${response.statusCode}, and not as Windrow does. ${advice}`;
     return {
-      reason: code === 'unknown_route' ? `${message} ${advice}` : typeof message === 'string' ? message : strange,
+      reason: code === 'unknown_route' ? `${message} ${advice}` : (message ?? strange),
       isPassing,
       isList: code === 'bad_datafeed',
-      retryAfterMs: 1000 * Number(response.headers['retry-after']) || 0,
+      retryAfterMs: parseRetryAfterMs(response.headers['retry-after']),
     };
   }
 
   #connectionFailure({ code, message }: NodeJS.ErrnoException): Failure {
+    if (/certificate/i.test(message)) {
+      const remedy = 'Name its authority with --tls-ca, and the server as its certificate does.';
+      return { reason: `${this.#url} is not trusted (${message}). ${remedy}`, isPassing: false };
+    }
     const wasConnected = code === 'ECONNRESET' || code === 'EPIPE';
     if (wasConnected) this.#hasAnswered = true;
     return {
@@ -111,16 +122,5 @@ export class Client {
         : `Cannot reach Windrow at ${this.#url} (${message || code}). Start it with \`windrow serve\`, or correct --url.`,
       isPassing: this.#hasAnswered,
     };
-  }
-}
-
-export const streamPath = (stream: string): string => `/v1/streams/${encodeURIComponent(stream)}`;
-
-function parseObject(text: string): { error?: { code?: unknown; message?: unknown; reason?: unknown } } | undefined {
-  try {
-    const value = JSON.parse(text);
-    return typeof value === 'object' && value !== null ? value : undefined;
-  } catch {
-    return undefined;
   }
 }

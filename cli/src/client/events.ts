@@ -2,20 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { EXACT_LINES_TYPE, type InputRules } from '@windrow/shared/input/input';
 import { formatDuration } from '@windrow/shared/time/duration';
 import { CommandError } from '../command-error.ts';
-import { type Client, streamPath } from './client.ts';
+import type { Client } from './client.ts';
+import { type Receipt, streamPath } from './protocol.ts';
 
 const HEADERS = { 'content-type': 'application/x-ndjson' };
 /** In case a reply comes back at once, though the service should hold it for its own time limit. */
 const WAIT_PAUSE_MS = 100;
-
-export interface Receipt {
-  readonly accepted: number;
-  readonly rejected: number;
-  /** Only the first of them. */
-  readonly errors: readonly { readonly line: number; readonly code: string; readonly message: string }[];
-  /** Counts by code, if `errors` does not have them all. */
-  readonly reasons?: Readonly<Record<string, number>>;
-}
 
 /** Sends NDJSON. The key is the same on every retry, so the events count once however often they arrive. */
 export async function sendEvents(client: Client, stream: string, body: string | Uint8Array): Promise<Receipt> {

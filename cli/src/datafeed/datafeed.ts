@@ -4,8 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Notice } from '@windrow/gateway/datafeed/feed/lines';
 import { printable } from '@windrow/shared/tabular/printable';
 import { parse } from 'yaml';
-import { Client, PASSING_STATUSES, streamPath } from '../client/client.ts';
+import { Client } from '../client/client.ts';
 import type { Request } from '../client/exchange.ts';
+import { PASSING_STATUSES, streamPath } from '../client/protocol.ts';
 import { CommandError } from '../command-error.ts';
 import { counted } from '../counted.ts';
 import type { DatafeedFlags } from './flags.ts';
@@ -38,7 +39,7 @@ export async function datafeed(
     body: JSON.stringify({ ...settings, ...rest }),
   });
   const onRetry = (reason: string): void => tell(`${reason} Trying again.`);
-  const client = new Client(flags.url, follow && { forMs: flags.retryFor, onRetry });
+  const client = new Client(flags, follow && { forMs: flags.retryFor, onRetry });
 
   if (flags.check) {
     const checked = await client.send<{ datafeed: object; notes: string[] }>(requestOf({ mode: 'check' }));

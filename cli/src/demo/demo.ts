@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseSettings } from '@windrow/shared/definition/load';
-import { Client, streamPath } from '../client/client.ts';
+import { Client } from '../client/client.ts';
 import { sendEvents, waitUntilQueryable } from '../client/events.ts';
+import { streamPath } from '../client/protocol.ts';
 import type { ListenFlags } from '../services/service-flags.ts';
 import { invitation, serveDemo } from './serve-demo.ts';
 import { DEMO_SETTINGS, DEMO_STREAM, Traffic } from './traffic.ts';

@@ -1,6 +1,6 @@
 import type { Batch, Unread } from '@windrow/shared/input/input';
 import { printable } from '@windrow/shared/tabular/printable';
-import type { Receipt } from '../client/events.ts';
+import type { Receipt } from '../client/protocol.ts';
 import { counted } from '../counted.ts';
 import { ProgressBar } from './progress-bar.ts';
 

@@ -1,12 +1,12 @@
-import type { StreamDescription } from '@windrow/gateway/catalog/describe-stream';
-import type { PlainReply } from '@windrow/gateway/plain/print-plain';
+import type { StreamDescription } from '@windrow/gateway/catalog/stream-description';
+import type { PlainReply } from '@windrow/gateway/plain/plain-reply';
 import { type Row, tableOf } from '@windrow/shared/tabular/table';
-import { Client, streamPath } from '../client/client.ts';
+import { Client, type ServerFlags } from '../client/client.ts';
+import { streamPath } from '../client/protocol.ts';
 import { CommandError } from '../command-error.ts';
 import { type Format, print, printAnswer } from './print.ts';
 
-export interface QueryFlags {
-  readonly url: string;
+export interface QueryFlags extends ServerFlags {
   readonly format: Format;
   readonly select?: readonly string[];
   readonly by?: readonly string[];
@@ -26,9 +26,9 @@ interface Listing {
 }
 
 export async function query(stream: string | undefined, flags: QueryFlags): Promise<void> {
-  const { url, format, timeZone, ...rest } = flags;
+  const { url, token, tlsCa, format, timeZone, ...rest } = flags;
   const question = { ...rest, time_zone: timeZone };
-  const client = new Client(url);
+  const client = new Client({ url, token, tlsCa });
 
   if (stream === undefined) {
     if (flags.select || flags.by || flags.where || flags.interval) {

@@ -1,6 +1,7 @@
 import type { ShorthandReply } from '@windrow/gateway/shorthand/answer-shorthand';
 import { tableOf } from '@windrow/shared/tabular/table';
-import { Client, streamPath } from '../client/client.ts';
+import { Client } from '../client/client.ts';
+import { streamPath } from '../client/protocol.ts';
 import { CommandError } from '../command-error.ts';
 import { printAnswer } from './print.ts';
 import type { QueryFlags } from './query.ts';
@@ -22,7 +23,7 @@ export async function shorthand(stream: string, tokens: readonly string[], flags
     );
   }
   const { where, from, to, timeZone, rollup, tier } = flags;
-  const reply = await new Client(flags.url).send<ShorthandReply>({
+  const reply = await new Client(flags).send<ShorthandReply>({
     method: 'POST',
     path: `${streamPath(stream)}/shorthand`,
     headers: { 'content-type': 'application/json' },

@@ -1,17 +1,17 @@
 import type { RefusedReply } from '@windrow/gateway/refused/routes';
 import { printable } from '@windrow/shared/tabular/printable';
-import { Client, streamPath } from '../client/client.ts';
+import { Client, type ServerFlags } from '../client/client.ts';
+import { streamPath } from '../client/protocol.ts';
 import { type Format, print } from '../query/print.ts';
 
 const SAMPLES_PER_REASON_MAX = 3;
 
-export interface RefusedFlags {
-  readonly url: string;
+export interface RefusedFlags extends ServerFlags {
   readonly format: Format;
 }
 
-export async function refused(stream: string, { url, format }: RefusedFlags): Promise<void> {
-  const reply = await new Client(url).send<RefusedReply>({ method: 'GET', path: `${streamPath(stream)}/refused` });
+export async function refused(stream: string, { format, ...server }: RefusedFlags): Promise<void> {
+  const reply = await new Client(server).send<RefusedReply>({ method: 'GET', path: `${streamPath(stream)}/refused` });
   if (format === 'table') process.stdout.write(`${forReading(reply).map(printable).join('\n')}\n`);
   else print(reply, { columns: ['code', 'count', 'arrived', 'message', 'event'], rows: rowsOf(reply) }, format);
   for (const note of reply.notes) process.stderr.write(`Note: ${printable(note)}\n`);

@@ -1,6 +1,7 @@
 import type { ReplayOutcome, SkipReason } from '@windrow/shared/ledger/dead-letters';
 import { printable } from '@windrow/shared/tabular/printable';
-import { Client, streamPath } from '../client/client.ts';
+import { Client, type ServerFlags } from '../client/client.ts';
+import { streamPath } from '../client/protocol.ts';
 import { counted } from '../counted.ts';
 
 const WHY_SKIPPED: Readonly<Record<SkipReason, string>> = {
@@ -11,8 +12,11 @@ const WHY_SKIPPED: Readonly<Record<SkipReason, string>> = {
   earlier_topic: 'from a topic that has been replaced',
 };
 
-export async function replay(stream: string, { url }: { readonly url: string }): Promise<void> {
-  const outcome = await new Client(url).send<ReplayOutcome>({ method: 'POST', path: `${streamPath(stream)}/replay` });
+export async function replay(stream: string, server: ServerFlags): Promise<void> {
+  const outcome = await new Client(server).send<ReplayOutcome>({
+    method: 'POST',
+    path: `${streamPath(stream)}/replay`,
+  });
   const refused = Object.entries(outcome.still_refused);
   const lines = [
     `Recovered ${counted(outcome.recovered, 'event')}.`,

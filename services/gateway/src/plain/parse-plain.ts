@@ -19,7 +19,7 @@ const list = z
   .nullish();
 const limit = z.union([z.number(), z.string().regex(/^\d+$/).transform(Number)]).pipe(z.int().min(0).max(ROWS_MAX));
 
-const PlainQuery = z.strictObject({
+export const PlainQuery = z.strictObject({
   select: list.describe(`a list of up to ${ITEMS_MAX} items, such as ["count", "avg:latency"]`),
   where: text.describe('one text in Lucene syntax'),
   by: list.describe(`a list of up to ${ITEMS_MAX} dimensions`),
