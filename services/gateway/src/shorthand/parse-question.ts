@@ -7,7 +7,7 @@ import { nest, parseTokens } from './expand.ts';
 import type { Token } from './parse-token.ts';
 
 const asInPlainQuery = z.unknown().optional();
-const SHAPE = {
+export const QUESTION_KEYS = {
   tokens: z
     .union([z.array(text), text.transform((tokens) => tokens.match(/\S+/g) ?? [])], 'must be a list of text')
     .refine(({ length }) => length > 0, 'must have a token, such as host or sum:bytes'),
@@ -30,7 +30,7 @@ export interface Question {
 
 /** Compiles the keys of a question in shorthand. Those that a plain query has too mean the same here. */
 export function parseQuestion(keys: unknown, stream: StreamSettings, nowMs: number): Question {
-  const { tokens: texts, ...shared } = readOptions('The question', keys, SHAPE);
+  const { tokens: texts, ...shared } = readOptions('The question', keys, QUESTION_KEYS);
   const { range, rollup, tier } = parsePlain(shared, nowMs);
   const zone = shared.time_zone ? { time_zone: shared.time_zone } : {};
   const tokens = parseTokens(texts).map((token) =>

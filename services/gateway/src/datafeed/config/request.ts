@@ -75,7 +75,7 @@ const JOB = z.object({
     .default({}),
 });
 
-const REQUEST = z.strictObject({
+export const FEED_REQUEST = z.strictObject({
   job: JOB,
   datafeed: DATAFEED.prefault({}),
   mode: z.enum(['check', 'preview', 'follow'], 'must be check, preview or follow').default('preview'),
@@ -88,13 +88,13 @@ export type Detector = z.output<typeof DETECTOR>;
 export type Job = z.output<typeof JOB>;
 export type Datafeed = z.output<typeof DATAFEED>;
 /** Lengths of time are in milliseconds. `written` is the datafeed as it was sent. */
-export type FeedRequest = z.output<typeof REQUEST> & { readonly written: object };
+export type FeedRequest = z.output<typeof FEED_REQUEST> & { readonly written: object };
 
 export function readRequest(json: unknown): FeedRequest {
   if (!isObject(json)) throw badDatafeed(['The body must be an object, with "job" and optionally "datafeed".']);
   // Elasticsearch lets a job carry its datafeed.
   const datafeed = json.datafeed ?? (isObject(json.job) ? json.job.datafeed_config : undefined);
-  const read = REQUEST.safeParse({ ...json, datafeed }, { reportInput: true });
+  const read = FEED_REQUEST.safeParse({ ...json, datafeed }, { reportInput: true });
   if (read.success) return { ...read.data, written: datafeed ?? {} };
   throw badDatafeed(read.error.issues.flatMap(describeIssue));
 }
