@@ -12,6 +12,7 @@ import { describeStream } from './catalog/describe-stream.ts';
 import { serveDatafeeds } from './datafeed/route.ts';
 import { elasticsearchRoutes } from './elasticsearch/routes.ts';
 import { answer } from './execute/answer.ts';
+import { serveOpenApi } from './openapi/route.ts';
 import { parsePlain } from './plain/parse-plain.ts';
 import { printPlain } from './plain/print-plain.ts';
 import { badQuery } from './query/bad-query.ts';
@@ -19,8 +20,8 @@ import { serveRefused } from './refused/routes.ts';
 import { reportRoute } from './report/report-route.ts';
 import { answerShorthand } from './shorthand/answer-shorthand.ts';
 import { sqlCloseRoute, sqlRoute } from './sql/http/sql-routes.ts';
-import { Supervisor, whileWanted } from './supervisor.ts';
-import { askForLettersOverHttp } from './workers/ask-over-http.ts';
+import { Supervisor } from './supervisor.ts';
+import { workersOverHttp } from './workers/ask-over-http.ts';
 
 const BODY_BYTES_MAX = 256 * 1024;
 const FORMAT_NAMES = ['json', ...FORMATS_BY_NAME.keys()];
@@ -39,12 +40,11 @@ interface StreamRoute {
 
 /** Adds the routes that answer questions to the context's server. */
 export function startGateway(context: ServiceContext, ports: GatewayPorts): void {
-  const { store, askWorker, askForLetters = askForLettersOverHttp } = ports;
-  const { settings } = context;
+  const { store, askWorker, askForLetters = workersOverHttp().askForLetters } = ports;
   const backend = { store, askWorker, ledger: new Ledger(store.ledger) };
-  const supervisor = new Supervisor(context.metrics);
+  const supervisor = new Supervisor(context.metrics, context.settings.limits);
 
-  const parts = { settings, backend, supervisor, nowMs: context.nowMs };
+  const parts = { backend, supervisor, nowMs: context.nowMs };
   serveElasticsearch(context, [...elasticsearchRoutes(parts), reportRoute(parts), sqlRoute(parts), sqlCloseRoute()]);
 
   context.server.register(async (scope) => {
@@ -52,27 +52,33 @@ export function startGateway(context: ServiceContext, ports: GatewayPorts): void
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => done(null, body));
 
+    serveOpenApi(scope);
     serveDatafeeds(scope, context, { backend, supervisor });
-    serveRefused(scope, settings, { ...backend, askForLetters });
+    serveRefused(scope, { ...backend, askForLetters }, supervisor);
 
-    scope.get('/v1/streams', (_request, reply) =>
-      whileWanted(reply, async (signal) => ({
+    const config = { needs: 'read' } as const;
+
+    scope.get('/v1/streams', { config }, ({ granted }, reply) =>
+      supervisor.whileWanted(reply, async (signal) => ({
         streams: await Promise.all(
-          Array.from(settings.streams.values(), (stream) => describeStream(backend, stream, signal)),
+          Array.from(granted.streams.values(), (stream) => describeStream(backend, stream, signal)),
         ),
       })),
     );
 
-    scope.get<StreamRoute>('/v1/streams/:stream', (request, reply) =>
-      whileWanted(reply, (signal) => describeStream(backend, streamNamed(settings, request.params.stream), signal)),
+    scope.get<StreamRoute>('/v1/streams/:stream', { config }, (request, reply) =>
+      supervisor.whileWanted(reply, (signal) =>
+        describeStream(backend, streamNamed(request.granted, request.params.stream), signal),
+      ),
     );
 
     scope.route<StreamRoute>({
       method: ['GET', 'POST'],
       url: '/v1/streams/:stream/query',
+      config,
       bodyLimit: BODY_BYTES_MAX,
       handler: async (request, reply) => {
-        const stream = streamNamed(settings, request.params.stream);
+        const stream = streamNamed(request.granted, request.params.stream);
         return supervisor.run(stream.name, reply, async (signal) => {
           const query = parsePlain(keysOf(request.query, request.body), context.nowMs());
           return printPlain(query, await answer(backend, stream, query, signal));
@@ -83,9 +89,10 @@ export function startGateway(context: ServiceContext, ports: GatewayPorts): void
     scope.route<StreamRoute>({
       method: ['GET', 'POST'],
       url: '/v1/streams/:stream/shorthand',
+      config,
       bodyLimit: BODY_BYTES_MAX,
       handler: async (request, reply) => {
-        const stream = streamNamed(settings, request.params.stream);
+        const stream = streamNamed(request.granted, request.params.stream);
         const { format: name = 'json', ...parameters } = request.query;
         const format = FORMATS_BY_NAME.get(Parameters.from({ format: name }).choice('format', FORMAT_NAMES)!);
         const answered = await supervisor.run(stream.name, reply, (signal) =>

@@ -1,18 +1,33 @@
 import { setMaxListeners } from 'node:events';
+import { getHeapStatistics } from 'node:v8';
+import type { Limits } from '@windrow/shared/definition/definition';
 import { RequestError } from '@windrow/shared/service/service';
 import type { FastifyReply } from 'fastify';
 import { Gauge, Histogram, type Registry } from 'prom-client';
+import { QueryMemory } from './query-memory.ts';
 
-const QUERY_TIMEOUT_MS = 60_000;
-const QUERIES_RUNNING_MAX = 128;
+type Work<Result> = (signal: AbortSignal) => Promise<Result>;
 
 /** Runs the queries of every language under the same limits, and measures them. */
 export class Supervisor {
   readonly #seconds: Histogram<'stream' | 'outcome'>;
   readonly #runningGauge: Gauge;
+  readonly #limits: Limits;
+  readonly #memory: QueryMemory;
   #running = 0;
 
-  constructor(registry: Registry) {
+  constructor(registry: Registry, limits: Limits) {
+    const memory = new QueryMemory(limits.queryBytesMax ?? getHeapStatistics().heap_size_limit / 2);
+    this.#limits = limits;
+    this.#memory = memory;
+    new Gauge({
+      name: 'windrow_query_memory_bytes',
+      help: 'An estimate of what the queries in progress hold.',
+      registers: [registry],
+      collect() {
+        this.set(memory.bytes);
+      },
+    });
     this.#seconds = new Histogram({
       name: 'windrow_query_duration_seconds',
       help: 'Time taken by queries, by outcome: answered, refused, cancelled, timed_out or failed.',
@@ -27,23 +42,18 @@ export class Supervisor {
     });
   }
 
-  async run<Result>(
-    stream: string,
-    reply: FastifyReply,
-    work: (signal: AbortSignal) => Promise<Result>,
-    timeoutMs?: number,
-  ): Promise<Result> {
+  async run<Result>(stream: string, reply: FastifyReply, work: Work<Result>, timeoutMs?: number): Promise<Result> {
     const stopTimer = this.#seconds.startTimer({ stream });
     this.#runningGauge.set(++this.#running);
     try {
-      if (this.#running > QUERIES_RUNNING_MAX) {
+      if (this.#running > this.#limits.queriesRunningMax) {
         throw new RequestError(
           429,
           'too_many_queries',
-          `${QUERIES_RUNNING_MAX} queries are running. Ask again shortly.`,
+          `${this.#limits.queriesRunningMax} queries are running. Ask again shortly, or raise limits.concurrent_queries.`,
         );
       }
-      const result = await whileWanted(reply, work, timeoutMs);
+      const result = await this.whileWanted(reply, work, timeoutMs);
       stopTimer({ outcome: 'answered' });
       return result;
     } catch (error) {
@@ -53,32 +63,36 @@ export class Supervisor {
       this.#runningGauge.set(--this.#running);
     }
   }
-}
 
-/** Aborts the work when the caller goes away or time runs out. `timeoutMs` can only shorten the time. */
-export async function whileWanted<Result>(
-  reply: FastifyReply,
-  work: (signal: AbortSignal) => Promise<Result>,
-  timeoutMs = QUERY_TIMEOUT_MS,
-): Promise<Result> {
-  const limitMs = Math.min(timeoutMs, QUERY_TIMEOUT_MS);
-  const controller = new AbortController();
-  const { signal } = controller;
-  // Every worker that is being asked listens.
-  setMaxListeners(0, signal);
-  const cancel = (): void => controller.abort(new RequestError(499, 'cancelled', 'The caller has gone.'));
-  const timer = setTimeout(() => {
-    const message = `The query took more than ${limitMs / 1000} s. Ask for a shorter range or a longer interval.`;
-    controller.abort(new RequestError(504, 'timed_out', message));
-  }, limitMs);
-  reply.raw.once('close', cancel);
-  try {
-    return await work(signal);
-  } catch (error) {
-    throw signal.aborted ? signal.reason : error;
-  } finally {
-    clearTimeout(timer);
-    reply.raw.off('close', cancel);
+  /**
+   * Aborts the work when the caller goes away, or time or memory runs out, and rejects at once, even if the work is
+   * waiting for something that cannot be aborted. `timeoutMs` can only shorten the time.
+   */
+  async whileWanted<Result>(reply: FastifyReply, work: Work<Result>, timeoutMs = Infinity): Promise<Result> {
+    const gone = (): RequestError => new RequestError(499, 'cancelled', 'The caller has gone.');
+    if (reply.raw.destroyed) throw gone();
+    const limitMs = Math.min(timeoutMs, this.#limits.queryMsMax);
+    const controller = new AbortController();
+    const { signal } = controller;
+    // Every worker that is being asked listens.
+    setMaxListeners(0, signal);
+    const cancel = (): void => controller.abort(gone());
+    const timer = setTimeout(() => {
+      const message = `The query took more than ${limitMs / 1000} s. Ask for a shorter range or a longer interval.`;
+      controller.abort(new RequestError(504, 'timed_out', message));
+    }, limitMs);
+    reply.raw.once('close', cancel);
+    this.#memory.open(controller);
+    try {
+      return await new Promise<Result>((resolve, reject) => {
+        signal.addEventListener('abort', () => reject(signal.reason));
+        work(signal).then(resolve, reject);
+      });
+    } finally {
+      clearTimeout(timer);
+      reply.raw.off('close', cancel);
+      this.#memory.close(controller);
+    }
   }
 }
 

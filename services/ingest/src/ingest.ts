@@ -1,7 +1,9 @@
 import type { Log } from '@windrow/shared/log/log';
-import { type BodyLimit, decodeBody, statedContentType, takeRawBodies } from '@windrow/shared/service/body';
+import { type BodyLimit, statedContentType, takeRawBodies } from '@windrow/shared/service/body';
+import { BodyReader } from '@windrow/shared/service/body-reader';
 import { serveElasticsearch } from '@windrow/shared/service/elasticsearch/serve';
 import { RequestError, type ServiceContext, streamNamed } from '@windrow/shared/service/service';
+import { Gauge } from 'prom-client';
 import { registerCounters } from './counters.ts';
 import { shipperRoutes } from './elasticsearch/routes.ts';
 import type { Sorted } from './sorter.ts';
@@ -27,35 +29,46 @@ export async function startIngest(context: ServiceContext, { log, withGateway = 
     Array.from(settings.streams, ([name, stream]) => [name, new StreamIntake(stream, log, nowMs)]),
   );
   const counters = registerCounters(metrics);
-  serveElasticsearch(context, shipperRoutes(context, { intakes, counters }, !withGateway));
+  const bodies = new BodyReader(settings.limits);
+  new Gauge({
+    name: 'windrow_ingest_bytes_in_flight',
+    help: 'Bytes that the requests in progress hold.',
+    registers: [metrics],
+    collect() {
+      this.set(bodies.heldBytes);
+    },
+  });
+  serveElasticsearch(context, shipperRoutes(context, { intakes, counters }, !withGateway), bodies);
 
   await server.register(async (scope) => {
     // The body shows what it is, so that curl's default content type works too.
-    takeRawBodies(scope, BODY_LIMIT);
+    takeRawBodies(scope);
+
+    const writing = { config: { needs: 'write' } } as const;
 
     scope.get<EventsRoute>(
       '/v1/streams/:stream/input',
-      async ({ params }) => intakes.get(streamNamed(settings, params.stream).name)!.inputRules,
+      writing,
+      async ({ granted, params }) => intakes.get(streamNamed(granted, params.stream).name)!.inputRules,
     );
 
-    scope.post<EventsRoute>('/v1/streams/:stream/check', async (request) => {
-      const intake = intakes.get(streamNamed(settings, request.params.stream).name)!;
-      return receiptOf(await intake.check(await decodeBody(request, BODY_LIMIT), statedContentType(request)));
+    scope.post<EventsRoute>('/v1/streams/:stream/check', writing, async (request) => {
+      const intake = intakes.get(streamNamed(request.granted, request.params.stream).name)!;
+      return bodies.read(request, BODY_LIMIT, async (body) =>
+        receiptOf(await intake.check(body, statedContentType(request))),
+      );
     });
 
-    scope.post<EventsRoute>('/v1/streams/:stream/events', async (request, reply) => {
-      const stream = streamNamed(settings, request.params.stream).name;
+    scope.post<EventsRoute>('/v1/streams/:stream/events', writing, async (request, reply) => {
+      const stream = streamNamed(request.granted, request.params.stream).name;
       const wait = parseWait(request.query);
-      const body = await decodeBody(request, BODY_LIMIT);
       const intake = intakes.get(stream)!;
-      const sorted = await intake.take(
-        body,
-        request.headers['idempotency-key']?.toString(),
-        statedContentType(request),
-      );
-
-      counters.countTaken(stream, sorted, body.length);
-      const outcome = receiptOf(sorted);
+      const key = request.headers['idempotency-key']?.toString();
+      const outcome = await bodies.read(request, BODY_LIMIT, async (body, hold) => {
+        const sorted = await intake.take(body, key, statedContentType(request), hold);
+        counters.countTaken(stream, sorted, body.length);
+        return receiptOf(sorted);
+      });
       if (!wait || (await intake.untilQueryable(AbortSignal.timeout(WAIT_MS_MAX)))) return outcome;
       return reply.status(202).send({ ...outcome, queryable: false });
     });

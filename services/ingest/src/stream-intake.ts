@@ -4,6 +4,7 @@ import type { InputRules } from '@windrow/shared/input/input';
 import { inputRulesOf } from '@windrow/shared/input/stream-rules';
 import { type Log, LogError, type Topic } from '@windrow/shared/log/log';
 import { untilRead } from '@windrow/shared/log/until-read';
+import type { Hold } from '@windrow/shared/service/body-reader';
 import { readBody } from './read-body.ts';
 import { type Lines, type Sorted, Sorter } from './sorter.ts';
 
@@ -30,8 +31,11 @@ export class StreamIntake {
   }
 
   /** Resolves once the body's events, and its refusals, are durable. */
-  async take(body: Buffer, idempotencyKey: string | undefined, contentType?: string): Promise<Sorted> {
-    return this.#take(await readBody(body, contentType, this.inputRules), idempotencyKey, body);
+  async take(body: Buffer, idempotencyKey: string | undefined, contentType?: string, hold?: Hold): Promise<Sorted> {
+    const lines = await readBody(body, contentType, this.inputRules);
+    // A table grows as it becomes JSON.
+    hold?.(Math.max(0, lines.bytes.length - body.length));
+    return this.#take(lines, idempotencyKey, body);
   }
 
   /** What `take` would make of the body. Nothing is written. */

@@ -141,10 +141,39 @@ export interface StreamSettings {
   readonly rollups: readonly RollupSettings[];
 }
 
+/** The limits that depend on the machine. Each applies to one process. */
+export interface Limits {
+  readonly queryMsMax: number;
+  readonly queriesRunningMax: number;
+  /** For all running queries together. `undefined` means half of the heap. */
+  readonly queryBytesMax: number | undefined;
+  readonly bytesInFlightMax: number;
+  readonly bodyPauseMsMax: number;
+}
+
+export interface TokenSettings {
+  readonly name: string;
+  readonly token: string;
+  /** Names of streams, in which `*` is any text. */
+  readonly read: readonly string[];
+  readonly write: readonly string[];
+  readonly monitor: boolean;
+}
+
+export interface AuthSettings {
+  readonly tokens: readonly TokenSettings[];
+  /** With which gateways ask workers. */
+  readonly serviceToken: string | undefined;
+}
+
 export interface Settings {
   /** Starts the name of every index, consumer group and default topic. */
   readonly prefix: string;
   readonly streams: ReadonlyMap<string, StreamSettings>;
+  /** `undefined` is as `none`, but only for a service that listens on loopback. */
+  readonly auth: AuthSettings | 'none' | undefined;
+  readonly http: { readonly corsOrigins: readonly string[]; readonly hosts: readonly string[] };
+  readonly limits: Limits;
   /** Limits of the embedded log, per partition. */
   readonly log: { readonly ageMsMax: number; readonly bytesMax: number };
   /** For the indices that Windrow creates. `undefined` replicas means one where the cluster has room for it. */

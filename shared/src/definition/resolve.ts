@@ -1,4 +1,5 @@
 import { parseDuration } from '../time/duration.ts';
+import { resolveAuth } from './auth.ts';
 import { checksOf } from './checks.ts';
 import type { Check, RollupDefinition, Settings, StreamSettings } from './definition.ts';
 import { inputsOf } from './derivations.ts';
@@ -31,7 +32,16 @@ export function resolveSettings(written: WrittenSettings, source: Source, remove
   checkIndices(streams, source);
   return {
     prefix: written.prefix,
+    auth: resolveAuth(written, source),
+    http: { corsOrigins: written.http.cors_origins, hosts: written.http.hosts },
     streams: new Map(streams.map((stream) => [stream.name, stream])),
+    limits: {
+      queryMsMax: parseDuration(written.limits.query_time)!,
+      queriesRunningMax: written.limits.concurrent_queries,
+      queryBytesMax: written.limits.query_memory,
+      bytesInFlightMax: written.limits.bytes_in_flight,
+      bodyPauseMsMax: parseDuration(written.limits.body_pause)!,
+    },
     log: { ageMsMax: parseDuration(written.log.max_age)!, bytesMax: written.log.max_size },
     store: { shards: written.store.shards, replicas: written.store.replicas },
   };

@@ -1,7 +1,8 @@
 import { IANAZone } from 'luxon';
 import { z } from 'zod';
-import { DURATION_PATTERN } from '../time/duration.ts';
+import { DURATION_PATTERN, parseDuration } from '../time/duration.ts';
 import { checkTimeFormat } from '../time/pattern.ts';
+import { authSchema, httpSchema } from './access-schema.ts';
 import { inputSchema } from './input-schema.ts';
 import { quote } from './mistake.ts';
 
@@ -41,6 +42,13 @@ function whole(least: number, most: number) {
 }
 
 const duration = matching(DURATION_PATTERN, 'a duration', 'Write a whole number and ms, s, m, h or d, such as 30d.');
+const timeLimit = duration.refine(
+  (text) => {
+    const lengthMs = parseDuration(text);
+    return lengthMs === undefined || (lengthMs > 0 && lengthMs <= 86_400_000);
+  },
+  not('a time limit', 'Write one from 1ms to 1d.'),
+);
 const size = matching(SIZE_PATTERN, 'a size', 'Write a number and a unit, such as 500MB or 2GiB.').transform((text) => {
   const [, amount, unit] = SIZE_PATTERN.exec(text)!;
   return Math.round(Number(amount) * UNIT_BYTES[unit as keyof typeof UNIT_BYTES]);
@@ -192,6 +200,18 @@ export const settingsSchema = z
       })
       .prefault({})
       .describe('For the indices that Windrow creates in Elasticsearch.'),
+    limits: z
+      .strictObject({
+        query_time: timeLimit.default('60s').describe('How long a query may run.'),
+        concurrent_queries: whole(1, 100_000).default(128).describe('How many queries may run at once.'),
+        query_memory: size.optional().describe('What running queries may hold together. By default, half of the heap.'),
+        bytes_in_flight: size.prefault('256MiB').describe('What the bodies of requests in progress may hold together.'),
+        body_pause: timeLimit.default('30s').describe('How long a sender may pause in the middle of a body.'),
+      })
+      .prefault({})
+      .describe('The limits that depend on the machine. Each applies to one process.'),
+    auth: authSchema,
+    http: httpSchema,
     streams: named(stream, 'there is no stream. Add one, with its rollups.').describe('The flows of events, by name.'),
   })
   .meta({ title: 'Windrow settings' });

@@ -4,6 +4,7 @@ import { StoreError } from '../store/store.ts';
 import { RequestError } from './service.ts';
 
 const RETRY_AFTER_SECONDS = 1;
+const CHALLENGES = ['Basic realm="windrow", charset="UTF-8"', 'Bearer realm="windrow"', 'ApiKey'];
 
 /** What the caller is told of anything that was thrown. A fault of Windrow's own goes to the log instead. */
 export function failureOf(error: unknown, logger: Logger, route: string | undefined): RequestError {
@@ -12,7 +13,10 @@ export function failureOf(error: unknown, logger: Logger, route: string | undefi
   return failure;
 }
 
-export function failureHeaders({ status }: RequestError): Record<string, number> {
+export function failureHeaders({ status }: RequestError): Record<string, number | string | string[]> {
+  if (status === 401) return { 'www-authenticate': CHALLENGES };
+  // The rest of a stalled body is not waited for.
+  if (status === 408) return { connection: 'close' };
   return status === 429 || status === 503 ? { 'retry-after': RETRY_AFTER_SECONDS } : {};
 }
 

@@ -2,37 +2,59 @@ import { maxHeaderSize } from 'node:http';
 import Fastify, { type FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
+import type { Settings } from '../definition/definition.ts';
+import { guardRoutes } from './access/guard.ts';
 import { failureHeaders, failureOf } from './failure.ts';
-import { RequestError } from './service.ts';
+import { type Granted, RequestError } from './service.ts';
+
+/** For a whole request to arrive, so that one that trickles in does not hold its bytes for ever. */
+const ARRIVAL_MS_MAX = 600_000;
+
+const REASON_WITHHELD = 'The service is not ready. Its log says why, as does /readyz to a token with monitor: true.';
+
+/** A certificate and its key, in PEM. */
+export interface Identity {
+  readonly cert: string;
+  readonly key: string;
+}
 
 export interface ServerOptions {
+  readonly settings: Settings;
+  /** With it, the server speaks HTTPS. */
+  readonly identity?: Identity | undefined;
   readonly metrics: Registry;
   readonly logger: Logger;
   /** Rejects with the reason while the process cannot do its job. */
   readonly ready: () => Promise<unknown>;
 }
 
-/** The HTTP server that every service starts from: probes, metrics and one shape of error. */
-export function createServer({ metrics, logger, ready }: ServerOptions): FastifyInstance {
+/** The HTTP server that every service starts from: the guard, probes, metrics and one shape of error. */
+export function createServer({ settings, identity, metrics, logger, ready }: ServerOptions): FastifyInstance {
   const server = Fastify({
+    https: identity ?? null,
     forceCloseConnections: 'idle',
+    requestTimeout: ARRIVAL_MS_MAX,
     // One part of a path can be a long list of indices.
     routerOptions: { maxParamLength: maxHeaderSize, ignoreTrailingSlash: true },
   });
-  server.decorate('whyNotReady', () =>
+  guardRoutes(server, settings);
+  server.decorate('whyNotReady', ({ monitors }: Granted) =>
     ready().then(
       () => null,
-      (error: Error) => error.message,
+      // A reason can name any stream.
+      (error: Error) => (monitors ? error.message : REASON_WITHHELD),
     ),
   );
 
-  server.get('/healthz', async () => ({ status: 'alive' }));
-  server.get('/readyz', async () => {
-    const reason = await server.whyNotReady();
+  server.get('/healthz', { config: { needs: 'nothing' } }, async () => ({ status: 'alive' }));
+  server.get('/readyz', { config: { needs: 'nothing' } }, async ({ granted }) => {
+    const reason = await server.whyNotReady(granted);
     if (reason !== null) throw new RequestError(503, 'not_ready', reason);
     return { status: 'ready' };
   });
-  server.get('/metrics', async (_request, reply) => reply.type(metrics.contentType).send(await metrics.metrics()));
+  server.get('/metrics', { config: { needs: 'monitor' } }, async (_request, reply) =>
+    reply.type(metrics.contentType).send(await metrics.metrics()),
+  );
 
   server.setNotFoundHandler((request) => {
     throw new RequestError(404, 'unknown_route', `This service has no route ${request.method} ${request.url}.`);

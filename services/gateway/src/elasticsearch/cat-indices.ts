@@ -1,8 +1,8 @@
 import { type Parameters, wrongValue } from '@windrow/shared/service/elasticsearch/parameters';
 import { matchesPattern } from '@windrow/shared/service/elasticsearch/patterns';
 import type { Call, Route } from '@windrow/shared/service/elasticsearch/route';
-import { describeStream, type StreamDescription } from '../catalog/describe-stream.ts';
-import { whileWanted } from '../supervisor.ts';
+import { describeStream } from '../catalog/describe-stream.ts';
+import type { StreamDescription } from '../catalog/stream-description.ts';
 import type { GatewayParts } from './gateway-parts.ts';
 import { type Index, resolveIndices } from './indices.ts';
 
@@ -32,6 +32,7 @@ const COLUMNS: readonly Column[] = [
 export function catIndicesRoute(parts: GatewayParts): Route {
   return {
     name: '_cat/indices',
+    needs: 'read',
     methods: ['GET'],
     paths: ['/_cat/indices', '/_cat/indices/:index'],
     parameters: ['v', 'h', 's', 'expand_wildcards', 'bytes', 'time', 'local', 'master_timeout'],
@@ -40,15 +41,18 @@ export function catIndicesRoute(parts: GatewayParts): Route {
   };
 }
 
-async function listIndices({ settings, backend }: GatewayParts, { path, parameters, reply }: Call): Promise<Row[]> {
+async function listIndices(
+  { backend, supervisor }: GatewayParts,
+  { granted, path, parameters, reply }: Call,
+): Promise<Row[]> {
   const shown = shownColumns(parameters);
   const order = parameters.list('s').map((item) => ({
     column: columnNamed(item.replace(/:(asc|desc)$/, ''), 's'),
     sign: item.endsWith(':desc') ? -1 : 1,
   }));
-  const indices = resolveIndices(settings, path.index, parameters);
+  const indices = resolveIndices(granted, path.index, parameters);
   const streams = [...new Set(indices.map(({ stream }) => stream))];
-  const described = await whileWanted(reply, (signal) =>
+  const described = await supervisor.whileWanted(reply, (signal) =>
     Promise.all(streams.map((stream) => describeStream(backend, stream, signal))),
   );
   const cell = (column: Column, index: Index): Value => column.value(index, described[streams.indexOf(index.stream)]!);

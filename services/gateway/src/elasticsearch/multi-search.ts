@@ -2,7 +2,6 @@ import { Parameters } from '@windrow/shared/service/elasticsearch/parameters';
 import type { Call, Route } from '@windrow/shared/service/elasticsearch/route';
 import { RequestError } from '@windrow/shared/service/service';
 import { concurrently } from '../execute/concurrently.ts';
-import { whileWanted } from '../supervisor.ts';
 import type { GatewayParts } from './gateway-parts.ts';
 import { parseObject } from './json-body.ts';
 import { type SearchRequest, searcher } from './run-search.ts';
@@ -16,6 +15,7 @@ type Item = readonly [header: string, body: string];
 export function multiSearchRoute(parts: GatewayParts): Route {
   return {
     name: '_msearch',
+    needs: 'read',
     methods: ['GET', 'POST'],
     paths: ['/_msearch', '/:index/_msearch'],
     parameters: [...TARGET_PARAMETERS, ...PRINT_PARAMETERS, 'max_concurrent_searches'],
@@ -38,9 +38,15 @@ async function multiSearch(parts: GatewayParts, call: Call): Promise<object> {
     }
   });
   // Once time is up or the caller has gone, the searches that have not started fail for that reason.
-  const unstarted = await whileWanted(call.reply, (signal) => concurrently(tasks, runningMax, signal)).catch(
-    call.printFailure,
-  );
+  let started: Promise<void> | undefined;
+  const unstarted = await parts.supervisor
+    .whileWanted(call.reply, (signal) => {
+      started = concurrently(tasks, runningMax, signal);
+      return started;
+    })
+    .catch(call.printFailure);
+  // Those that have started have their own time.
+  await started?.catch(() => {});
   return { took: Math.round(performance.now() - startMs), responses: responses.map((each) => each ?? unstarted) };
 }
 

@@ -9,6 +9,7 @@ import { isOutdated, planQuery } from '../plan/planner.ts';
 import { resultTypeOf } from '../plan/sources.ts';
 import type { CellQuery } from '../query/cell-query.ts';
 import type { GroupBy } from '../query/query.ts';
+import { shareOf } from '../query-memory.ts';
 import type { Cells } from './cell.ts';
 import type { EntryTable } from './entry-table.ts';
 import { evaluate } from './evaluate.ts';
@@ -39,6 +40,7 @@ export async function runQuery<Filled extends EntryTable>(
   for (let attempt = 0; attempt < ATTEMPTS_MAX; attempt++) {
     const plan = await planQuery(query, rollups, backend.askWorker, signal);
     const table = newTable(plan.frame);
+    table.book.chargeTo(shareOf(signal));
     const { overflowEvents } = await evaluate(backend.store, plan, table, signal);
     // A store cannot tell a dropped period from an empty one, but the ledger changes before anything is dropped.
     rollups = await readRollups(backend.ledger, stream);

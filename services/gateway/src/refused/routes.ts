@@ -1,4 +1,4 @@
-import type { Settings, StreamSettings } from '@windrow/shared/definition/definition';
+import type { StreamSettings } from '@windrow/shared/definition/definition';
 import type { AskForLetters, LettersReplies, RefusedSample } from '@windrow/shared/ledger/dead-letters';
 import type { Ledger } from '@windrow/shared/ledger/ledger';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
@@ -6,7 +6,7 @@ import { RequestError, streamNamed } from '@windrow/shared/service/service';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { describeStream } from '../catalog/describe-stream.ts';
 import { readRollups } from '../catalog/rollup-state.ts';
-import { whileWanted } from '../supervisor.ts';
+import type { Supervisor } from '../supervisor.ts';
 
 const SAMPLE_TIMEOUT_MS = 10_000;
 
@@ -31,16 +31,16 @@ interface Route {
 }
 
 /** The counts come from the ledger. The dead letters lie in the log, so for those a worker is asked. */
-export function serveRefused(scope: FastifyInstance, settings: Settings, backend: Backend): void {
-  const streamOf = ({ params, query, body }: FastifyRequest<Route>): StreamSettings => {
-    if (Object.keys(query).length === 0 && !body) return streamNamed(settings, params.stream);
+export function serveRefused(scope: FastifyInstance, backend: Backend, supervisor: Supervisor): void {
+  const streamOf = ({ granted, params, query, body }: FastifyRequest<Route>): StreamSettings => {
+    if (Object.keys(query).length === 0 && !body) return streamNamed(granted, params.stream);
     throw new RequestError(400, 'bad_parameter', 'This route takes no parameters and no body. Leave them out.');
   };
-  scope.get<Route>('/v1/streams/:stream/refused', (request, reply) =>
-    whileWanted(reply, (signal) => describeRefused(backend, streamOf(request), signal)),
+  scope.get<Route>('/v1/streams/:stream/refused', { config: { needs: 'read' } }, (request, reply) =>
+    supervisor.whileWanted(reply, (signal) => describeRefused(backend, streamOf(request), signal)),
   );
-  scope.post<Route>('/v1/streams/:stream/replay', (request, reply) =>
-    whileWanted(reply, (signal) => askAnyWorker(backend, streamOf(request), 'replay', signal)),
+  scope.post<Route>('/v1/streams/:stream/replay', { config: { needs: 'write' } }, (request, reply) =>
+    supervisor.whileWanted(reply, (signal) => askAnyWorker(backend, streamOf(request), 'replay', signal)),
   );
 }
 

@@ -2,6 +2,7 @@ import { RequestError } from '@windrow/shared/service/service';
 import type { Summary } from '@windrow/shared/summaries/summary';
 import type { Source } from '../plan/sources.ts';
 import type { Figure, Metric } from '../query/metric.ts';
+import { type Share, VALUE_BYTES } from '../query-memory.ts';
 import { layOutTallies, type TallyLayout } from './tallies.ts';
 import type { Tally } from './tally.ts';
 
@@ -30,6 +31,7 @@ export class TallyBook {
   readonly #metrics: readonly Metric[];
   readonly #limits: Limits;
   #values = 0;
+  #share: Share | undefined;
   #sketchBytes = 0;
 
   constructor(metrics: readonly Metric[], limits: Limits) {
@@ -38,10 +40,16 @@ export class TallyBook {
     this.#limits = limits;
   }
 
+  /** From now on, what it holds also counts against the memory that all queries have in common. */
+  chargeTo(share: Share): void {
+    this.#share = share;
+  }
+
   readonly hold = (values = 1): void => {
     const { valuesMax } = this.#limits;
     this.#values += values;
     if (this.#values > valuesMax) throw tooManyRows(`The query has to hold more than ${valuesMax} values. Ask`);
+    this.#share?.add(Math.ceil(values * VALUE_BYTES));
   };
 
   newEntry(): Entry {
@@ -65,6 +73,7 @@ export class TallyBook {
     const { sketchBytesMax } = this.#limits;
     const bytes = entry.tallies.reduce((total, { sketch }) => total + (sketch?.bytes ?? 0), 0);
     this.#sketchBytes += bytes - entry.sketchBytes;
+    this.#share?.add(bytes - entry.sketchBytes);
     entry.sketchBytes = bytes;
     if (this.#sketchBytes > sketchBytesMax) {
       throw tooManyRows(`The query has to hold more than ${sketchBytesMax / 2 ** 20} MiB of sketches. Ask`);

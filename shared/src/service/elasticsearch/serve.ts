@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { type BodyLimit, decodeBody, takeRawBodies } from '../body.ts';
+import { type BodyLimit, takeRawBodies } from '../body.ts';
+import { BodyReader } from '../body-reader.ts';
 import { failureHeaders, failureOf } from '../failure.ts';
 import { RequestError, type ServiceContext } from '../service.ts';
 import { clusterRoutes } from './cluster-routes.ts';
@@ -17,7 +18,11 @@ const BODY_LIMIT: BodyLimit = { bytesMax: 2 ** 20, remedy: 'Ask for less in one 
 const namesByServer = new WeakMap<FastifyInstance, string[]>();
 
 /** Adds routes that speak Elasticsearch's dialect. The first call on a server also adds those of the whole cluster. */
-export function serveElasticsearch(context: ServiceContext, routes: readonly Route[]): void {
+export function serveElasticsearch(
+  context: ServiceContext,
+  routes: readonly Route[],
+  bodies: BodyReader = new BodyReader(context.settings.limits),
+): void {
   const { server } = context;
   const names = namesByServer.get(server) ?? [];
   if (!namesByServer.has(server)) {
@@ -31,12 +36,16 @@ export function serveElasticsearch(context: ServiceContext, routes: readonly Rou
     dialect.setErrorHandler((error, request, reply) => sendFailure(context, request, reply, error));
     for (const route of routes) {
       dialect.register(async (scope) => {
-        takeRawBodies(scope, route.bodyLimit ?? BODY_LIMIT);
+        takeRawBodies(scope);
         for (const url of route.paths) {
           scope.route({
             method: [...route.methods],
             url,
-            handler: (...exchange) => handle(context, route, ...exchange),
+            config: { needs: route.needs },
+            handler: (request, reply) =>
+              bodies.read(request, route.bodyLimit ?? BODY_LIMIT, (body) =>
+                handle(context, route, request, reply, body),
+              ),
           });
         }
       });
@@ -49,6 +58,7 @@ async function handle(
   route: Route,
   request: FastifyRequest,
   reply: FastifyReply,
+  body: Buffer,
 ): Promise<FastifyReply> {
   const { accept } = request.headers;
   const parameters = parametersOf(request).allowOnly([...route.parameters, ...COMMON_PARAMETERS], route.name);
@@ -56,9 +66,10 @@ async function handle(
   const filter = filterPath(parameters.list('filter_path'));
   const warnings = new Set<string>();
   const answer = await route.answer({
+    granted: request.granted,
     path: request.params as Record<string, string>,
     parameters,
-    body: await decodeBody(request, route.bodyLimit ?? BODY_LIMIT),
+    body,
     reply,
     warn: (text) => warnings.add(text),
     printFailure: (error) => printError(failureOf(error, logger, request.routeOptions.url)),
@@ -77,7 +88,7 @@ function refuseOtherRoutes(context: ServiceContext, served: readonly string[]): 
     if (!request.is404) return;
     const [path = ''] = request.url.split('?', 1);
     const [, first = '', second = ''] = path.split('/', 3);
-    const byPath = first.startsWith('_') || second.startsWith('_') || context.settings.streams.has(first);
+    const byPath = first.startsWith('_') || second.startsWith('_') || request.granted.streams.has(first);
     if (!byPath && !request.headers.accept?.includes('vnd.elasticsearch')) return;
     const message = `Windrow does not serve ${request.method} ${path}. Of Elasticsearch's API, this service has: ${served.join(', ')}.`;
     return sendFailure(context, request, reply, new RequestError(400, 'unknown_route', message));

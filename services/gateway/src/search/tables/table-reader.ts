@@ -7,6 +7,7 @@ import type { Explanation } from '../../execute/explain.ts';
 import { readCells } from '../../execute/read-cells.ts';
 import type { CellQuery } from '../../query/cell-query.ts';
 import type { Metric } from '../../query/metric.ts';
+import { shareOf } from '../../query-memory.ts';
 import { parseBuckets } from '../../time/buckets.ts';
 import type { Clock } from '../../time/date-math.ts';
 import { clip, floorTo, isEmpty, joinSpans, totalMs, windowsOver } from '../../time/ranges.ts';
@@ -101,10 +102,18 @@ export class TableReader {
     });
   }
 
-  #read(wanted: Pick<CellQuery, 'range' | 'buckets' | 'by' | 'conditions' | 'metrics'>): Promise<Cells> {
+  async #read(wanted: Pick<CellQuery, 'range' | 'buckets' | 'by' | 'conditions' | 'metrics'>): Promise<Cells> {
     const { stream, rollup, tier } = this.#table;
     const query = { ...wanted, where: this.#filter.where, clock: this.#clock, rollup, tier };
-    return readCells(this.#context.backend, stream, query, this.#context.signal);
+    const { backend, signal } = this.#context;
+    const share = shareOf(signal);
+    const bytesBefore = share.bytes;
+    try {
+      return await readCells(backend, stream, query, signal);
+    } finally {
+      // A slice is let go before the next is read.
+      share.add(bytesBefore - share.bytes);
+    }
   }
 
   #rowsOf(cells: Cells): TableRow[] {

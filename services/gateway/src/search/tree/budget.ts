@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { RequestError } from '@windrow/shared/service/service';
+import { shareOf, VALUE_BYTES } from '../../query-memory.ts';
 import { placeOf } from '../options.ts';
 import type { Node } from './aggregation.ts';
 
@@ -35,6 +36,7 @@ export class Budget {
     }
     this.#results += node.children.length;
     this.#placements += cells;
+    shareOf(this.#signal).add((1 + node.children.length) * VALUE_BYTES);
     if (this.#results > RESULTS_MAX) throw tooMuch('too_many_buckets', node, `have more than ${RESULTS_MAX} results`);
     if (this.#placements > PLACEMENTS_MAX) {
       throw tooMuch('too_many_rows', node, `put more than ${PLACEMENTS_MAX} groups of events into buckets`);

@@ -3,6 +3,7 @@ import type { Expression } from '@windrow/shared/expression/tree';
 import { finestWindowMs } from '../../catalog/stream-fields.ts';
 import type { Cell } from '../../execute/cell.ts';
 import { allOf, type Condition } from '../../query/condition.ts';
+import { type Share, VALUE_BYTES } from '../../query-memory.ts';
 import type { Needs } from '../../search/tree/aggregation.ts';
 import { tooManyRows } from '../../tally/tally-book.ts';
 import type { SqlValue } from '../result.ts';
@@ -90,6 +91,7 @@ export async function groupCells(
   tests: readonly CellTerm[],
   keys: readonly CellTerm[],
   pause: () => Promise<void>,
+  share: Share,
 ): Promise<Group[]> {
   const groups = new Map<string, Group>(keys.length === 0 ? [['[]', { key: [], cells: [] }]] : []);
   let placements = 0;
@@ -98,6 +100,7 @@ export async function groupCells(
     if (!tests.every((test) => test.valuesOf(cell).includes(true))) continue;
     for (const key of combinations(keys.map((term) => [...new Set(term.valuesOf(cell))]))) {
       const name = JSON.stringify(key);
+      if (!groups.has(name)) share.add((1 + key.length) * VALUE_BYTES);
       (groups.get(name) ?? groups.set(name, { key, cells: [] }).get(name)!).cells.push(cell);
       if (groups.size > GROUPS_MAX || ++placements > PLACEMENTS_MAX) {
         throw tooManyRows(`The statement has over ${GROUPS_MAX} groups, or ${PLACEMENTS_MAX} parts of groups. Ask`);

@@ -1,6 +1,7 @@
 import type { StreamSettings } from '@windrow/shared/definition/definition';
 import { ExpressionError, show } from '@windrow/shared/expression/errors';
 import { ALWAYS, allOf } from '../../query/condition.ts';
+import { shareOf } from '../../query-memory.ts';
 import { parseQuery } from '../../search/dsl/parse-query.ts';
 import { Readings } from '../../search/readings.ts';
 import type { SearchPlan } from '../../search/reply.ts';
@@ -85,7 +86,7 @@ export async function runSelect(
   const known = source.all.filter(({ overflow }) => !(overflow && dropsOverflow));
   const budget = new Budget(context.signal);
   const rows: SqlRow[] = [];
-  for (const { key, cells } of await groupCells(known, tests, keys, () => budget.pause())) {
+  for (const { key, cells } of await groupCells(known, tests, keys, () => budget.pause(), shareOf(context.signal))) {
     await budget.pause();
     const row = rowOf({
       key,
