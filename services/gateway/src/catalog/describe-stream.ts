@@ -1,62 +1,11 @@
-import type {
-  FieldDefinition,
-  FieldType,
-  SketchDefinition,
-  StreamSettings,
-} from '@windrow/shared/definition/definition';
+import type { SketchDefinition, StreamSettings } from '@windrow/shared/definition/definition';
 import type { Ledger } from '@windrow/shared/ledger/ledger';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { joinSpans } from '../time/ranges.ts';
 import { readOpenWindows } from '../workers/open-windows.ts';
 import { freshnessOf } from './freshness.ts';
 import { currentEpoch, documentsIn, type RollupState, readRollups, spanOf, wholeFirst } from './rollup-state.ts';
-
-type FieldDescription = Pick<FieldDefinition<FieldType>, 'name' | 'type'>;
-
-interface Holdings {
-  /** Every event that was ever summarised, whatever retention has removed since. */
-  readonly events: number;
-  readonly span: { readonly first: string; readonly last: string } | null;
-  readonly freshness: {
-    readonly complete: boolean;
-    readonly complete_until: string | null;
-    readonly lag_records: number;
-    readonly last_event: string | null;
-    readonly notes: readonly string[];
-  };
-}
-
-export interface RollupDescription extends Holdings {
-  readonly name: string;
-  /** If not `null`, the rollup holds only the events for which this is true. */
-  readonly where: string | null;
-  readonly dimensions: readonly FieldDescription[];
-  readonly measures: readonly FieldDescription[];
-  readonly percentiles: readonly FieldDescription[];
-  readonly moments: readonly FieldDescription[];
-  readonly distinct: readonly FieldDescription[];
-  readonly first_last: readonly (FieldDescription & { readonly by: string })[];
-  readonly bands: readonly ({ readonly name: string } & (
-    | { readonly edges: readonly number[] }
-    | { readonly step: number }
-  ))[];
-  readonly geo: readonly { readonly name: string; readonly precision: number }[];
-  readonly tiers: readonly {
-    readonly name: string;
-    readonly retention_ms: number | null;
-    readonly documents: number;
-  }[];
-}
-
-/** The stream's own figures are those of its first rollup without a `where`, since all such take and refuse the same events. */
-export interface StreamDescription extends Holdings {
-  readonly name: string;
-  readonly time_field: string;
-  /** Not `null` if every rollup has a `where`, so that the figures are of the events for which this one is true. */
-  readonly where: string | null;
-  readonly refused: Readonly<Record<string, number>>;
-  readonly rollups: readonly RollupDescription[];
-}
+import type { FieldDescription, Holdings, RollupDescription, StreamDescription } from './stream-description.ts';
 
 export async function describeStream(
   { ledger, askWorker }: { readonly ledger: Ledger; readonly askWorker: AskWorker },
