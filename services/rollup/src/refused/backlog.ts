@@ -3,11 +3,11 @@ import type { SkipReason } from '@windrow/shared/ledger/dead-letters';
 import { Ledger } from '@windrow/shared/ledger/ledger';
 import { LEDGER_FORMAT, type Place, type ReplayRecord, type StreamRecord } from '@windrow/shared/ledger/records';
 import type { Bounds, Log, Topic } from '@windrow/shared/log/log';
+import { readRecords } from '@windrow/shared/log/read-records';
 import { RequestError } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
 import { isSameTopic } from '../registration.ts';
 import { type DeadLetter, isAfter, isLetter, parseRefused } from './letter.ts';
-import { readRecords } from './read-records.ts';
 
 export interface LettersTarget {
   readonly stream: StreamSettings;

@@ -1,7 +1,7 @@
 import { asLines } from '@windrow/shared/events/json-splitter';
 import { REFUSED_HEADER, REPLAY_HEADER } from '@windrow/shared/log/envelope';
 import type { Bounds, Log } from '@windrow/shared/log/log';
-import { readRecords } from './read-records.ts';
+import { readRecords } from '@windrow/shared/log/read-records';
 
 const EVENTS_MAX = 4000;
 const SPOTS_PER_PARTITION = 4;

@@ -7,6 +7,15 @@ import type { Observer } from '../partition/surroundings.ts';
 
 /** A fault that lasts is logged once in this time, and counted each time. */
 const LOG_GAP_MS = 30_000;
+/** These start at zero, since Prometheus sees no increase in a series that first appears at one. */
+const ALERTED_FAULTS = [
+  'lost_offsets',
+  'newer_format',
+  'topic_recreated',
+  'store_blocked',
+  'store_refused',
+  'dead_letters_dropped',
+];
 
 export interface PartitionGauges {
   readonly stream: string;
@@ -72,6 +81,7 @@ export class Reporter implements Observer {
     this.#metrics = metrics;
     this.#logger = logger.child({ stream });
     this.#nowMs = nowMs;
+    for (const kind of ALERTED_FAULTS) metrics.faults.inc({ stream, kind }, 0);
   }
 
   read(rollup: string, events: number, duplicates: number): void {

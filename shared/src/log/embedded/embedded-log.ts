@@ -11,7 +11,7 @@ import {
   RECORD_BYTES_MAX,
   type Topic,
 } from '../log.ts';
-import { diskFailure } from './disk-failure.ts';
+import { diskFailure, type OnDiskFault } from './disk-failure.ts';
 import { makeFolder, replaceFile } from './durable-files.ts';
 import { EmbeddedReader } from './embedded-reader.ts';
 import { EmbeddedTopic } from './embedded-topic.ts';
@@ -28,6 +28,7 @@ export interface EmbeddedLogOptions {
   /** For each partition. */
   readonly bytesMax: number;
   readonly logger: Logger;
+  readonly onFault?: OnDiskFault;
   readonly nowMs?: () => number;
 }
 
@@ -138,7 +139,7 @@ class EmbeddedLog implements Log {
 
   #onDisk<Result>(task: () => Promise<Result>): Promise<Result> {
     return this.#turns.take(task).catch((error) => {
-      throw diskFailure(this.#folder, error);
+      throw diskFailure(this.#folder, error, this.#settings.onFault);
     });
   }
 

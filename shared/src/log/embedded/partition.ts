@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { AppendQueue } from '../append-queue.ts';
 import { type Bounds, LogError, type LogRecord } from '../log.ts';
-import { diskFailure } from './disk-failure.ts';
+import { diskFailure, type OnDiskFault } from './disk-failure.ts';
 import { makeFolder, syncFolder } from './durable-files.ts';
 import { DamagedLogError } from './format.ts';
 import { SEGMENT_NAME, Segment } from './segment.ts';
@@ -19,6 +19,7 @@ export interface PartitionSettings {
   readonly ageMsMax: number;
   readonly bytesMax: number;
   readonly logger: Logger;
+  readonly onFault?: OnDiskFault;
   readonly nowMs: () => number;
 }
 
@@ -55,7 +56,7 @@ export class Partition {
     const names = (await readdir(folder)).filter((name) => SEGMENT_NAME.test(name)).sort();
     const last = names.pop();
     if (!last) throw new DamagedLogError(folder, 'it holds no segment');
-    const segments = [await Segment.recoverLast(join(folder, last), settings.logger)];
+    const segments = [await Segment.recoverLast(join(folder, last), settings.logger, settings.onFault)];
     for (const name of names.reverse()) segments.unshift(await Segment.openSealed(join(folder, name), segments[0]!));
     await syncFolder(folder);
     return new Partition(folder, segments, neededOffset, settings);
@@ -113,7 +114,7 @@ export class Partition {
       this.failing = false;
     } catch (error) {
       this.failing = true;
-      throw diskFailure(this.folder, error);
+      throw diskFailure(this.folder, error, this.#settings.onFault);
     }
     this.events.emit('change');
   }

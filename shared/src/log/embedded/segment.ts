@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import type { Logger } from 'pino';
 import type { BatchBuilder } from '../batch-builder.ts';
 import type { LogRecord } from '../log.ts';
+import type { OnDiskFault } from './disk-failure.ts';
 import { replaceFile } from './durable-files.ts';
 import {
   addRecords,
@@ -65,15 +66,16 @@ export class Segment {
     return segment;
   }
 
-  static async recoverLast(path: string, logger: Logger): Promise<Segment> {
+  static async recoverLast(path: string, logger: Logger, onFault?: OnDiskFault): Promise<Segment> {
     const bytes = await readFile(path);
     const segment = new Segment(path, decodeSegmentHeader(path, bytes));
     segment.#scan(bytes);
     if (segment.bytes < bytes.length) {
       if (!isTornTail(bytes, segment.bytes, segment.header.salt)) throw segment.#badFrame(segment.bytes);
+      onFault?.('torn_tail');
       logger.warn(
         { path, droppedBytes: bytes.length - segment.bytes, nextOffset: segment.end },
-        'Removed an unfinished write from the end of the log, as a crash leaves behind',
+        'Removed an unfinished write from the end of the log, as a crash leaves behind. It was never acknowledged, so its sender must send it again.',
       );
     }
     // Even a whole last frame may never have been synced, and readers are about to see it.

@@ -149,6 +149,11 @@ function storeErrorOf(cause: unknown, path: string): StoreError {
     const pid = /PID (\d+)/.exec(reason)?.[1];
     return inUse(path, pid === undefined ? 'another process' : `another process (${pid})`, cause);
   }
-  const failure = /IO Error|FATAL Error|No space left/.test(reason) ? 'blocked' : 'unavailable';
+  if (/No space left|File too large|quota exceeded/i.test(reason)) {
+    // After a failed checkpoint, DuckDB refuses everything until the file is opened again.
+    const remedy = /FATAL/.test(reason) ? 'Free some space, and restart Windrow.' : 'Free some space.';
+    return new StoreError('blocked', `The disk of the store ${path} is full (${reason}). ${remedy}`, { cause });
+  }
+  const failure = /IO Error|FATAL Error/.test(reason) ? 'blocked' : 'unavailable';
   return new StoreError(failure, `The store ${path} failed: ${reason}`, { cause });
 }

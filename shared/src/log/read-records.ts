@@ -1,4 +1,4 @@
-import type { Bounds, Log, RecordHeaders } from '@windrow/shared/log/log';
+import type { Bounds, Log, RecordHeaders } from './log.ts';
 
 const READ_WAIT_MS = 250;
 
