@@ -7,6 +7,7 @@ import { createLogger, logListening } from '../services/logger.ts';
 import type { ListenFlags } from '../services/service-flags.ts';
 import { type Running, startServices } from '../services/start-services.ts';
 import { supervise } from '../services/supervise.ts';
+import { windrowCommand } from '../shell-word.ts';
 
 /** Sends the demo's events. The signal says that the demo is stopping. */
 export type Feed = (url: string, signal: AbortSignal) => Promise<void>;
@@ -48,7 +49,7 @@ export function invitation(
   others: readonly string[],
 ): string {
   const urlFlag = url === DEFAULT_URL ? '' : ` --url ${url}`;
-  const commands = [...queries.map((query) => `npx windrow query ${query}${urlFlag}`), ...others];
+  const commands = [...queries.map((query) => `${windrowCommand()} query ${query}${urlFlag}`), ...others];
   return `
 Windrow is running at ${url}, with ${contents}.
 Try these in another terminal:

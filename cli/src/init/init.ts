@@ -2,7 +2,7 @@ import { printable } from '@windrow/shared/tabular/printable';
 import { describeRefusals } from '../check/describe.ts';
 import { counted } from '../counted.ts';
 import { findInput } from '../load/input.ts';
-import { shellWord } from '../shell-word.ts';
+import { shellWord, windrowCommand } from '../shell-word.ts';
 import { askOnTerminal } from './ask.ts';
 import type { InferFlags } from './flags.ts';
 import { type Inference, infer } from './infer.ts';
@@ -18,8 +18,8 @@ export async function init(path: string, flags: InferFlags): Promise<void> {
   const notes = process.stdout.isTTY
     ? ['', 'Save it as windrow.yaml, and then:']
     : [...inference.time.notes, 'With it saved as windrow.yaml:'];
-  const load = `npx windrow load ${inference.stream} ${shellWord(path)}`;
-  say([...notes, '  npx windrow serve', `  ${load}  # in another terminal`]);
+  const load = `${windrowCommand()} load ${inference.stream} ${shellWord(path)}`;
+  say([...notes, `  ${windrowCommand()} serve`, `  ${load}  # in another terminal`]);
 }
 
 /** Says what of the input the definition does not cover. */

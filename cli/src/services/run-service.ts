@@ -1,6 +1,7 @@
 import { loadSettings } from '@windrow/shared/definition/load';
 import { CommandError } from '../command-error.ts';
 import { DEFAULT_PORT } from '../flags.ts';
+import { windrowCommand } from '../shell-word.ts';
 import { createLogger, logListening } from './logger.ts';
 import type { ServiceFlags, ServiceName } from './service-flags.ts';
 import { type Running, startServices } from './start-services.ts';
@@ -38,8 +39,8 @@ function welcome(url: string, streams: readonly string[]): string {
   return `
 Windrow is listening on ${url}. Streams: ${streams.join(', ')}. Ctrl-C stops it.
 
-  Send events:  npx windrow load ${streams[0]} FILE --url ${url}
-  Ask:          npx windrow query ${streams[0]} --url ${url}
+  Send events:  ${windrowCommand()} load ${streams[0]} FILE --url ${url}
+  Ask:          ${windrowCommand()} query ${streams[0]} --url ${url}
 
 `;
 }

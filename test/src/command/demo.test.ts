@@ -10,7 +10,7 @@ test('the demo prints queries that work, keeps adding events and leaves nothing 
   const demo = await start(['demo'], { env: { TMPDIR: temporary, TEMP: temporary } });
   await eventually(() => expect(demo.output.stdout).toContain('Ctrl-C'));
 
-  const table = await run(/npx windrow (.*)/.exec(demo.output.stdout)[1].split(' '));
+  const table = await run(/windrow\.js'? (.*)/.exec(demo.output.stdout)[1].split(' '));
   expect(table).toMatchObject({ code: 0, stdout: expect.stringMatching(/^checkout +\d{4} /m) });
   const { rows } = await (await fetch(/curl "(.*)"/.exec(demo.output.stdout)[1])).json();
   expect(rows.length).toBeGreaterThanOrEqual(5);

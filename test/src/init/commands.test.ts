@@ -19,7 +19,7 @@ test('the demo serves a piped file, prints queries that work and leaves nothing 
   await eventually(() => expect(demo.output.stdout).toContain('Ctrl-C'));
   expect(demo.output.stdout).toContain('with 480 events of stdin');
 
-  const queries = [...demo.output.stdout.matchAll(/npx windrow (.*)/g)].map(([, query]) => query.split(' '));
+  const queries = [...demo.output.stdout.matchAll(/windrow\.js'? (.*)/g)].map(([, query]) => query.split(' '));
   const answers = await Promise.all(queries.map((query) => run(query)));
   expect(answers).toMatchObject([
     { code: 0, stdout: expect.stringMatching(/^ *480 +0\.5 +479\.5 .* 200$/m) },
