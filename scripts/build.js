@@ -13,8 +13,8 @@ const followsInstall =
   isPreparing && ['install', 'ci'].includes(process.env.npm_command) && existsSync(at('node_modules'));
 
 function run(command, stdio) {
-  // npm hands its flags down, and those of `npm pack --dry-run` or `npm install --global` are not meant for the build.
-  const { npm_config_dry_run, npm_config_global, ...inherited } = process.env;
+  // npm hands its flags down, and those of `npm pack --dry-run --json` or `npm install -g` are not meant for the build.
+  const { npm_config_dry_run, npm_config_global, npm_config_json, ...inherited } = process.env;
   const env = { ...inherited, TURBO_TELEMETRY_DISABLED: '1' };
   const result = spawnSync(command, { cwd: fileURLToPath(root), env, shell: true, stdio });
   if (result.status === 0) return;
