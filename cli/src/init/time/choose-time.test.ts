@@ -71,3 +71,16 @@ test('serial dates are not taken for a measure', async () => {
 test("the hour of a syslog's time is not taken for a year", async () => {
   await expect(inferFrom(csv('Mar 01 10:05:03', 'Mar  2 11:00:00'))).rejects.toThrow('It has no year.');
 });
+
+test('pages of events are warned of, with a flag that reads them all', async () => {
+  const page = { data: [{ ts: '2024-03-01T10:00Z' }, { ts: '2024-03-02T10:00Z' }] };
+  const pages = ndjson([page, page]);
+  expect((await inferFrom(pages)).time.warnings.at(-1)).toContain('give --events data.');
+  expect((await inferFrom(pages, { events: 'data' })).run.kept).toBe(4);
+});
+
+test('a row of units is not taken for the header', async () => {
+  const { written, run } = await inferFrom('date,city,amount,pieces\n,,$,-\n2024-03-10,Oslo,1.5,100\n');
+  expect(written.time).toBe('date');
+  expect(run).toMatchObject({ kept: 1, refused: 1 });
+});

@@ -9,7 +9,7 @@ import type { FieldProfile } from '../fields/field-profile.ts';
 import { isNamed } from '../fields/name-hints.ts';
 import type { InferFlags } from '../flags.ts';
 import { findCandidates, mostly } from './candidates.ts';
-import { clockApart, serialDates } from './lost-times.ts';
+import { clockApart, serialDates, timesInLists } from './lost-times.ts';
 import type { TimeSamples } from './time-samples.ts';
 
 const NAMES_SHOWN_MAX = 20;
@@ -54,7 +54,7 @@ export async function chooseTime(
     if (serial !== undefined) throw failure(serial);
     const warning =
       'No field looks like a time, so each event takes the time of its arrival. If one is, name it with --time.';
-    return { ...arrival, notes: [], warnings: [warning] };
+    return { ...arrival, notes: [], warnings: [warning, ...timesInLists(fields)] };
   }
 
   const serial = flags.timeFormat === undefined ? serialDates(fields.filter(({ path }) => path === field)) : undefined;
@@ -69,7 +69,7 @@ export async function chooseTime(
       : [
           `Times such as ${shown(local)} name no zone, and are read as UTC. If they are local, give --zone, such as America/New_York.`,
         ];
-  const warnings = clockApart(field, values.map(inUtc), fields);
+  const warnings = [...clockApart(field, values.map(inUtc), fields), ...timesInLists(fields)];
   return { field, format, zone: flags.zone, others, notes: [...notes, ...zoneNotes, ...alternatives], warnings };
 }
 

@@ -1,10 +1,12 @@
 import { shown } from '@windrow/shared/events/refusal';
+import { shellWord } from '../../shell-word.ts';
 import type { FieldProfile } from '../fields/field-profile.ts';
 import { isNamed } from '../fields/name-hints.ts';
 
 const DAY_MS = 86_400_000;
 /** Days since 1900, from 1954 to 2064. */
 const SERIAL_RANGE = [20_000, 60_000] as const;
+const EPOCH_MIN = 1e8;
 const CLOCK_DIGITS_MAX = 235_959;
 
 /** A warning if the times are dates alone, and another field seems to hold their time of day. */
@@ -30,4 +32,17 @@ export function serialDates(fields: readonly FieldProfile[]): string | undefined
   );
   if (serial === undefined) return undefined;
   return `${shown(serial.path)} has numbers such as ${serial.min}, which look like a spreadsheet's serial dates. Export the column as dates, or use --arrival-time.`;
+}
+
+/** A warning if the items of a list have times, as in pages of an API's replies, which are each read as one event. */
+export function timesInLists(fields: readonly FieldProfile[]): string[] {
+  const listed = fields.find(
+    ({ path, values, events, numbers, min }) =>
+      values > events && path.includes('.') && isNamed(path, 'time') && (numbers === 0 || min >= EPOCH_MIN),
+  );
+  if (listed === undefined) return [];
+  const list = listed.path.slice(0, listed.path.lastIndexOf('.'));
+  return [
+    `An event has several of ${shown(listed.path)}. If each is an event's time, give --events ${shellWord(list)}.`,
+  ];
 }

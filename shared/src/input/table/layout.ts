@@ -79,7 +79,10 @@ function headerByShape(rows: readonly Row[]): number {
   const firstData = rows.findIndex((row) => row.cells.length === usual && hasValue(row) && !isWords(row));
   const isPlain = (row: Row): boolean => isWords(row) && !hasValue(row);
   const above = rows.findIndex((row, index) => isPlain(row) && hasValue(rows[index + 1]));
-  if (above >= 0) return above;
+  // A row of units has gaps where the names over it have none.
+  const isFull = (row: Row | undefined): boolean =>
+    row?.cells.length === usual && isPlain(row) && row.cells.every((cell) => cell !== '' && cell !== '-');
+  if (above >= 0) return !isFull(rows[above]) && isFull(rows[above - 1]) ? above - 1 : above;
   const plain = rows.findIndex(isPlain);
   // Names may be numbers, such as years, if the row below shows a value under a word.
   const isOverValues = (row: Row, index: number): boolean =>

@@ -85,7 +85,8 @@ class Table {
     if (row.fault !== undefined) return refused(row, 'bad_row', row.fault);
     if (!this.#fits(row, columns.length)) {
       const remedy = 'Give it one for each column, and put quotes around a cell that holds the delimiter.';
-      return refused(row, 'bad_row', `The row has ${cells.length} cells, and the header ${columns.length}. ${remedy}`);
+      const count = cells.length === 1 ? '1 cell' : `${cells.length} cells`;
+      return refused(row, 'bad_row', `The row has ${count}, and the header ${columns.length}. ${remedy}`);
     }
     let members = '';
     for (let at = 0; at < columns.length; at++) {
