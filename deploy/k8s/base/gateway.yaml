@@ -1,0 +1,107 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: windrow-gateway
+  labels:
+    app.kubernetes.io/name: windrow
+    app.kubernetes.io/component: gateway
+spec:
+  strategy:
+    rollingUpdate: { maxSurge: 1, maxUnavailable: 0 }
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: windrow
+      app.kubernetes.io/component: gateway
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: windrow
+        app.kubernetes.io/component: gateway
+    spec:
+      # Otherwise the Service "windrow" would set WINDROW_PORT to tcp://ADDRESS:9280.
+      enableServiceLinks: false
+      automountServiceAccountToken: false
+      terminationGracePeriodSeconds: 80
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 1000
+        runAsGroup: 1000
+        seccompProfile: { type: RuntimeDefault }
+      topologySpreadConstraints:
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              app.kubernetes.io/name: windrow
+              app.kubernetes.io/component: gateway
+      containers:
+        - name: gateway
+          image: windrow
+          args: [gateway]
+          envFrom:
+            - configMapRef: { name: windrow-environment }
+            - secretRef: { name: windrow }
+          env:
+            - { name: NODE_OPTIONS, value: --max-old-space-size=1536 }
+          resources:
+            requests: { cpu: "1", memory: 2Gi }
+            limits: { memory: 2Gi }
+          # Only readiness depends on the servers, so that their outage restarts nothing.
+          startupProbe:
+            httpGet: { path: /healthz, port: http }
+            periodSeconds: 2
+            failureThreshold: 60
+          livenessProbe:
+            httpGet: { path: /healthz, port: http }
+            timeoutSeconds: 10
+            failureThreshold: 9
+          readinessProbe:
+            httpGet: { path: /readyz, port: http }
+            periodSeconds: 5
+            timeoutSeconds: 5
+          # Requests still come until every node has heard that the pod is going.
+          lifecycle:
+            preStop:
+              exec: { command: [sleep, "10"] }
+          ports:
+            - { name: http, containerPort: 9280 }
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: { drop: [ALL] }
+          volumeMounts:
+            - { name: settings, mountPath: /etc/windrow, readOnly: true }
+      volumes:
+        - name: settings
+          configMap: { name: windrow-settings }
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: windrow-gateway
+  labels:
+    app.kubernetes.io/name: windrow
+    app.kubernetes.io/component: gateway
+spec:
+  maxUnavailable: 1
+  # An outage of a server makes pods unready, which must not hold up the drain of a node.
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: windrow
+      app.kubernetes.io/component: gateway
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: windrow-gateway
+  labels:
+    app.kubernetes.io/name: windrow
+    app.kubernetes.io/component: gateway
+spec:
+  selector:
+    app.kubernetes.io/name: windrow
+    app.kubernetes.io/component: gateway
+  ports:
+    - { name: http, port: 9280, targetPort: http }
