@@ -9,7 +9,9 @@ export const DEFAULT_URL = `http://127.0.0.1:${DEFAULT_PORT}`;
 export function flag(usage: string, description: string): Option {
   const option = new Option(usage, description);
   const variable = `WINDROW_${option.name().toUpperCase().replaceAll('-', '_')}`;
-  if (process.env[variable] === '') delete process.env[variable];
+  // To Commander, any value at all would turn a switch on.
+  const unset = option.isBoolean() ? /^(|false|0)$/i : /^$/;
+  if (unset.test(process.env[variable] ?? '')) delete process.env[variable];
   return option.env(variable);
 }
 

@@ -1,7 +1,9 @@
 import type { Change } from '@windrow/rollup/changes/request';
 import { Command, Option } from 'commander';
+import { authorityFlag, credentialFlags, httpsFlags, serverFlags } from './access-flags.ts';
 import type { ChangeFlags } from './change/change.ts';
 import type { CheckFlags } from './check/check.ts';
+import type { ServerFlags } from './client/client.ts';
 import { type DatafeedFlags, datafeedFlags } from './datafeed/flags.ts';
 import { brokerList, commaList, DEFAULT_PORT, DEFAULT_URL, durationUpTo, flag, urlFlag, wholeNumber } from './flags.ts';
 import { type InferFlags, inferFlags, refuseFileFlags } from './init/flags.ts';
@@ -22,7 +24,7 @@ export function createProgram(version: string): Command {
     flags.reduce((parent, option) => parent.addOption(option), program.command(usage).description(description));
 
   const service = (name: ServiceName, description: string): Command =>
-    command(name, description, [...backendFlags(), ...listenFlags(), ...workerFlags()]).action(
+    command(name, description, [...backendFlags(), ...listenFlags(), ...httpsFlags(), ...workerFlags()]).action(
       async (flags: ServiceFlags) => (await import('./services/run-service.ts')).runService(name, flags),
     );
   service('serve', 'run ingest, rollup and gateway in one process, on one port');
@@ -46,11 +48,11 @@ export function createProgram(version: string): Command {
     .action(async (stream: string, paths: string[], flags: LoadFlags) =>
       (await import('./load/load.ts')).load(stream, paths, flags),
     );
-  command('refused <stream>', 'count the refused events, and show the latest', [formatFlag(), serverFlag()]).action(
+  command('refused <stream>', 'count the refused events, and show the latest', [formatFlag(), ...serverFlags()]).action(
     async (stream: string, flags: RefusedFlags) => (await import('./refused/refused.ts')).refused(stream, flags),
   );
-  command('replay <stream>', 'send the refused events through again, once each', [serverFlag()]).action(
-    async (stream: string, flags: { url: string }) => (await import('./refused/replay.ts')).replay(stream, flags),
+  command('replay <stream>', 'send the refused events through again, once each', serverFlags()).action(
+    async (stream: string, flags: ServerFlags) => (await import('./refused/replay.ts')).replay(stream, flags),
   );
   command('query', 'ask a question of a stream', queryFlags())
     .argument('[stream]', 'or a statement of SQL in quotes; without it, the streams are listed')
@@ -58,7 +60,7 @@ export function createProgram(version: string): Command {
     .action(async (stream: string | undefined, tokens: string[], flags: QueryFlags) =>
       (await import('./query/ask.ts')).ask(stream, tokens, flags),
     );
-  command('report', 'print the aggregations of a search as a grid', [formatFlag(), serverFlag()])
+  command('report', 'print the aggregations of a search as a grid', [formatFlag(), ...serverFlags()])
     .argument('<stream>')
     .argument('<file>', 'the body of the search, in JSON; - is standard input')
     .action(async (stream: string, path: string, flags: ReportFlags) =>
@@ -102,6 +104,7 @@ const backendFlags = (): Option[] => [
   flag('--data <folder>', 'where the embedded log and store keep their files').default('windrow-data'),
   flag('--kafka <host:port,...>', 'use Kafka as the log').argParser(brokerList),
   urlFlag('--elasticsearch', 'use Elasticsearch or OpenSearch as the store'),
+  ...credentialFlags(),
 ];
 
 const listenFlags = (): Option[] => [
@@ -109,6 +112,7 @@ const listenFlags = (): Option[] => [
   flag('--port <number>', `the port, or 0 for any free one (default: ${DEFAULT_PORT})`).argParser(
     wholeNumber(0, 65535),
   ),
+  flag('--auth <mode>', 'none: serve beyond loopback without tokens').choices(['none']),
   flag('--log-level <level>', 'the least that is logged')
     .choices(['debug', 'info', 'warn', 'error', 'silent'])
     .default('info'),
@@ -125,20 +129,19 @@ const workerFlags = (): Option[] => [
   ).argParser(durationUpTo('1d')),
 ];
 
-const serverFlag = (): Option => urlFlag('--url', 'where Windrow listens').default(DEFAULT_URL);
-
 const formatFlag = (): Option =>
   flag('--format <format>', 'how to print the answer').choices(['table', 'json', 'csv', 'tsv', 'md']).default('table');
 
 const changeFlags = (): Option[] => [
   ...backendFlags(),
   urlFlag('--url', 'where the Windrow that holds --data listens, if one does').default(DEFAULT_URL),
+  authorityFlag(),
   // It has no variable, so that consent is never inherited from an environment.
   new Option('--yes', 'do not ask'),
 ];
 
 const loadFlags = (): Option[] => [
-  serverFlag(),
+  ...serverFlags(),
   // Workers remember a request's key for ten minutes, and a later retry would count again.
   flag('--retry-for <duration>', 'how long a failing request is repeated')
     .argParser(durationUpTo('5m'))
@@ -147,6 +150,12 @@ const loadFlags = (): Option[] => [
     .argParser(durationUpTo('1d'))
     .default(600_000, '10m'),
   new Option('--keep-going', 'load a file even if nearly all of its start is refused'),
+  flag('--state <folder>', 'where loads are noted, so that they can resume (default: $XDG_STATE_HOME/windrow)'),
+  new Option('--again', 'load a file from its start even if that counts events twice'),
+  new Option('--in-doubt <choice>', 'what to do with lines of which the log cannot say whether it took them').choices([
+    'send',
+    'skip',
+  ]),
 ];
 
 const queryFlags = (): Option[] => [
@@ -162,5 +171,5 @@ const queryFlags = (): Option[] => [
   flag('--tier <tier>', 'answer from this tier'),
   flag('--rollup <name>', 'answer from this rollup'),
   formatFlag(),
-  serverFlag(),
+  ...serverFlags(),
 ];

@@ -14,7 +14,10 @@ export interface Request {
  * Sends one request, and resolves once the reply begins. Not `fetch`, which in Node 20 never settles if its first
  * connection drops at once.
  */
-export function exchange(baseUrl: string, { path, body, ...options }: Request): Promise<IncomingMessage> {
+export function exchange(
+  baseUrl: string,
+  { path, body, ...options }: Request & { readonly ca?: string | undefined },
+): Promise<IncomingMessage> {
   const url = new URL(baseUrl + path);
   return new Promise((resolve, reject) => {
     const request = (url.protocol === 'https:' ? https : http).request(url, { ...options, timeout: SILENCE_MS_MAX });

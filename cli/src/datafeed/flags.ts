@@ -1,7 +1,9 @@
 import { Option } from 'commander';
-import { DEFAULT_URL, durationUpTo, flag, urlFlag } from '../flags.ts';
+import { serverFlags } from '../access-flags.ts';
+import type { ServerFlags } from '../client/client.ts';
+import { durationUpTo, flag } from '../flags.ts';
 
-export interface DatafeedFlags {
+export interface DatafeedFlags extends ServerFlags {
   readonly check?: true;
   readonly follow?: true;
   readonly from?: string;
@@ -9,7 +11,6 @@ export interface DatafeedFlags {
   readonly after?: string;
   readonly output?: string;
   readonly retryFor: number;
-  readonly url: string;
 }
 
 export const datafeedFlags = (): Option[] => [
@@ -22,5 +23,5 @@ export const datafeedFlags = (): Option[] => [
   flag('--retry-for <duration>', 'how long --follow waits for a gateway that has gone')
     .argParser(durationUpTo('30d'))
     .default(3_600_000, '1h'),
-  urlFlag('--url', 'where Windrow listens').default(DEFAULT_URL),
+  ...serverFlags(),
 ];

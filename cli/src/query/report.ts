@@ -1,16 +1,15 @@
 import { buffer } from 'node:stream/consumers';
 import { type Grid, gridTable } from '@windrow/gateway/report/grid';
-import { Client } from '../client/client.ts';
+import { Client, type ServerFlags } from '../client/client.ts';
 import { findInput, readInputText } from '../load/input.ts';
 import { type Format, printAnswer } from './print.ts';
 
-export interface ReportFlags {
-  readonly url: string;
+export interface ReportFlags extends ServerFlags {
   readonly format: Format;
 }
 
-export async function report(stream: string, path: string, { url, format }: ReportFlags): Promise<void> {
-  const reply = await new Client(url).send<Grid & { windrow?: { notes: string[] } }>({
+export async function report(stream: string, path: string, { format, ...server }: ReportFlags): Promise<void> {
+  const reply = await new Client(server).send<Grid & { windrow?: { notes: string[] } }>({
     method: 'POST',
     path: `/${encodeURIComponent(stream)}/_report`,
     headers: { 'content-type': 'application/json' },

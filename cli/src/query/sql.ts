@@ -1,19 +1,21 @@
 import type { SqlPage } from '@windrow/gateway/sql/http/run-page';
 import { pointAt } from '@windrow/shared/tabular/point-at';
-import { Client } from '../client/client.ts';
+import { Client, type ServerFlags } from '../client/client.ts';
 import { CommandError } from '../command-error.ts';
 import { type Format, printAnswer } from './print.ts';
 
 /** Each page runs the statement again, so the pages are large. */
 const FETCH_SIZE = 100_000;
 
-export interface SqlFlags {
-  readonly url: string;
+export interface SqlFlags extends ServerFlags {
   readonly format: Format;
   readonly timeZone?: string;
 }
 
-export async function sql(statement: string, { url, format, timeZone, ...others }: SqlFlags): Promise<void> {
+export async function sql(
+  statement: string,
+  { url, token, tlsCa, format, timeZone, ...others }: SqlFlags,
+): Promise<void> {
   const [stray] = Object.keys(others);
   if (stray !== undefined) {
     const name = stray.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
@@ -21,7 +23,7 @@ export async function sql(statement: string, { url, format, timeZone, ...others 
       `--${name} does not go with SQL, which takes --format, --time-zone and --url. Leave it out.`,
     );
   }
-  const client = new Client(url);
+  const client = new Client({ url, token, tlsCa });
   const ask = (body: object): Promise<SqlPage> =>
     client
       .send<SqlPage>({

@@ -1,10 +1,12 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Settings } from '@windrow/shared/definition/definition';
+import type { OnDiskFault } from '@windrow/shared/log/embedded/disk-failure';
 import type { Log } from '@windrow/shared/log/log';
 import type { Store } from '@windrow/shared/store/store';
 import type { Logger } from 'pino';
 import { CommandError } from '../command-error.ts';
+import { elasticsearchSecurity, kafkaSecurity } from './credentials.ts';
 import type { BackendFlags } from './service-flags.ts';
 
 /** Another process has the embedded log or store open. */
@@ -13,20 +15,37 @@ export class FolderInUse extends CommandError {}
 export const logFolder = (data: string): string => join(data, 'log');
 export const storeFile = (data: string): string => join(data, 'store.duckdb');
 
-export async function openLog(flags: BackendFlags, settings: Settings, logger: Logger): Promise<Log> {
+export async function openLog(
+  flags: BackendFlags,
+  settings: Settings,
+  logger: Logger,
+  onFault?: OnDiskFault,
+): Promise<Log> {
   if (flags.kafka !== undefined) {
     const { openKafkaLog } = await import('@windrow/shared/log/kafka/kafka-log');
-    return openKafkaLog({ brokers: [...flags.kafka], logger, sessionTimeoutMs: flags.sessionTimeout });
+    return openKafkaLog({
+      brokers: [...flags.kafka],
+      ...kafkaSecurity(flags),
+      logger,
+      sessionTimeoutMs: flags.sessionTimeout,
+    });
   }
   await makeDataFolder(flags.data);
   const { openEmbeddedLog } = await import('@windrow/shared/log/embedded/embedded-log');
-  return openEmbeddedLog({ folder: logFolder(flags.data), ...settings.log, logger }).catch(withoutStack);
+  return openEmbeddedLog({ folder: logFolder(flags.data), ...settings.log, logger, onFault }).catch(withoutStack);
 }
 
 export async function openStore(flags: BackendFlags, settings: Settings, logger: Logger): Promise<Store> {
   if (flags.elasticsearch !== undefined) {
     const { openElasticsearchStore } = await import('@windrow/shared/store/elasticsearch/elasticsearch-store');
-    return openElasticsearchStore({ url: flags.elasticsearch, prefix: settings.prefix, ...settings.store, logger });
+    const url = flags.elasticsearch;
+    return openElasticsearchStore({
+      url,
+      ...elasticsearchSecurity(url, flags),
+      prefix: settings.prefix,
+      ...settings.store,
+      logger,
+    });
   }
   await makeDataFolder(flags.data);
   const { openDuckDbStore } = await import('@windrow/shared/store/duckdb/duckdb-store');

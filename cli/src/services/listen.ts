@@ -1,5 +1,6 @@
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { hostname, networkInterfaces } from 'node:os';
+import { Server as TlsServer } from 'node:tls';
 import type { FastifyInstance } from 'fastify';
 import { CommandError } from '../command-error.ts';
 
@@ -28,7 +29,8 @@ export async function listen(server: FastifyInstance, host: string, ports: reado
     );
   }
   const bound = server.server.address() as AddressInfo;
-  const urlOf = (name: string): string => `http://${isIPv6(name) ? `[${name}]` : name}:${bound.port}`;
+  const scheme = server.server instanceof TlsServer ? 'https' : 'http';
+  const urlOf = (name: string): string => `${scheme}://${isIPv6(name) ? `[${name}]` : name}:${bound.port}`;
   const isEverywhere = bound.address === '0.0.0.0' || bound.address === '::';
   return {
     url: urlOf(isEverywhere ? '127.0.0.1' : host),

@@ -3,7 +3,16 @@ export type ServiceName = 'serve' | 'ingest' | 'rollup' | 'gateway';
 export interface BackendFlags {
   readonly data: string;
   readonly kafka?: readonly string[];
+  readonly kafkaTls?: boolean;
+  readonly kafkaCa?: string;
+  readonly kafkaSasl?: 'plain' | 'scram-sha-256' | 'scram-sha-512';
+  readonly kafkaUsername?: string;
+  readonly kafkaPassword?: string;
   readonly elasticsearch?: string;
+  readonly elasticsearchCa?: string;
+  readonly elasticsearchApiKey?: string;
+  readonly elasticsearchUsername?: string;
+  readonly elasticsearchPassword?: string;
   /** In milliseconds. */
   readonly sessionTimeout?: number;
 }
@@ -12,6 +21,10 @@ export interface ListenFlags {
   readonly host: string;
   readonly port?: number;
   readonly advertise?: string;
+  readonly auth?: 'none';
+  readonly tlsCert?: string;
+  readonly tlsKey?: string;
+  readonly tlsCa?: string;
   readonly logLevel: string;
   /** In milliseconds. */
   readonly stopTimeout: number;

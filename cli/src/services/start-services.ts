@@ -8,6 +8,9 @@ import type { Logger } from 'pino';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 import { openLog, openStore } from './backends.ts';
 import { writeChangeKey } from './change-key.ts';
+import { serverIdentity, workerAuthorities } from './credentials.ts';
+import { countDiskFaults } from './disk-faults.ts';
+import { checkExposure, withOwnNames } from './exposure.ts';
 import { drain, listen } from './listen.ts';
 import type { BackendFlags, ListenFlags, ServiceName } from './service-flags.ts';
 
@@ -30,15 +33,17 @@ export interface StartOptions {
 /** Wires one service, or all three, to a log, a store and one HTTP server. */
 export async function startServices(name: ServiceName, options: StartOptions): Promise<Running> {
   const { settings, flags, ports, logger } = options;
-  const log = name === 'gateway' ? undefined : await openLog(flags, settings, logger);
+  await checkExposure(name, settings, flags, logger);
+  const identity = serverIdentity(flags);
+  const metrics = new Registry();
+  const log = name === 'gateway' ? undefined : await openLog(flags, settings, logger, countDiskFaults(metrics));
   const store = name === 'ingest' ? undefined : await openStore(flags, settings, logger);
   let rollup: RollupService | undefined;
   let ownAddress: string | undefined;
 
-  const metrics = new Registry();
   collectDefaultMetrics({ register: metrics });
   const ready = (): Promise<unknown> => Promise.all([log?.ping(), store?.describe(), rollup?.ready()]);
-  const server = createServer({ metrics, logger, ready });
+  const server = createServer({ settings: withOwnNames(settings, flags), identity, metrics, logger, ready });
   const context: ServiceContext = { settings, server, metrics, logger, nowMs: Date.now };
 
   if (log && name !== 'rollup') {
@@ -53,11 +58,13 @@ export async function startServices(name: ServiceName, options: StartOptions): P
   }
   if (store && name !== 'rollup') {
     const { startGateway } = await import('@windrow/gateway/gateway');
-    const { askForLettersOverHttp, askWorkerOverHttp } = await import('@windrow/gateway/workers/ask-over-http');
+    const { workersOverHttp } = await import('@windrow/gateway/workers/ask-over-http');
+    const serviceToken = typeof settings.auth === 'object' ? settings.auth.serviceToken : undefined;
+    const workers = workersOverHttp({ serviceToken, authorities: workerAuthorities(flags, identity) });
     const askWorker: AskWorker = (owner, request, signal) =>
-      rollup && owner === ownAddress ? rollup.openWindows(request) : askWorkerOverHttp(owner, request, signal);
+      rollup && owner === ownAddress ? rollup.openWindows(request) : workers.askWorker(owner, request, signal);
     const askForLetters: AskForLetters = (owner, request, signal) =>
-      rollup ? rollup.letters(request) : askForLettersOverHttp(owner, request, signal);
+      rollup ? rollup.letters(request) : workers.askForLetters(owner, request, signal);
     await startGateway(context, { store, askWorker, askForLetters });
   }
 

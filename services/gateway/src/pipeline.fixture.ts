@@ -47,7 +47,7 @@ export class Pipeline {
     this.backend = { store, ledger: this.ledger, askWorker };
     this.metrics = new Registry();
     const context = { metrics: this.metrics, logger: pino({ level: 'silent' }), nowMs: () => NOW_MS };
-    this.server = createServer({ ...context, ready: async () => {} });
+    this.server = createServer({ ...context, settings: this.#settings(stream), ready: async () => {} });
     startGateway({ ...context, settings: this.#settings(stream), server: this.server }, { store, askWorker });
     this.url = `/v1/streams/${this.name}/query`;
   }

@@ -33,7 +33,7 @@ streams:
   const log = await openEmbeddedLog({ folder, ...settings.log, logger });
   await log.ensureTopic(topic, partitions);
   const metrics = new Registry();
-  const server = createServer({ metrics, logger, ready: () => log.ping() });
+  const server = createServer({ settings, metrics, logger, ready: () => log.ping() });
   await startIngest({ settings, server, metrics, logger, nowMs: () => Date.parse(TIME) }, { log });
   onTestFinished(async () => {
     await server.close();

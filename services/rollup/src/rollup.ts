@@ -82,8 +82,9 @@ export function startRollup(context: ServiceContext, { log, store, changeKey }: 
       await running;
     },
   };
-  server.post(OPEN_WINDOWS_PATH, (request) => service.openWindows(parseOpenWindowsRequest(request.body)));
-  server.post(LETTERS_PATH, (request) => service.letters(request.body));
+  const internal = { config: { needs: 'service' } } as const;
+  server.post(OPEN_WINDOWS_PATH, internal, (request) => service.openWindows(parseOpenWindowsRequest(request.body)));
+  server.post(LETTERS_PATH, internal, (request) => service.letters(request.body));
   if (changeKey !== undefined) serveChanges(context, changeKey, workers);
   return service;
 }

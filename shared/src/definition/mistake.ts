@@ -14,6 +14,9 @@ export class SettingsError extends Error {
   override readonly name = 'SettingsError';
 }
 
+/** Whether what is written at this path may be a secret, which no message repeats. */
+export const isSecret = (path: Path): boolean => path[0] === 'auth' || /token/i.test(String(path[0]));
+
 export function formatPath(path: Path): string {
   return path.map((step, index) => (typeof step === 'number' ? `[${step}]` : index ? `.${step}` : step)).join('');
 }

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { type Mistake, type Path, quote } from './mistake.ts';
+import { isSecret, type Mistake, type Path, quote } from './mistake.ts';
 import { nearestName } from './nearest-name.ts';
 import { settingsSchema, type WrittenSettings } from './schema.ts';
 
@@ -45,18 +45,24 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
   }
 }
 
-function wrongKind(input: unknown, expected: readonly string[]): string {
+function wrongKind(input: unknown, expected: readonly string[], hidesValue = false): string {
   const kinds = expected.map((kind) => KINDS[kind] ?? `a ${kind}`).join(', or ');
   if (input === undefined) return `this key is missing. Add it, as ${kinds}.`;
   if (input === null) return 'there is no value. Give one, or remove it.';
-  const found = Array.isArray(input) ? 'a list' : typeof input === 'object' ? 'a map' : quote(input);
+  const value = hidesValue ? 'this value' : quote(input);
+  const found = Array.isArray(input) ? 'a list' : typeof input === 'object' ? 'a map' : value;
   return `${found} does not fit here. Write ${kinds}.`;
 }
 
 function mistakesOf(issue: Issue, parent: Path): Mistake[] {
   const path = [...parent, ...(issue.path as Path)];
   if (issue.code === 'unrecognized_keys') {
-    return issue.keys.map((key) => ({ path: [...path, key], message: unknownKey(key, issue.message.split(', ')) }));
+    // Without a space after its colon, a token becomes part of its key.
+    const pathOf = (key: string): Path => (isSecret(path) ? path : [...path, key]);
+    return issue.keys.map((key) => ({ path: pathOf(key), message: unknownKey(key, issue.message.split(', ')) }));
+  }
+  if (issue.code === 'invalid_type' && isSecret(path)) {
+    return [{ path, message: wrongKind(issue.input, [issue.expected], true) }];
   }
   if (issue.code !== 'invalid_union') return [{ path, message: issue.message }];
   // The forms of a key differ in kind, so the kind of the value says which one was meant.
@@ -64,7 +70,8 @@ function mistakesOf(issue: Issue, parent: Path): Mistake[] {
     first?.code === 'invalid_type' && first.path.length === 0 ? first.expected : '',
   );
   const meant = issue.errors[kinds.indexOf('')];
-  return meant?.flatMap((inner) => mistakesOf(inner, path)) ?? [{ path, message: wrongKind(issue.input, kinds) }];
+  if (meant !== undefined) return meant.flatMap((inner) => mistakesOf(inner, path));
+  return [{ path, message: wrongKind(issue.input, kinds, isSecret(path)) }];
 }
 
 function unknownKey(key: string, known: readonly string[]): string {

@@ -1,5 +1,5 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, type Pair, parseDocument } from 'yaml';
-import { formatPath, type Mistake, type Path, quote, SettingsError } from './mistake.ts';
+import { formatPath, isSecret, type Mistake, type Path, quote, SettingsError } from './mistake.ts';
 import { type Environment, expandVariables } from './variables.ts';
 
 const SYNTAX_REMEDIES: Readonly<Record<string, string>> = {
@@ -11,6 +11,7 @@ const SYNTAX_REMEDIES: Readonly<Record<string, string>> = {
 /** A YAML file that knows the line of each of its keys, and collects the mistakes found in it. */
 export class Source {
   readonly #fileName: string;
+  readonly #text: string;
   readonly #lines = new LineCounter();
   readonly #document: Document;
   readonly #mistakes: Mistake[] = [];
@@ -18,6 +19,7 @@ export class Source {
 
   constructor(text: string, fileName: string) {
     this.#fileName = fileName;
+    this.#text = text;
     const options = { lineCounter: this.#lines, merge: true, prettyErrors: false, uniqueKeys: false };
     this.#document = parseDocument(text, { ...options, logLevel: 'error' });
   }
@@ -30,7 +32,8 @@ export class Source {
       const { line } = this.#lines.linePos(pos[0]);
       if (seen.has(line)) continue;
       seen.add(line);
-      const what = code === 'MULTIPLE_DOCS' ? 'there is more than one document' : message;
+      const found = this.#isSecretLine(line) ? code.toLowerCase().replaceAll('_', ' ') : message;
+      const what = code === 'MULTIPLE_DOCS' ? 'there is more than one document' : found;
       const remedy = SYNTAX_REMEDIES[code] ?? 'Check the indentation, brackets and quotes here and just above.';
       this.#mistakes.push({ path: [], line, message: `not valid YAML: ${what}. ${remedy}` });
     }
@@ -74,6 +77,9 @@ export class Source {
       node.value = text;
       for (const message of mistakes) this.report(path, message);
       if (mistakes.length > 0) this.#unexpanded.add(formatPath(path));
+    } else if (isAlias(node) && isSecret(path) && node.resolve(this.#document) === undefined) {
+      this.report(path, 'a value that starts with * is read as an alias. Put it in quotes.');
+      this.throwMistakes();
     } else if (isSeq(node)) {
       for (const [index, item] of node.items.entries()) this.#prepare(item, [...path, index], env);
     } else if (isMap(node)) {
@@ -90,6 +96,12 @@ export class Source {
         this.#prepare(pair.value, [...path, key], env);
       }
     }
+  }
+
+  /** By the text alone, since the parser's messages quote lines of a file that it could not make sense of. */
+  #isSecretLine(line: number): boolean {
+    const lines = this.#text.split('\n', line);
+    return /^["']?auth\b/.test(lines.findLast((text) => /^["']?\w/.test(text)) ?? '') || /token/i.test(lines.at(-1)!);
   }
 
   #lineOf(path: Path): number {

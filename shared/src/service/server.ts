@@ -4,6 +4,7 @@ import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import type { Settings } from '../definition/definition.ts';
 import { guardRoutes } from './access/guard.ts';
+import { withBodyLimit } from './body.ts';
 import { failureHeaders, failureOf } from './failure.ts';
 import { type Granted, RequestError } from './service.ts';
 
@@ -60,7 +61,7 @@ export function createServer({ settings, identity, metrics, logger, ready }: Ser
     throw new RequestError(404, 'unknown_route', `This service has no route ${request.method} ${request.url}.`);
   });
   server.setErrorHandler((error, request, reply) => {
-    const failure = failureOf(error, logger, request.routeOptions.url);
+    const failure = failureOf(withBodyLimit(error, request), logger, request.routeOptions.url);
     const { status, code, message } = failure;
     reply.status(status).headers(failureHeaders(failure));
     return reply.type('application/json').send({ error: { code, message } });

@@ -5,9 +5,30 @@ import type { Settings, StreamSettings } from '../definition/definition.ts';
 
 declare module 'fastify' {
   interface FastifyInstance {
-    /** Why the process cannot do its job, or `null` if it can. */
-    whyNotReady(): Promise<string | null>;
+    /** Why the process cannot do its job, as far as the caller may know, or `null` if it can. */
+    whyNotReady(granted: Granted): Promise<string | null>;
   }
+  interface FastifyContextConfig {
+    /** A route without it stops the start. */
+    needs?: Need;
+  }
+  interface FastifyRequest {
+    granted: Granted;
+  }
+}
+
+/**
+ * What a route asks of its caller. With `read` and `write` it is granted the streams for which the caller has that
+ * right, with `token` those for which it has either, and otherwise none. A `:stream` in its path must be among them.
+ */
+export type Need = 'nothing' | 'token' | 'read' | 'write' | 'monitor' | 'service';
+
+/** The settings as one request sees them. A handler takes its streams from here, and so cannot show or touch others. */
+export interface Granted extends Pick<Settings, 'prefix' | 'streams'> {
+  /** Whether the caller may know of the process as a whole. */
+  readonly monitors: boolean;
+  /** Throws a 403 unless the right covers this name, be there such a stream or not. It shows only `written`. */
+  demand(stream: string, written?: string): void;
 }
 
 /** What every service is handed. In one process the three share it all. */
@@ -33,7 +54,7 @@ export class RequestError extends Error {
   }
 }
 
-export function streamNamed(settings: Settings, name: string): StreamSettings {
+export function streamNamed(settings: Pick<Settings, 'streams'>, name: string): StreamSettings {
   const stream = settings.streams.get(name);
   if (stream !== undefined) return stream;
   const known = [...settings.streams.keys()].join(', ');

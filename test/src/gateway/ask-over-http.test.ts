@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createServer as createTcpServer } from 'node:net';
 import { json } from 'node:stream/consumers';
-import { askWorkerOverHttp } from '@windrow/gateway/workers/ask-over-http';
+import { workersOverHttp } from '@windrow/gateway/workers/ask-over-http';
 import { OPEN_WINDOWS_PATH } from '@windrow/shared/ledger/open-windows';
 import { expect, onTestFinished, test } from 'vitest';
 
@@ -15,7 +15,11 @@ async function askWorkerThatAnswers(status, body, received = []) {
   }).listen(0, '127.0.0.1');
   onTestFinished(() => server.close());
   await once(server, 'listening');
-  return askWorkerOverHttp(`http://127.0.0.1:${server.address().port}`, REQUEST, new AbortController().signal);
+  return workersOverHttp().askWorker(
+    `http://127.0.0.1:${server.address().port}`,
+    REQUEST,
+    new AbortController().signal,
+  );
 }
 
 test('posts the request below the address of the owner', async () => {
@@ -40,6 +44,6 @@ test.each([
   const server = createTcpServer((socket) => behave(socket.on('error', () => {}).resume(), caller));
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const owner = `http://127.0.0.1:${server.address().port}`;
-  await expect(askWorkerOverHttp(owner, REQUEST, caller.signal)).rejects.toThrow(message);
+  await expect(workersOverHttp().askWorker(owner, REQUEST, caller.signal)).rejects.toThrow(message);
   await once(server.close(), 'close');
 });

@@ -22,7 +22,7 @@ interface FeedRoute {
 /** The scope must give bodies as text. */
 export function serveDatafeeds(
   scope: FastifyInstance,
-  { settings, logger, metrics, nowMs }: ServiceContext,
+  { logger, metrics, nowMs }: ServiceContext,
   { backend, supervisor }: Pick<GatewayParts, 'backend' | 'supervisor'>,
 ): void {
   const running = new Set<AbortController>();
@@ -41,8 +41,9 @@ export function serveDatafeeds(
     for (const controller of running) controller.abort(stopping);
   });
 
-  scope.post<FeedRoute>(ROUTE, { bodyLimit: BODY_BYTES_MAX }, async ({ params, query, body }, reply) => {
-    const stream = streamNamed(settings, params.stream);
+  const options = { config: { needs: 'read' }, bodyLimit: BODY_BYTES_MAX } as const;
+  scope.post<FeedRoute>(ROUTE, options, async ({ granted, params, query, body }, reply) => {
+    const stream = streamNamed(granted, params.stream);
     const request = readRequest(jsonOf(query, body));
     const plan = planFeed(request, stream, nowMs());
     const controller = new AbortController();

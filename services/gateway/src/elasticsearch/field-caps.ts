@@ -3,7 +3,6 @@ import { splitList } from '@windrow/shared/service/elasticsearch/patterns';
 import type { Call, Route } from '@windrow/shared/service/elasticsearch/route';
 import { z } from 'zod';
 import { listOf, readOptions, text } from '../search/options.ts';
-import type { GatewayParts } from './gateway-parts.ts';
 import { type IndexField, indexFields } from './index-fields.ts';
 import { INDEX_PARAMETERS, resolveIndices } from './indices.ts';
 import { parseObject } from './json-body.ts';
@@ -19,22 +18,23 @@ interface Occurrence {
   readonly field: IndexField | undefined;
 }
 
-export function fieldCapsRoute(parts: GatewayParts): Route {
+export function fieldCapsRoute(): Route {
   return {
     name: '_field_caps',
+    needs: 'read',
     methods: ['GET', 'POST'],
     paths: ['/_field_caps', '/:index/_field_caps'],
     parameters: [...INDEX_PARAMETERS, 'fields', 'types', 'include_unmapped'],
-    answer: (call) => fieldCaps(parts, call),
+    answer: fieldCaps,
   };
 }
 
-function fieldCaps({ settings }: GatewayParts, call: Call): object {
+function fieldCaps(call: Call): object {
   const { path, parameters } = call;
   const patterns = patternsOf(call);
   const types = parameters.list('types');
   const withUnmapped = parameters.flag('include_unmapped');
-  const indices = resolveIndices(settings, path.index, parameters).map((index) => {
+  const indices = resolveIndices(call.granted, path.index, parameters).map((index) => {
     const fields = indexFields(index, patterns).filter(
       ({ mapping }) => types.length === 0 || types.includes(mapping.type),
     );

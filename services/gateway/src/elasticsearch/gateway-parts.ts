@@ -1,10 +1,8 @@
-import type { Settings } from '@windrow/shared/definition/definition';
 import type { Backend } from '../execute/answer.ts';
 import type { Supervisor } from '../supervisor.ts';
 
-/** What the routes answer from. */
+/** What the routes answer from. The streams come with each call, as those that its caller may read. */
 export interface GatewayParts {
-  readonly settings: Settings;
   readonly backend: Backend;
   readonly supervisor: Supervisor;
   readonly nowMs: () => number;

@@ -1,4 +1,5 @@
 import { parseSettings } from '@windrow/shared/definition/load';
+import { ANYBODY, grant } from '@windrow/shared/service/access/caller';
 import { Parameters } from '@windrow/shared/service/elasticsearch/parameters';
 import { expect, test } from 'vitest';
 import { fieldCapsRoute } from './field-caps.ts';
@@ -15,7 +16,8 @@ streams:
   'windrow.yaml',
   {},
 );
-const names = (text, options = {}) => resolveIndices(settings, text, Parameters.from(options)).map(({ name }) => name);
+const granted = grant(settings, ANYBODY, 'read');
+const names = (text, options = {}) => resolveIndices(granted, text, Parameters.from(options)).map(({ name }) => name);
 const ask = (route, index, options = {}) =>
   route({ settings }).answer({ path: { index }, parameters: Parameters.from(options), body: Buffer.alloc(0) });
 

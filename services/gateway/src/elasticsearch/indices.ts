@@ -1,7 +1,7 @@
-import type { Settings, StreamSettings } from '@windrow/shared/definition/definition';
+import type { StreamSettings } from '@windrow/shared/definition/definition';
 import { badParameter, type Parameters } from '@windrow/shared/service/elasticsearch/parameters';
 import { matchesPattern, splitList } from '@windrow/shared/service/elasticsearch/patterns';
-import { RequestError } from '@windrow/shared/service/service';
+import { type Granted, RequestError } from '@windrow/shared/service/service';
 import { type TierName, tierNames } from '../search/tables/tier-names.ts';
 
 const NAMES_MAX = 1000;
@@ -21,7 +21,7 @@ export interface Index {
  * A table holds its stream's events over again, so a pattern finds tables only if it has a dot, as no stream's name has,
  * or if `expand_wildcards` asks for hidden indices.
  */
-export function resolveIndices(settings: Settings, expression: string | undefined, parameters: Parameters): Index[] {
+export function resolveIndices(granted: Granted, expression: string | undefined, parameters: Parameters): Index[] {
   const ignoresMissing = parameters.flag('ignore_unavailable');
   const allowsNone = parameters.flag('allow_no_indices', true);
   const states = parameters.choices('expand_wildcards', ['open', 'closed', 'hidden', 'all', 'none']);
@@ -30,7 +30,7 @@ export function resolveIndices(settings: Settings, expression: string | undefine
   const names = splitList(expression ?? '').map((name) => (name === '_all' ? '*' : name));
   if (names.length > NAMES_MAX) throw badParameter(`A request may name ${NAMES_MAX} indices. Use a pattern.`);
 
-  const all = allIndices(settings);
+  const all = allIndices(granted);
   const chosen = new Set<Index>();
   for (const name of names.length > 0 ? names : ['*']) {
     if (name.startsWith('-')) {
@@ -40,14 +40,17 @@ export function resolveIndices(settings: Settings, expression: string | undefine
     const isPattern = name.includes('*');
     const isVisible = ({ table }: Index): boolean => findsOpen && (table === null || findsHidden || name.includes('.'));
     const found = all.filter((index) => matchesPattern(name, index.name) && (!isPattern || isVisible(index)));
-    if (found.length === 0 && !(isPattern ? allowsNone : ignoresMissing)) throw noSuchIndex(name, all);
+    if (found.length === 0 && !(isPattern ? allowsNone : ignoresMissing)) {
+      if (!isPattern) granted.demand(name.split('.', 1)[0]!, name);
+      throw noSuchIndex(name, all);
+    }
     for (const index of found) chosen.add(index);
   }
   if (chosen.size === 0 && !allowsNone) throw noSuchIndex(names.join(), all);
   return all.filter((index) => chosen.has(index));
 }
 
-function allIndices({ streams }: Settings): Index[] {
+function allIndices({ streams }: Granted): Index[] {
   return [...streams.values()]
     .flatMap((stream): Index[] => [
       { name: stream.name, stream, table: null },

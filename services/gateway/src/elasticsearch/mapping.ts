@@ -1,38 +1,37 @@
 import { splitList } from '@windrow/shared/service/elasticsearch/patterns';
 import type { Call, Route } from '@windrow/shared/service/elasticsearch/route';
-import type { GatewayParts } from './gateway-parts.ts';
 import { type IndexField, indexFields } from './index-fields.ts';
 import { INDEX_PARAMETERS, type Index, resolveIndices } from './indices.ts';
 
-export function mappingRoute(parts: GatewayParts): Route {
+export function mappingRoute(): Route {
   return {
     name: '_mapping',
+    needs: 'read',
     methods: ['GET'],
     paths: ['/_mapping', '/:index/_mapping'],
     parameters: [...INDEX_PARAMETERS, 'local', 'master_timeout'],
-    answer: (call) => eachIndex(parts, call, (index) => nested(indexFields(index))),
+    answer: (call) => eachIndex(call, (index) => nested(indexFields(index))),
   };
 }
 
-export function fieldMappingRoute(parts: GatewayParts): Route {
+export function fieldMappingRoute(): Route {
   const entryOf = ({ name, mapping }: IndexField): [string, object] => [
     name,
     { full_name: name, mapping: { [name.split('.').at(-1)!]: mapping } },
   ];
   return {
     name: '_mapping/field',
+    needs: 'read',
     methods: ['GET'],
     paths: ['/_mapping/field/:fields', '/:index/_mapping/field/:fields'],
     parameters: [...INDEX_PARAMETERS, 'local'],
     answer: (call) =>
-      eachIndex(parts, call, (index) =>
-        Object.fromEntries(indexFields(index, splitList(call.path.fields!)).map(entryOf)),
-      ),
+      eachIndex(call, (index) => Object.fromEntries(indexFields(index, splitList(call.path.fields!)).map(entryOf))),
   };
 }
 
-function eachIndex({ settings }: GatewayParts, { path, parameters }: Call, print: (index: Index) => object): object {
-  const indices = resolveIndices(settings, path.index, parameters);
+function eachIndex({ granted, path, parameters }: Call, print: (index: Index) => object): object {
+  const indices = resolveIndices(granted, path.index, parameters);
   return Object.fromEntries(indices.map((index) => [index.name, { mappings: print(index) }]));
 }
 

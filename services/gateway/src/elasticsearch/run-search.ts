@@ -15,8 +15,8 @@ export interface SearchRequest {
 }
 
 export async function runSearch(parts: GatewayParts, call: Call, request: SearchRequest): Promise<SearchReply> {
-  const { settings, backend, supervisor } = parts;
-  const indices = resolveIndices(settings, request.index, request.parameters);
+  const { backend, supervisor } = parts;
+  const indices = resolveIndices(call.granted, request.index, request.parameters);
   if (indices.length === 0) call.warn(`No index matches ${JSON.stringify(request.index ?? '*')}.`);
   const table = indices.find((index) => index.table !== null)?.table;
   if (table && indices.length > 1) {

@@ -16,6 +16,7 @@ import {
 export function searchRoute(parts: GatewayParts): Route {
   return {
     name: '_search',
+    needs: 'read',
     methods: ['GET', 'POST'],
     paths: ['/_search', '/:index/_search'],
     parameters: [...TARGET_PARAMETERS, ...PRINT_PARAMETERS, ...QUERY_PARAMETERS, ...BODY_PARAMETERS],
@@ -26,6 +27,7 @@ export function searchRoute(parts: GatewayParts): Route {
 export function countRoute(parts: GatewayParts): Route {
   return {
     name: '_count',
+    needs: 'read',
     methods: ['GET', 'POST'],
     paths: ['/_count', '/:index/_count'],
     parameters: [...TARGET_PARAMETERS, ...QUERY_PARAMETERS],

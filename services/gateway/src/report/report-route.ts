@@ -15,6 +15,7 @@ import { layoutOf } from './layout.ts';
 export function reportRoute(parts: GatewayParts): Route {
   return {
     name: '_report',
+    needs: 'read',
     methods: ['GET', 'POST'],
     paths: ['/:index/_report'],
     parameters: [...TARGET_PARAMETERS, ...QUERY_PARAMETERS],

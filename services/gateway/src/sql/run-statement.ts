@@ -21,7 +21,7 @@ export async function runStatement(context: SqlContext, statement: Statement): P
 async function run(context: SqlContext, statement: Statement): Promise<SqlResult> {
   switch (statement.kind) {
     case 'show-tables': {
-      const indices = resolveIndices(context.settings, '*', new Parameters([]));
+      const indices = resolveIndices(context.granted, '*', new Parameters([]));
       return showTables(indices.filter(({ name }) => statement.matches(name)));
     }
     case 'describe':
@@ -37,8 +37,8 @@ async function run(context: SqlContext, statement: Statement): Promise<SqlResult
   }
 }
 
-function streamsOf({ settings }: SqlContext, { name, at }: Table): StreamSettings[] {
-  const indices = resolveIndices(settings, name, new Parameters([['allow_no_indices', 'false']]));
+function streamsOf({ granted }: SqlContext, { name, at }: Table): StreamSettings[] {
+  const indices = resolveIndices(granted, name, new Parameters([['allow_no_indices', 'false']]));
   const tier = indices.find(({ table }) => table !== null);
   if (tier === undefined) return indices.map(({ stream }) => stream);
   const remedy = `Name the stream, ${show(tier.stream.name)}, or read the table with _search.`;

@@ -1,6 +1,6 @@
 import type { Settings } from '@windrow/shared/definition/definition';
 import { shown } from '@windrow/shared/events/refusal';
-import { RequestError } from '@windrow/shared/service/service';
+import { type Granted, RequestError } from '@windrow/shared/service/service';
 import { INDEX_LENGTH_MAX, streamOfIndex } from './indices.ts';
 
 export const VERBS = ['index', 'create', 'update', 'delete'] as const;
@@ -27,7 +27,12 @@ export type Action = {
 } & ({ readonly stream: string } | { readonly refusal: RequestError });
 
 /** `details` are the keys of an action line, such as `_index`. One that is `null` counts as absent. */
-export function judgeAction(settings: Settings, verb: Verb, details: Readonly<Record<string, unknown>>): Action {
+export function judgeAction(
+  settings: Settings,
+  granted: Granted,
+  verb: Verb,
+  details: Readonly<Record<string, unknown>>,
+): Action {
   const { _index, _id, pipeline, ...others } = details;
   const index = typeof _index === 'string' && _index !== '' && _index.length <= INDEX_LENGTH_MAX ? _index : null;
   const id = typeof _id === 'string' || typeof _id === 'number' ? String(_id) : undefined;
@@ -35,7 +40,7 @@ export function judgeAction(settings: Settings, verb: Verb, details: Readonly<Re
     checkVerb(verb);
     checkPipeline(pipeline);
     checkKeys(others);
-    if (index !== null) return { verb, index, id, stream: streamOfIndex(settings, index).name };
+    if (index !== null) return { verb, index, id, stream: streamOfIndex(settings, granted, index).name };
     const message = `The action names no index. Give up to ${INDEX_LENGTH_MAX} characters as "_index", or in the path.`;
     throw new RequestError(400, 'missing_index', message);
   } catch (error) {

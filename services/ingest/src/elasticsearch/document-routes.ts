@@ -27,7 +27,7 @@ const PARAMETERS = [
 ];
 
 export function documentRoutes(settings: Settings, writer: Writer): Route[] {
-  const writing = { methods: ['POST', 'PUT'], bodyLimit: BODY_LIMIT } as const;
+  const writing = { needs: 'write', methods: ['POST', 'PUT'], bodyLimit: BODY_LIMIT } as const;
   return [
     {
       ...writing,
@@ -54,6 +54,7 @@ export function documentRoutes(settings: Settings, writer: Writer): Route[] {
     },
     {
       name: '_refresh',
+      needs: 'write',
       methods: ['GET', 'POST'],
       paths: ['/_refresh', '/:index/_refresh'],
       parameters: ['ignore_unavailable', 'allow_no_indices', 'expand_wildcards'],
@@ -66,7 +67,7 @@ async function bulk(settings: Settings, writer: Writer, call: Call): Promise<obj
   const startMs = performance.now();
   const { path, parameters, body } = call;
   const entries = readBulk(body, (verb, details) =>
-    judgeAction(settings, verb, {
+    judgeAction(settings, call.granted, verb, {
       ...details,
       _index: details._index ?? path.index,
       pipeline: details.pipeline ?? parameters.text('pipeline'),
@@ -77,8 +78,10 @@ async function bulk(settings: Settings, writer: Writer, call: Call): Promise<obj
   const items = entries.map((entry) => {
     const { action } = entry;
     const refusal = refusals.get(entry);
-    // Even for an unknown index: 400 is the one status on which no shipper sends the item again.
-    if (refusal !== undefined) return itemOf(action, { status: 400, error: causeOf(refusal) });
+    if (refusal !== undefined) {
+      // Even for an unknown index: 400 is the one status on which no shipper sends the item again. A right can be granted.
+      return itemOf(action, { status: refusal.status === 403 ? 403 : 400, error: causeOf(refusal) });
+    }
     // A repeated action shares its item, which `filter_path` then goes through once.
     if (action !== last?.action) last = { action, item: itemOf(action, { result: 'created', status: 201 }) };
     return last.item;
@@ -93,7 +96,7 @@ function itemOf({ verb, index, id }: Action, outcome: object): object {
 
 async function single(settings: Settings, writer: Writer, call: Call, verb: Verb): Promise<object> {
   const { path, parameters } = call;
-  const action = judgeAction(settings, verb, {
+  const action = judgeAction(settings, call.granted, verb, {
     _index: path.index,
     _id: path.id,
     pipeline: parameters.text('pipeline'),
@@ -112,7 +115,9 @@ async function single(settings: Settings, writer: Writer, call: Call, verb: Verb
 async function refresh(settings: Settings, writer: Writer, call: Call): Promise<object> {
   const streams = new Set(
     splitList(call.path.index ?? '_all').flatMap((index) =>
-      index === '_all' || index.includes('*') ? [...settings.streams.keys()] : streamOfIndex(settings, index).name,
+      index === '_all' || index.includes('*')
+        ? [...call.granted.streams.keys()]
+        : streamOfIndex(settings, call.granted, index).name,
     ),
   );
   const failed = await writer.untilQueryable(call, streams);

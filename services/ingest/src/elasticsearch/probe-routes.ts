@@ -10,6 +10,7 @@ const FEATURE = { available: true, enabled: true };
 export function probeRoutes(context: ServiceContext): Route[] {
   const probe = (name: string, answer: Route['answer'], ...paths: string[]): Route => ({
     name,
+    needs: 'token',
     methods: ['GET'],
     paths: [`/${name}`, ...paths],
     parameters: PARAMETERS,
@@ -20,7 +21,7 @@ export function probeRoutes(context: ServiceContext): Route[] {
     probe('_xpack', () => ({ license: LICENSE, features: { ilm: FEATURE, data_streams: FEATURE } })),
     probe('_nodes', (call) => nodes(context, call), '/_nodes/:part', '/_nodes/:node/:part'),
     {
-      ...probe('_cat/health', () => health(context)),
+      ...probe('_cat/health', (call) => health(context, call)),
       printText: (rows) => (rows as object[]).map((row) => `${Object.values(row).join(' ')}\n`).join(''),
     },
   ];
@@ -28,8 +29,8 @@ export function probeRoutes(context: ServiceContext): Route[] {
 
 /** One node, at the address that the caller used, so that a client that sniffs stays behind its load balancer. */
 function nodes({ settings }: ServiceContext, { reply }: Call): object {
-  const { hostname, port, headers } = reply.request;
-  const address = `${hostname}:${port || (headers['x-forwarded-proto'] === 'https' ? 443 : 80)}`;
+  const { hostname, port, protocol, headers } = reply.request;
+  const address = `${hostname}:${port || ((headers['x-forwarded-proto'] ?? protocol) === 'https' ? 443 : 80)}`;
   const node = {
     name: 'windrow',
     host: hostname,
@@ -41,8 +42,8 @@ function nodes({ settings }: ServiceContext, { reply }: Call): object {
 }
 
 /** rsyslog goes by the status alone, and picks another server on a failure. */
-async function health({ server, settings, nowMs }: ServiceContext): Promise<object> {
-  const reason = await server.whyNotReady();
+async function health({ server, settings, nowMs }: ServiceContext, { granted }: Call): Promise<object> {
+  const reason = await server.whyNotReady(granted);
   if (reason !== null) throw new RequestError(503, 'not_ready', reason);
   const now = new Date(nowMs());
   const epoch = String(Math.floor(now.getTime() / 1000));

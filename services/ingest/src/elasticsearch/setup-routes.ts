@@ -23,6 +23,7 @@ export function setupRoutes(notify: Notify): Route[] {
   };
   const installable = (name: string, notice: string, lookUp: (call: Call) => object): Route => ({
     name,
+    needs: 'write',
     methods: ['GET', 'PUT', 'POST'],
     paths: [`/${name}/:name`],
     parameters: PARAMETERS,
@@ -43,6 +44,7 @@ export function setupRoutes(notify: Notify): Route[] {
     }),
     {
       name: 'PUT /INDEX',
+      needs: 'write',
       methods: ['PUT'],
       paths: ['/:index'],
       parameters: [...PARAMETERS, 'wait_for_active_shards'],
@@ -62,11 +64,12 @@ export function setupRoutes(notify: Notify): Route[] {
 export function existsRoute(settings: Settings): Route {
   return {
     name: 'HEAD /INDEX',
+    needs: 'token',
     methods: ['HEAD'],
     paths: ['/:index'],
     parameters: PARAMETERS,
-    answer({ path }) {
-      streamOfIndex(settings, path.index!);
+    answer({ granted, path }) {
+      streamOfIndex(settings, granted, path.index!);
       return {};
     },
   };

@@ -32,8 +32,8 @@ export async function openForShippers() {
   const logger = pino({}, { write: (line) => logged.push(JSON.parse(line).msg) });
   const metrics = new Registry();
   const ready = vi.fn(async () => {});
-  const server = createServer({ metrics, logger, ready });
   const settings = parseSettings(SETTINGS, 'windrow.yaml', {});
+  const server = createServer({ settings, metrics, logger, ready });
   await startIngest({ settings, server, metrics, logger, nowMs: () => Date.parse(TIME) }, { log });
   onTestFinished(() => server.close());
 

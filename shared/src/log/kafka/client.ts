@@ -1,14 +1,27 @@
-import { connect, type Socket } from 'node:net';
-import kafkajs, { type Kafka, type KafkaConfig, type LogEntry } from 'kafkajs';
+import { connect, isIP, type Socket } from 'node:net';
+import { connect as connectSecurely } from 'node:tls';
+import kafkajs, { type Kafka, type KafkaConfig, type LogEntry, type SASLOptions } from 'kafkajs';
 import type { Logger } from 'pino';
 import { intoOneBuffer } from './reply-buffer.ts';
 
 const KEEP_ALIVE_MS = 60_000;
 /** Faults in these parts of kafkajs also reject a call, and are reported by whoever made it. */
-const REPORTED_ELSEWHERE = new Set(['Connection', 'BrokerPool', 'Producer']);
+const REPORTED_ELSEWHERE = /^(Connection|BrokerPool|Producer|Sasl.*)$/i;
 const ROUTINE = /rebalancing|re-?joining|resync|^Crash: /i;
 
-export interface KafkaSettings {
+export interface KafkaSecurity {
+  /** `ca`, in PEM, replaces the authorities that Node trusts. */
+  readonly tls?: { readonly ca?: string | undefined } | undefined;
+  readonly sasl?:
+    | {
+        readonly mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512';
+        readonly username: string;
+        readonly password: string;
+      }
+    | undefined;
+}
+
+export interface KafkaSettings extends KafkaSecurity {
   readonly brokers: readonly string[];
   readonly clientId: string;
   readonly logger: Logger;
@@ -29,17 +42,18 @@ export class Client {
   #destroyed = false;
 
   constructor(settings: KafkaSettings, overrides: Partial<KafkaConfig> = {}) {
-    const { brokers, clientId, logger, deadlineMs, reusesReplies = false } = settings;
+    const { brokers, clientId, logger, deadlineMs, sasl } = settings;
     this.config = {
       brokers: [...brokers],
       clientId,
+      sasl: sasl as SASLOptions | undefined,
       // Short enough to leave time for another broker.
       connectionTimeout: Math.ceil(deadlineMs / 3),
       requestTimeout: deadlineMs,
       // It polls ten times a second for each connection, and callers have deadlines of their own.
       enforceRequestTimeout: false,
       retry: { retries: 0 },
-      socketFactory: ({ host, port, onConnect }) => this.#connect(host, port, reusesReplies, onConnect),
+      socketFactory: ({ host, port, onConnect }) => this.#connect(host, port, settings, onConnect),
       logLevel: kafkajs.logLevel.INFO,
       logCreator: () => (entry) => this.#log(logger, entry),
       ...overrides,
@@ -57,16 +71,19 @@ export class Client {
     for (const socket of this.#sockets) socket.destroy(new Error('the connection was given up'));
   }
 
-  #connect(host: string, port: number, reusesReplies: boolean, onConnect: () => void): Socket {
+  #connect(host: string, port: number, { reusesReplies, tls }: KafkaSettings, onConnect: () => void): Socket {
     if (this.#destroyed) throw new Error('the connection was given up');
-    const options = { host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS };
     const onread = reusesReplies
       ? intoOneBuffer(
           (reply) => socket.emit('data', reply),
           (error) => socket.destroy(error),
         )
       : undefined;
-    const socket: Socket = connect({ ...options, onread }, onConnect);
+    const options = { host, port, onread };
+    const socket: Socket = tls
+      ? connectSecurely({ ...options, ca: tls.ca, servername: isIP(host) ? undefined : host }, onConnect)
+      : connect(options, onConnect);
+    socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
     this.#sockets.add(socket);
     return socket.once('close', () => this.#sockets.delete(socket));
   }
@@ -74,7 +91,7 @@ export class Client {
   #log(logger: Logger, { namespace, level, log }: LogEntry): void {
     const { message, timestamp: _, ...details } = log;
     const quiet =
-      this.#destroyed || level > kafkajs.logLevel.WARN || REPORTED_ELSEWHERE.has(namespace) || ROUTINE.test(message);
+      this.#destroyed || level > kafkajs.logLevel.WARN || REPORTED_ELSEWHERE.test(namespace) || ROUTINE.test(message);
     logger[quiet ? 'debug' : 'warn']({ kafkajs: { namespace, ...details } }, String(message));
   }
 }

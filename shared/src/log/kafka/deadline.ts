@@ -4,6 +4,15 @@ import { LogError } from '../log.ts';
 const FIRST_PAUSE_MS = 25;
 const PAUSE_MS_MAX = 1000;
 
+/** Faults that no repeat can mend, which kafkajs tells apart only by their words. */
+const LASTING_FAULTS: readonly (readonly [fault: RegExp, remedy: string])[] = [
+  [/certificate/i, "Name the brokers' authority with --kafka-ca, and each broker as its certificate does."],
+  [/SASL mechanism|SASL state/i, 'Check that --kafka-sasl names a mechanism that this listener offers.'],
+  [/^SASL .*failed: (?!.*connect)/i, 'Check --kafka-username and --kafka-password.'],
+];
+/** All that a broker does about a client which lacks TLS or SASL, or has TLS where there is none, is to hang up. */
+const HUNG_UP = /closed connection|ECONNRESET|before secure TLS|not a Kafka reply/i;
+
 /** Rejects once `limitMs` have passed. The work goes on, so the caller must then cut its connections. */
 export async function within<Result>(limitMs: number, work: Promise<Result>): Promise<Result> {
   let timer: NodeJS.Timeout | undefined;
@@ -36,7 +45,7 @@ export async function persist<Result>(
     } catch (error) {
       if (error instanceof LogError) throw error;
       const { type, retriable } = rootCause(error);
-      const refused = type !== undefined && retriable === false;
+      const refused = (type !== undefined && retriable === false) || remedyOf(error) !== undefined;
       if (refused || performance.now() + 2 * pauseMs >= endMs) throw unavailable(action, error);
     }
     await sleep(pauseMs);
@@ -44,11 +53,15 @@ export async function persist<Result>(
 }
 
 export function unavailable(action: string, error: unknown): LogError {
-  return new LogError(
-    'unavailable',
-    `Could not ${action}: ${rootCause(error).message}. Check that the brokers are up and allow this.`,
-    { cause: error },
-  );
+  const reason = rootCause(error).message.replace(/\.$/, '');
+  const hint = HUNG_UP.test(reason) ? ' If they are, check --kafka-tls and --kafka-sasl against their listener.' : '';
+  const remedy = remedyOf(error) ?? `Check that the brokers are up and allow this.${hint}`;
+  return new LogError('unavailable', `Could not ${action}: ${reason}. ${remedy}`, { cause: error });
+}
+
+function remedyOf(error: unknown): string | undefined {
+  const { message } = rootCause(error);
+  return LASTING_FAULTS.find(([fault]) => fault.test(message))?.[1];
 }
 
 /** `type` is Kafka's name for an error that a broker sent. */

@@ -8,7 +8,7 @@ import {
   type PartitionReader,
   type Topic,
 } from '../log.ts';
-import type { KafkaSettings } from './client.ts';
+import type { KafkaSecurity, KafkaSettings } from './client.ts';
 import { Cluster } from './cluster.ts';
 import { persist } from './deadline.ts';
 import { KafkaMembership } from './kafka-membership.ts';
@@ -18,7 +18,7 @@ import { PartitionWriter } from './partition-writer.ts';
 const DEFAULT_PARTITIONS = 4;
 const PING_DEADLINE_MS = 3000;
 
-export interface KafkaLogOptions {
+export interface KafkaLogOptions extends KafkaSecurity {
   /** Each as `HOST:PORT`. */
   readonly brokers: readonly string[];
   readonly logger: Logger;
@@ -31,8 +31,8 @@ export interface KafkaLogOptions {
 
 /** Connects only on first use, so it opens whether or not a broker is up. */
 export async function openKafkaLog(options: KafkaLogOptions): Promise<Log> {
-  const { brokers, logger, clientId = 'windrow', sessionTimeoutMs = 15_000, deadlineMs = 10_000 } = options;
-  return new KafkaLog({ brokers, logger, clientId, sessionTimeoutMs, deadlineMs });
+  const { brokers, logger, tls, sasl, clientId = 'windrow', sessionTimeoutMs = 15_000, deadlineMs = 10_000 } = options;
+  return new KafkaLog({ brokers, logger, tls, sasl, clientId, sessionTimeoutMs, deadlineMs });
 }
 
 class KafkaLog implements Log {

@@ -47,7 +47,6 @@ export interface RawRequest {
 /** One connection to one broker. kafkajs negotiates versions, authenticates, and frames requests and replies. */
 export interface BrokerApi {
   connect(): Promise<void>;
-  apiVersions(): Promise<unknown>;
   metadata(topics: string[]): Promise<Metadata>;
   createTopics(request: {
     topics: { topic: string; numPartitions: number; replicationFactor: number }[];

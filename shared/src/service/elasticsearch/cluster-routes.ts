@@ -11,9 +11,10 @@ const POLL_MS = 250;
 /** What clients ask of any server before they read or write. */
 export function clusterRoutes(context: ServiceContext): Route[] {
   return [
-    { name: '/', methods: ['GET'], paths: ['/'], parameters: [], answer: () => identity(context) },
+    { name: '/', needs: 'token', methods: ['GET'], paths: ['/'], parameters: [], answer: () => identity(context) },
     {
       name: '_cluster/health',
+      needs: 'token',
       methods: ['GET'],
       paths: ['/_cluster/health'],
       parameters: ['wait_for_status', 'timeout', 'master_timeout', 'local'],
@@ -44,24 +45,24 @@ function identity({ settings }: ServiceContext): object {
 }
 
 /** Green while `/readyz` passes, and red otherwise. Each stream stands for one shard. */
-async function health({ server, settings }: ServiceContext, { parameters, reply, warn }: Call): Promise<object> {
+async function health({ server }: ServiceContext, { granted, parameters, reply, warn }: Call): Promise<object> {
   const waits = (parameters.choice('wait_for_status', ['green', 'yellow', 'red']) ?? 'red') !== 'red';
   const timeout = parameters.text('timeout');
   const timeoutMs = timeout === undefined ? WAIT_MS_MAX : parseDuration(timeout);
   if (timeoutMs === undefined) throw wrongValue('timeout', timeout!, 'a length of time, such as 10s');
 
   const untilMs = performance.now() + (waits ? Math.min(timeoutMs, WAIT_MS_MAX) : 0);
-  let reason = await server.whyNotReady();
+  let reason = await server.whyNotReady(granted);
   while (reason !== null && performance.now() < untilMs && !reply.raw.destroyed) {
     await sleep(POLL_MS);
-    reason = await server.whyNotReady();
+    reason = await server.whyNotReady(granted);
   }
   const ready = reason === null;
   if (reason !== null) warn(reason);
   if (waits && !ready) reply.status(408);
-  const active = ready ? settings.streams.size : 0;
+  const active = ready ? granted.streams.size : 0;
   return {
-    cluster_name: settings.prefix,
+    cluster_name: granted.prefix,
     status: ready ? 'green' : 'red',
     timed_out: waits && !ready,
     number_of_nodes: 1,
@@ -70,8 +71,8 @@ async function health({ server, settings }: ServiceContext, { parameters, reply,
     active_shards: active,
     relocating_shards: 0,
     initializing_shards: 0,
-    unassigned_shards: settings.streams.size - active,
-    unassigned_primary_shards: settings.streams.size - active,
+    unassigned_shards: granted.streams.size - active,
+    unassigned_primary_shards: granted.streams.size - active,
     delayed_unassigned_shards: 0,
     number_of_pending_tasks: 0,
     number_of_in_flight_fetch: 0,

@@ -12,6 +12,8 @@ const TYPE_BY_CODE: ReadonlyMap<string, string> = new Map([
 ]);
 
 const TYPE_BY_STATUS: ReadonlyMap<number, string> = new Map([
+  [401, 'security_exception'],
+  [403, 'security_exception'],
   [413, 'content_too_long_exception'],
   // Not es_rejected_execution_exception, on which Fluentd gives up.
   [429, 'circuit_breaking_exception'],

@@ -1,11 +1,13 @@
 import type { FastifyReply } from 'fastify';
 import type { BodyLimit } from '../body.ts';
+import type { Granted, Need } from '../service.ts';
 import type { Parameters } from './parameters.ts';
 
 /** One of Elasticsearch's APIs, as a service offers it. */
 export interface Route {
   /** For messages, as in `_search`. */
   readonly name: string;
+  readonly needs: Need;
   /** `GET` brings `HEAD` with it. */
   readonly methods: readonly ('GET' | 'HEAD' | 'POST' | 'PUT')[];
   readonly paths: readonly string[];
@@ -31,6 +33,7 @@ export class TextReply {
 }
 
 export interface Call {
+  readonly granted: Granted;
   /** The parts of the path that the route names, such as `index`. */
   readonly path: Readonly<Record<string, string | undefined>>;
   readonly parameters: Parameters;

@@ -11,9 +11,11 @@ import { serveElasticsearch } from './serve.ts';
 function serverWith(ready = async () => {}) {
   const settings = parseSettings('streams: { web: { rollups: { main: { dimensions: [a] } } } }', 'windrow.yaml', {});
   const basics = { metrics: new Registry(), logger: pino({ level: 'silent' }) };
-  const context = { ...basics, settings, server: createServer({ ...basics, ready }), nowMs: Date.now };
+  const context = { ...basics, settings, server: createServer({ ...basics, settings, ready }), nowMs: Date.now };
   const add = (name, answer) =>
-    serveElasticsearch(context, [{ name, methods: ['GET', 'POST'], paths: [`/${name}`], parameters: [], answer }]);
+    serveElasticsearch(context, [
+      { name, needs: 'read', methods: ['GET', 'POST'], paths: [`/${name}`], parameters: [], answer },
+    ]);
   add('_echo', ({ body }) => JSON.parse(body.toString() || '{}'));
   add('_warn', ({ body, warn }) => JSON.parse(body.toString()).map(warn));
   add('_fail', ({ body }) => {

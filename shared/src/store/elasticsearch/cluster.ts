@@ -15,6 +15,16 @@ const REQUEST_TIMEOUT_MS = 70_000;
 const RETRY_DELAYS_MS = [25, 50, 100, 200, 400, 800, 1600];
 const REASON_LENGTH_MAX = 600;
 
+export interface ClusterSecurity {
+  /** In PEM. It replaces the authorities that Node trusts. */
+  readonly ca?: string | undefined;
+  /** In place of any in the URL. A key is encoded, or `ID:KEY`. */
+  readonly credentials?:
+    | { readonly apiKey: string }
+    | { readonly username: string; readonly password: string }
+    | undefined;
+}
+
 /** How the server explains a failure, of a whole request or of a part. */
 export interface Cause {
   readonly type?: string;
@@ -51,12 +61,13 @@ export class Cluster {
   readonly #client: Client;
   #closed = false;
 
-  constructor(url: string) {
+  constructor(url: string, { ca, credentials }: ClusterSecurity = {}) {
     const { address, auth } = parseUrl(url);
     this.address = address;
     this.#client = new Client({
       node: address,
-      auth,
+      auth: credentials && 'apiKey' in credentials ? { apiKey: encodeKey(credentials.apiKey) } : (credentials ?? auth),
+      tls: { ca },
       Transport: PlainTransport,
       // The default, undici, brings an HTTP parser in WebAssembly, which costs more to compile than a worker's requests do.
       Connection: HttpConnection,
@@ -75,6 +86,12 @@ export class Cluster {
       }
       if (this.#closed) throw new StoreError('unavailable', `The store at ${this.address} has been closed.`);
       if (error instanceof errors.ResponseError) throw this.failure(action, error.statusCode ?? 500, error.body?.error);
+      if (/certificate/i.test((error as Error).message)) {
+        throw new StoreError(
+          'blocked',
+          `Could not ${action}: ${this.address} is not trusted (${(error as Error).message}). Name its authority with --elasticsearch-ca, and the server as its certificate does.`,
+        );
+      }
       throw new StoreError(
         'unavailable',
         `Could not ${action}: no answer from ${this.address} (${(error as Error).message}). Check that the server is up and that --elasticsearch names it.`,
@@ -111,6 +128,10 @@ export class Cluster {
   }
 }
 
+function encodeKey(key: string): string {
+  return key.includes(':') ? Buffer.from(key.trim()).toString('base64') : key.trim();
+}
+
 function parseUrl(text: string): { address: string; auth?: { username: string; password: string } } {
   try {
     const { protocol, origin, pathname, username, password } = new URL(text);
@@ -136,7 +157,15 @@ function reasonOf(cause: Cause | string | undefined): string {
 }
 
 function classify(status: number, reason: string): [StoreFailure, remedy: string] {
-  if (status === 401) return ['blocked', 'Put a valid user and password into the URL.'];
+  if (status === 401)
+    return [
+      'blocked',
+      'Give a valid user and password (--elasticsearch-username, --elasticsearch-password), or --elasticsearch-api-key.',
+    ];
+  // It comes with 429, like a queue that is full, but only free space ends it.
+  if (/flood.stage|read.only.allow.delete/.test(reason)) {
+    return ['blocked', 'A disk of the cluster is full. Free some space, and the block lifts by itself.'];
+  }
   if (status === 403) return ['blocked', 'Lift the block, or grant the privilege.'];
   if (status === 408 || status === 429 || status >= 500)
     return ['unavailable', "If it lasts, check the cluster's health."];

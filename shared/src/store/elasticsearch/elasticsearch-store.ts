@@ -3,7 +3,7 @@ import type { Summary } from '../../summaries/summary.ts';
 import type { Scan, Selection } from '../scan.ts';
 import type { Document, LedgerStore, Pack, Store, Table, Target } from '../store.ts';
 import { createAll } from './bulk.ts';
-import { Cluster, ReplyError } from './cluster.ts';
+import { Cluster, type ClusterSecurity, ReplyError } from './cluster.ts';
 import { documentOperations } from './documents.ts';
 import { ElasticsearchLedger } from './elasticsearch-ledger.ts';
 import { GroupReader } from './groups.ts';
@@ -14,7 +14,7 @@ import { PACK_INDEX, packOperations, readPacks } from './packs.ts';
 import { selectionQueries } from './queries.ts';
 import { refresh, search } from './search.ts';
 
-export interface ElasticsearchStoreOptions {
+export interface ElasticsearchStoreOptions extends ClusterSecurity {
   /** May hold a user and a password, which are never shown. */
   readonly url: string;
   readonly prefix: string;
@@ -36,8 +36,8 @@ class ElasticsearchStore implements Store {
   readonly #logger: Logger;
   #learning: Promise<Layout> | undefined;
 
-  constructor({ url, prefix, shards, replicas, logger }: ElasticsearchStoreOptions) {
-    this.#cluster = new Cluster(url);
+  constructor({ url, ca, credentials, prefix, shards, replicas, logger }: ElasticsearchStoreOptions) {
+    this.#cluster = new Cluster(url, { ca, credentials });
     this.#indices = new Indices(this.#cluster, { prefix, shards, replicas });
     this.#logger = logger;
     this.ledger = new ElasticsearchLedger(this.#cluster, this.#indices);

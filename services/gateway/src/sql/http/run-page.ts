@@ -37,19 +37,20 @@ export async function runPage(
   request: PageRequest,
   timeoutMs?: number,
 ): Promise<SqlPage> {
-  const { settings, backend, supervisor } = parts;
+  const { backend, supervisor } = parts;
+  const { granted } = call;
   const { question, nowMs, position } = request;
   const zone = zoneOf(question);
   try {
-    const statement = parse(parts, request, zone);
+    const statement = parse(call, request, zone);
     const limit = statement.kind === 'select' ? statement.limit : null;
     // Rows that have appeared before the cursor must not push others past the limit.
     const whole = position && statement.kind === 'select' ? { ...statement, limit: null } : statement;
     const result = await supervisor.run(
-      labelOf(parts, statement),
+      labelOf(call, statement),
       call.reply,
       (signal) =>
-        runStatement({ settings, backend, nowMs, zone, signal, filter: question.filter, warn: call.warn }, whole),
+        runStatement({ granted, backend, nowMs, zone, signal, filter: question.filter, warn: call.warn }, whole),
       timeoutMs,
     );
     const { columns, notes } = result;
@@ -67,13 +68,13 @@ export async function runPage(
   }
 }
 
-function parse({ settings }: GatewayParts, { question, nowMs }: PageRequest, zone: Zone): Statement {
+function parse({ granted }: Call, { question, nowMs }: PageRequest, zone: Zone): Statement {
   return parseStatement(question.query, {
     nowMs,
     zone: zone.name,
     parameters: parametersOf(question, zone.name),
     isField: (table, name) =>
-      resolveIndices(settings, table, new Parameters([])).some(({ stream }) =>
+      resolveIndices(granted, table, new Parameters([])).some(({ stream }) =>
         fieldsOf(stream).some((field) => field.name === name),
       ),
   });
@@ -87,8 +88,8 @@ function zoneOf({ time_zone = 'UTC' }: Question): Zone {
 }
 
 /** For metrics, whose labels must stay few. */
-function labelOf({ settings }: GatewayParts, statement: Statement): string {
+function labelOf({ granted }: Call, statement: Statement): string {
   const name = statement.kind === 'select' ? statement.from?.name : undefined;
   if (name === undefined) return '_none';
-  return settings.streams.has(name) ? name : '_several';
+  return granted.streams.has(name) ? name : '_several';
 }

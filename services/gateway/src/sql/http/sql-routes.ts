@@ -22,6 +22,7 @@ const KEYS = {
 export function sqlRoute(parts: GatewayParts): Route {
   return {
     name: '_sql',
+    needs: 'read',
     methods: ['GET', 'POST'],
     paths: ['/_sql'],
     parameters: ['delimiter', 'header'],
@@ -43,6 +44,7 @@ export function sqlRoute(parts: GatewayParts): Route {
 export function sqlCloseRoute(): Route {
   return {
     name: '_sql/close',
+    needs: 'read',
     methods: ['GET', 'POST'],
     paths: ['/_sql/close'],
     parameters: [],

@@ -1,0 +1,63 @@
+import { createSecureContext, rootCertificates } from 'node:tls';
+import type { KafkaSecurity } from '@windrow/shared/log/kafka/client';
+import type { Identity } from '@windrow/shared/service/server';
+import type { ClusterSecurity } from '@windrow/shared/store/elasticsearch/cluster';
+import { CommandError } from '../command-error.ts';
+import { readAuthority, readPem } from '../pem.ts';
+import type { BackendFlags, ListenFlags } from './service-flags.ts';
+
+export function kafkaSecurity(flags: BackendFlags): KafkaSecurity {
+  const { kafkaSasl: mechanism, kafkaUsername: username, kafkaPassword: password } = flags;
+  const ca = readAuthority('--kafka-ca', flags.kafkaCa);
+  const hasSasl = together({ '--kafka-sasl': mechanism, '--kafka-username': username, '--kafka-password': password });
+  return {
+    tls: flags.kafkaTls || ca !== undefined ? { ca } : undefined,
+    sasl: hasSasl ? { mechanism: mechanism!, username: username!, password: password! } : undefined,
+  };
+}
+
+export function elasticsearchSecurity(url: string, flags: BackendFlags): ClusterSecurity {
+  const { elasticsearchApiKey: apiKey, elasticsearchUsername: username, elasticsearchPassword: password } = flags;
+  const hasUser = together({ '--elasticsearch-username': username, '--elasticsearch-password': password });
+  const { protocol, username: userInUrl } = new URL(url);
+  if ([apiKey !== undefined, hasUser, userInUrl !== ''].filter(Boolean).length > 1) {
+    throw new CommandError(
+      'Elasticsearch is given several credentials. Keep one of --elasticsearch-api-key, --elasticsearch-username, and a user in the URL.',
+    );
+  }
+  if (flags.elasticsearchCa !== undefined && protocol !== 'https:') {
+    throw new CommandError('--elasticsearch-ca is for TLS, and --elasticsearch starts with http://. Write https://.');
+  }
+  return {
+    ca: readAuthority('--elasticsearch-ca', flags.elasticsearchCa),
+    credentials: hasUser ? { username: username!, password: password! } : apiKey === undefined ? undefined : { apiKey },
+  };
+}
+
+/** What the server shows its clients, if it is to speak HTTPS. */
+export function serverIdentity({ tlsCert, tlsKey }: ListenFlags): Identity | undefined {
+  if (!together({ '--tls-cert': tlsCert, '--tls-key': tlsKey })) return undefined;
+  const identity = { cert: readPem('--tls-cert', tlsCert!), key: readPem('--tls-key', tlsKey!) };
+  try {
+    createSecureContext(identity);
+  } catch (error) {
+    throw new CommandError(
+      `--tls-cert and --tls-key cannot be used (${(error as Error).message}). Name a certificate and its unencrypted key, in PEM.`,
+    );
+  }
+  return identity;
+}
+
+/** Whom a gateway trusts to vouch for workers. By default its own certificate too, which services often share. */
+export function workerAuthorities({ tlsCa }: ListenFlags, identity: Identity | undefined): string[] | undefined {
+  if (tlsCa !== undefined) return [readAuthority('--tls-ca', tlsCa)!];
+  return identity && [...rootCertificates, identity.cert];
+}
+
+/** Whether flags that go together are given. Throws if only some are. */
+function together(values: Readonly<Record<string, string | undefined>>): boolean {
+  const names = Object.keys(values);
+  const missing = names.filter((name) => values[name] === undefined);
+  if (missing.length === 0 || missing.length === names.length) return missing.length === 0;
+  throw new CommandError(`${names.find((name) => !missing.includes(name))} needs ${missing.join(' and ')} too.`);
+}

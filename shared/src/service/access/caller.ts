@@ -1,0 +1,44 @@
+import type { Settings, TokenSettings } from '../../definition/definition.ts';
+import { matchesPattern } from '../elasticsearch/patterns.ts';
+import { type Granted, type Need, RequestError } from '../service.ts';
+
+/** Whoever sent a request, with their rights. */
+export interface Caller extends Omit<TokenSettings, 'token'> {
+  /** Whether it is one of Windrow's own services. */
+  readonly service?: boolean;
+}
+
+export const NOBODY: Caller = { name: 'nobody', read: [], write: [], monitor: false };
+export const SERVICE: Caller = { ...NOBODY, name: 'service_token', service: true };
+/** Every caller, where there are no tokens. */
+export const ANYBODY: Caller = { name: 'anybody', read: ['*'], write: ['*'], monitor: true, service: true };
+
+const VERBS: Partial<Record<Need, string>> = { read: 'read', write: 'write to' };
+
+/** The settings as a caller sees them on a route with this need. Throws if the route is not for the caller at all. */
+export function grant(settings: Settings, caller: Caller, need: Need): Granted {
+  const verb = VERBS[need] ?? 'use';
+  const refusal = (what: string, remedy: string): RequestError =>
+    new RequestError(403, 'forbidden', `The token "${caller.name}" may not ${what}. ${remedy}`);
+  const remedy = 'Use another token, or give it the right under auth.tokens in the settings.';
+
+  const patterns = patternsOf(caller, need);
+  if (need in VERBS && patterns.length === 0) throw refusal(`${verb} any stream`, remedy);
+  if (need === 'monitor' && !caller.monitor) throw refusal('read metrics', 'Use a token that has monitor: true.');
+  if (need === 'service' && !caller.service) throw refusal('ask a worker', 'That takes auth.service_token.');
+
+  const covers = (stream: string): boolean => patterns.some((pattern) => matchesPattern(pattern, stream));
+  return {
+    prefix: settings.prefix,
+    streams: new Map([...settings.streams].filter(([name]) => covers(name))),
+    monitors: caller.monitor,
+    demand(stream, written = stream) {
+      if (!covers(stream)) throw refusal(`${verb} ${JSON.stringify(written)}`, remedy);
+    },
+  };
+}
+
+function patternsOf({ read, write }: Caller, need: Need): readonly string[] {
+  if (need === 'token') return [...read, ...write];
+  return need === 'read' ? read : need === 'write' ? write : [];
+}
