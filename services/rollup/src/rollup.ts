@@ -39,7 +39,7 @@ export function startRollup(context: ServiceContext, { log, store, changeKey }: 
   const { settings, server, logger, nowMs } = context;
   const workers = new Map<string, StreamWorker>();
   const metrics = new RollupMetrics(context.metrics, () =>
-    [...workers].flatMap(([name, worker]) => gauges(name, worker)),
+    [...workers].flatMap(([name, worker]) => gauges(name, worker, nowMs())),
   );
   const jobs = (): number => [...workers.values()].reduce((count, worker) => count + worker.assignment.jobs.size, 0);
   let running: Promise<unknown> = Promise.resolve();
@@ -89,11 +89,13 @@ export function startRollup(context: ServiceContext, { log, store, changeKey }: 
   return service;
 }
 
-function gauges(stream: string, { assignment }: StreamWorker): PartitionGauges[] {
+function gauges(stream: string, { assignment, reporter }: StreamWorker, nowMs: number): PartitionGauges[] {
   return [...assignment.jobs].flatMap(({ rollup, partition, state, fault }) => {
     const readOffset = state?.progress.readOffset ?? (fault instanceof Halt ? fault.offset : undefined);
     if (readOffset === undefined) return [];
     const lagRecords = Math.max(0, (assignment.logEnds[partition] ?? 0) - readOffset);
-    return { stream, rollup, partition, lagRecords, series: state?.series ?? 0 };
+    const lagEvents = Math.round(lagRecords * reporter.eventsPerRecord(rollup));
+    const lagSeconds = (assignment.growth[partition]?.waitedMs(readOffset, nowMs) ?? 0) / 1000;
+    return { stream, rollup, partition, lagRecords, lagEvents, lagSeconds, series: state?.series ?? 0 };
   });
 }

@@ -78,7 +78,7 @@ export class FinestTier {
     this.#endSeenAtMs = askedAtMs;
     if (batch.count > 0) {
       this.#recordAtMs = nowMs();
-      observer.read(this.#claim.key.rollup, feed.windows.events - events, feed.duplicates - duplicates);
+      observer.read(this.#claim.key.rollup, feed.windows.events - events, feed.duplicates - duplicates, batch.count);
     }
     await this.#deadLetters.flush();
   }

@@ -23,7 +23,7 @@ export interface Surroundings {
 
 /** Hears what happens to one stream, for metrics and logs. */
 export interface Observer {
-  read(rollup: string, events: number, duplicates: number): void;
+  read(rollup: string, events: number, duplicates: number, records: number): void;
   refused(code: RefusalCode): void;
   cut(rollup: string, tier: string, documents: number, durationMs: number): void;
   /** A window had more series than its limit. `dimension` is the one with the most values among those admitted. */

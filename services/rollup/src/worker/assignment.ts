@@ -12,6 +12,7 @@ import { compileFilter, group, inAnyRange } from '@windrow/shared/summaries/grou
 import { encodePacks } from '@windrow/shared/summaries/pack';
 import type { Summary } from '@windrow/shared/summaries/summary';
 import type { Partition } from '../partition/partition.ts';
+import { LogGrowth } from './log-growth.ts';
 
 /** One rollup's work on one partition that the group has given to this worker. */
 export interface Job {
@@ -28,6 +29,15 @@ export class Assignment {
   readonly jobs = new Set<Job>();
   /** By partition: where the log ends, as last seen. */
   logEnds: readonly number[] = [];
+  readonly growth: LogGrowth[] = [];
+
+  seeLogEnds(ends: readonly number[], nowMs: number): void {
+    this.logEnds = ends;
+    for (const [partition, end] of ends.entries()) {
+      this.growth[partition] ??= new LogGrowth();
+      this.growth[partition].see(end, nowMs);
+    }
+  }
 
   /** For each partition on which every rollup can answer, how far the slowest of them is. */
   progress(): Progress[] {

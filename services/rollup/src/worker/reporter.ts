@@ -7,6 +7,8 @@ import type { Observer } from '../partition/surroundings.ts';
 
 /** A fault that lasts is logged once in this time, and counted each time. */
 const LOG_GAP_MS = 30_000;
+/** The weight that earlier batches keep, at each new one, in the average size of a record. */
+const SIZE_DECAY = 0.9;
 /** These start at zero, since Prometheus sees no increase in a series that first appears at one. */
 const ALERTED_FAULTS = [
   'lost_offsets',
@@ -22,6 +24,8 @@ export interface PartitionGauges {
   readonly rollup: string;
   readonly partition: number;
   readonly lagRecords: number;
+  readonly lagEvents: number;
+  readonly lagSeconds: number;
   readonly series: number;
 }
 
@@ -53,6 +57,8 @@ export class RollupMetrics {
     this.cutSeconds = new Histogram(options('cut_duration_seconds', 'Time to store a cut.', 'rollup', 'tier'));
     for (const [name, help, key] of [
       ['lag_records', 'Records in the log that have not been read.', 'lagRecords'],
+      ['lag_events', 'Events not read yet, estimated from the size of recent records.', 'lagEvents'],
+      ['lag_seconds', 'How long this worker has known of the oldest record that it has not read.', 'lagSeconds'],
       ['open_series', 'Series in open windows, counted once for each window.', 'series'],
     ] as const) {
       new Gauge({
@@ -74,6 +80,8 @@ export class Reporter implements Observer {
   readonly #metrics: RollupMetrics;
   readonly #logger: Logger;
   readonly #nowMs: () => number;
+  /** By rollup, decaying sums of what was read. */
+  readonly #recent = new Map<string, { readonly events: number; readonly records: number }>();
   readonly #loggedAtMs = new Map<string, number>();
 
   constructor(stream: string, metrics: RollupMetrics, logger: Logger, nowMs: () => number) {
@@ -84,9 +92,22 @@ export class Reporter implements Observer {
     for (const kind of ALERTED_FAULTS) metrics.faults.inc({ stream, kind }, 0);
   }
 
-  read(rollup: string, events: number, duplicates: number): void {
+  read(rollup: string, events: number, duplicates: number, records: number): void {
     this.#metrics.events.inc({ stream: this.#stream, rollup }, events);
     this.#metrics.duplicates.inc({ stream: this.#stream, rollup }, duplicates);
+    // A batch without events is mostly a new owner passing over what is stored.
+    if (events === 0) return;
+    const before = this.#recent.get(rollup) ?? { events: 0, records: 0 };
+    this.#recent.set(rollup, {
+      events: before.events * SIZE_DECAY + events,
+      records: before.records * SIZE_DECAY + records,
+    });
+  }
+
+  /** 1 until the rollup has read something. */
+  eventsPerRecord(rollup: string): number {
+    const recent = this.#recent.get(rollup);
+    return recent === undefined ? 1 : recent.events / recent.records;
   }
 
   refused(reason: RefusalCode): void {

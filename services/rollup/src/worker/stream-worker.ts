@@ -65,6 +65,10 @@ export class StreamWorker {
     this.#ledger = new Ledger(options.store.ledger);
   }
 
+  get reporter(): Reporter {
+    return this.#options.observer;
+  }
+
   /** Resolves after `stop`, once everything open is stored. Rejects only on a broken invariant. */
   async run(): Promise<void> {
     const { observer } = this.#options;
@@ -157,7 +161,8 @@ export class StreamWorker {
   async #poll(): Promise<void> {
     const { log, stream } = this.#options;
     const topic = await log.ensureTopic(stream.topic, stream.partitions);
-    this.assignment.logEnds = (await log.bounds(stream.topic)).map((bounds) => bounds.end);
+    const ends = (await log.bounds(stream.topic)).map((bounds) => bounds.end);
+    this.assignment.seeLogEnds(ends, this.#options.nowMs());
     const record = await this.#ledger.changeStream(stream.name, (found) =>
       found === undefined ? withSettings(found, stream.rollups, topic) : withTopic(found, topic),
     );
