@@ -5,6 +5,8 @@ import type { Scan, Selection } from './scan.ts';
 /** The port to the store: Elasticsearch, OpenSearch or DuckDB. Every method fails with a `StoreError`. */
 export interface Store {
   readonly ledger: LedgerStore;
+  /** How many requests it has sent again, if it is a store that does so. */
+  readonly retries?: number;
 
   /**
    * Creates documents and packs, and the period that holds them if it is new. One whose identity is already in that

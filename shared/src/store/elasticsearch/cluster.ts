@@ -58,6 +58,7 @@ class PlainTransport extends Transport {
 export class Cluster {
   /** Without credentials. */
   readonly address: string;
+  retries = 0;
   readonly #client: Client;
   #closed = false;
 
@@ -109,6 +110,7 @@ export class Cluster {
         const passing = error instanceof StoreError && error.failure === 'unavailable';
         if (!passing || this.#closed || signal?.aborted || performance.now() > deadlineMs) throw error;
       }
+      this.retries++;
       // An abort cuts the wait short, and the next attempt reports it.
       await sleep(delayMs, undefined, { signal }).catch(() => {});
     }

@@ -43,6 +43,10 @@ class ElasticsearchStore implements Store {
     this.ledger = new ElasticsearchLedger(this.#cluster, this.#indices);
   }
 
+  get retries(): number {
+    return this.#cluster.retries;
+  }
+
   async create(target: Target, documents: readonly Document[], packs: readonly Pack[]): Promise<void> {
     const layout = await this.#layout();
     const write = (content: Content, definition: () => IndexDefinition, operations: Iterable<string>) => {
