@@ -12,6 +12,7 @@ import { serverIdentity, workerAuthorities } from './credentials.ts';
 import { countDiskFaults } from './disk-faults.ts';
 import { checkExposure, withOwnNames } from './exposure.ts';
 import { drain, listen } from './listen.ts';
+import { observeProcess } from './process-metrics.ts';
 import type { BackendFlags, ListenFlags, ServiceName } from './service-flags.ts';
 
 export interface Running {
@@ -44,6 +45,7 @@ export async function startServices(name: ServiceName, options: StartOptions): P
   collectDefaultMetrics({ register: metrics });
   const ready = (): Promise<unknown> => Promise.all([log?.ping(), store?.describe(), rollup?.ready()]);
   const server = createServer({ settings: withOwnNames(settings, flags), identity, metrics, logger, ready });
+  observeProcess(metrics, server, store);
   const context: ServiceContext = { settings, server, metrics, logger, nowMs: Date.now };
 
   if (log && name !== 'rollup') {
