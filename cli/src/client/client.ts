@@ -25,6 +25,8 @@ export interface Retries {
 interface Failure {
   readonly reason: string;
   readonly isPassing: boolean;
+  /** Windrow's own. It becomes the `cause` of the error. */
+  readonly code?: string | undefined;
   readonly retryAfterMs?: number;
   /** Its reason has one problem to a line. */
   readonly isList?: boolean;
@@ -74,7 +76,7 @@ export class Client {
         .split('\n')
         .map(printable)
         .join(outcome.isList ? '\n' : '\\n');
-      if (this.#retries === undefined || !outcome.isPassing) throw new CommandError(reason);
+      if (this.#retries === undefined || !outcome.isPassing) throw new CommandError(reason, { cause: outcome.code });
       if (backOff === undefined) this.#retries.onRetry(reason);
       backOff ??= new BackOff(this.#retries.forMs);
       if (!(await backOff.pause(outcome.retryAfterMs))) {
@@ -104,6 +106,7 @@ export class Client {
     return {
       reason: code === 'unknown_route' ? `${message} ${advice}` : (message ?? strange),
       isPassing,
+      code,
       isList: code === 'bad_datafeed',
       retryAfterMs: parseRetryAfterMs(response.headers['retry-after']),
     };

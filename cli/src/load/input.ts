@@ -46,7 +46,7 @@ export function readInputText(input: Input): Chunks {
   return named(input, readText(bytesOf(input, () => {})));
 }
 
-async function* bytesOf(input: Input, onRead: (bytes: number) => void): Chunks {
+export async function* bytesOf(input: Input, onRead: (bytes: number) => void): Chunks {
   try {
     for await (const chunk of input.open()) {
       onRead(chunk.length);

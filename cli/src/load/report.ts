@@ -18,15 +18,26 @@ export class Report {
   /** Those of the refused that could not be sent, and so are not among the dead letters. */
   #unsent = 0;
   readonly #reasons = new Map<string, Reason>();
-  readonly #bar: ProgressBar;
+  readonly #totalBytes: number | undefined;
+  #readBytes = 0;
+  #bar: ProgressBar | undefined;
 
   /** `totalBytes` is unknown for a pipe. */
   constructor(totalBytes: number | undefined) {
-    this.#bar = new ProgressBar(totalBytes);
+    this.#totalBytes = totalBytes;
   }
 
   addRead(bytes: number): void {
-    this.#bar.advance(bytes, this.accepted);
+    this.#readBytes += bytes;
+    const undrawnBytes = this.#bar === undefined ? this.#readBytes : bytes;
+    this.#bar ??= new ProgressBar(this.#totalBytes);
+    this.#bar.advance(undrawnBytes, this.accepted);
+  }
+
+  /** Until more is read, so that it does not draw over a question. */
+  hideBar(): void {
+    this.#bar?.stop();
+    this.#bar = undefined;
   }
 
   addReceipt(fileName: string, batch: Batch, { accepted, rejected, errors, reasons }: Receipt): void {
@@ -35,6 +46,14 @@ export class Report {
     for (const { line, code, message } of errors) this.#show(fileName, batch.fileLine(line), code, message);
     const counts = reasons ? Object.entries(reasons) : errors.map(({ code }) => [code, 1] as const);
     for (const [code, count] of counts) this.#reason(code).count += count;
+  }
+
+  /** Takes over the totals of an interrupted load. */
+  addEarlier(fileName: string, { accepted, refused }: { accepted: number; refused: number }): void {
+    this.say(`${fileName}: resuming an interrupted load, after ${counted(accepted, 'accepted event')}.`);
+    this.accepted += accepted;
+    this.refused += refused;
+    if (refused > 0) this.#reason('before the interruption').count += refused;
   }
 
   addUnread(fileName: string, { line, code, message }: Unread): void {
@@ -49,7 +68,7 @@ export class Report {
   }
 
   end(stream: string): void {
-    this.#bar.stop();
+    this.hideBar();
     if (this.refused === 0) return;
     const reasons = Array.from(this.#reasons, ([code, { count }]) => `${count.toLocaleString('en-US')} ${code}`);
     this.say(`Refused: ${reasons.join(', ')}.`);

@@ -2,11 +2,13 @@ import { createHash, randomBytes } from 'node:crypto';
 import type { StreamSettings } from '@windrow/shared/definition/definition';
 import type { InputRules } from '@windrow/shared/input/input';
 import { inputRulesOf } from '@windrow/shared/input/stream-rules';
+import { type LoadPosition, loadPosition, type Mark } from '@windrow/shared/log/load-position';
 import { type Log, LogError, type Topic } from '@windrow/shared/log/log';
 import { untilRead } from '@windrow/shared/log/until-read';
 import type { Hold } from '@windrow/shared/service/body-reader';
 import { readBody } from './read-body.ts';
 import { type Lines, type Sorted, Sorter } from './sorter.ts';
+import { unwritten } from './unwritten.ts';
 
 /** How soon added partitions are used. */
 const TOPIC_AGE_MS_MAX = 30_000;
@@ -30,12 +32,25 @@ export class StreamIntake {
     this.#sorter = new Sorter(stream);
   }
 
-  /** Resolves once the body's events, and its refusals, are durable. */
-  async take(body: Buffer, idempotencyKey: string | undefined, contentType?: string, hold?: Hold): Promise<Sorted> {
+  /**
+   * Resolves once the body's events, and its refusals, are durable. With `sentAfter`, the body may have been sent
+   * before with this key, however long ago, and only what the log lacks is written.
+   */
+  async take(
+    body: Buffer,
+    idempotencyKey: string | undefined,
+    contentType?: string,
+    hold?: Hold,
+    sentAfter?: Mark,
+  ): Promise<Sorted> {
     const lines = await readBody(body, contentType, this.inputRules);
     // A table grows as it becomes JSON.
     hold?.(Math.max(0, lines.bytes.length - body.length));
-    return this.#take(lines, idempotencyKey, body);
+    return this.#take(lines, idempotencyKey, body, sentAfter);
+  }
+
+  position(): Promise<LoadPosition> {
+    return loadPosition(this.#log, this.#stream);
   }
 
   /** What `take` would make of the body. Nothing is written. */
@@ -48,13 +63,17 @@ export class StreamIntake {
     return this.#take({ bytes, errorsMax: Infinity }, idempotencyKey, bytes);
   }
 
-  async #take(lines: Lines, idempotencyKey: string | undefined, body: Buffer): Promise<Sorted> {
+  async #take(lines: Lines, idempotencyKey: string | undefined, body: Buffer, sentAfter?: Mark): Promise<Sorted> {
     try {
       const { partitions } = await this.#describeTopic();
-      const sorted = this.#sorter.sort(lines, requestKey(body, idempotencyKey), partitions, this.#nowMs());
+      const request = requestKey(body, idempotencyKey);
+      const sorted = this.#sorter.sort(lines, request, partitions, this.#nowMs());
+      const wanted = sentAfter
+        ? await unwritten(this.#log, this.#stream.topic, { request, records: sorted.records, sentAfter })
+        : sorted.records;
       // Every append is waited for, so that none is still on its way when the caller hears of a failure.
       const appends = await Promise.allSettled(
-        sorted.records.map((records, partition) =>
+        wanted.map((records, partition) =>
           records.length === 0 ? undefined : this.#log.append(this.#stream.topic, partition, records),
         ),
       );

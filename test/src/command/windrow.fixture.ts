@@ -27,7 +27,10 @@ export function workplace(settings = SETTINGS) {
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
 
   function launch(args, { env = {}, input = '' } = {}) {
-    const child = spawn(process.execPath, [BIN, ...args], { cwd: folder, env: { ...CLEAN_ENV, ...env } });
+    const child = spawn(process.execPath, [BIN, ...args], {
+      cwd: folder,
+      env: { ...CLEAN_ENV, XDG_STATE_HOME: join(folder, 'state'), ...env },
+    });
     const output = { stdout: '', stderr: '' };
     for (const name of Object.keys(output))
       child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));

@@ -1,5 +1,6 @@
 import type { StreamSettings } from '@windrow/shared/definition/definition';
 import { Ledger } from '@windrow/shared/ledger/ledger';
+import { noteDrop } from '@windrow/shared/log/load-position';
 import type { Log } from '@windrow/shared/log/log';
 import { RequestError } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
@@ -45,6 +46,7 @@ export async function runChange(target: ChangeTarget, change: Change, apply: boo
     }
     if (!apply) return effects;
     if ((await ledger.writeStream(stream.name, record, found.version)) === undefined) continue;
+    if (change.kind === 'drop') await noteDrop(log, stream, nowMs());
     await dropDiscarded(store, stream.name, record);
     return effects;
   }
