@@ -39,6 +39,7 @@ async function worldWith(tiers, partitions = 1) {
   return { world, send, ask, pass, until, entry };
 }
 const whole = (sum) => ({ sum, complete: true });
+const gapped = (sum) => ({ sum, complete: false });
 
 describe('retention', () => {
   test('removes each tier in turn, from an idle stream too', async () => {
@@ -139,7 +140,11 @@ describe('a gap in the log', () => {
 
     expect(await world.change({ kind: 'accept-gap' })).toEqual([expect.stringContaining(`log's start, at ${end}`)]);
     await pass();
-    expect(await ask()).toEqual(whole(5));
+    expect(await ask()).toEqual(gapped(5));
+    expect((await world.query({})).plan.notes).toEqual([
+      expect.stringMatching(/^A gap was accepted at 2026.*lost offsets \d to \d of partition 0/),
+    ]);
+    expect(await ask({ from: 'now+2d' })).toEqual(whole(0));
     expect((await world.ledger.stream('s')).value.gaps).toMatchObject([{ rollup: 'main', partition: 0, end }]);
     await expect(world.change({ kind: 'rebuild', rollup: 'main' })).rejects.toThrow(
       /would lose history.*offsets 0 to \d of partition 0 \(part or all of 1 stored event, from 2026/,
@@ -157,7 +162,7 @@ describe('a gap in the log', () => {
     await world.change({ kind: 'accept-gap' });
     await world.recover();
     await pass();
-    expect(await ask()).toEqual(whole(2));
+    expect(await ask()).toEqual(gapped(2));
   });
 
   test("at the log's end is accepted too, and the offsets are read anew", async () => {
@@ -172,7 +177,7 @@ describe('a gap in the log', () => {
     await world.change({ kind: 'accept-gap' });
     await send(4, HOUR_MS);
     await pass();
-    expect(await ask()).toEqual(whole(7));
+    expect(await ask()).toEqual(gapped(7));
   });
 });
 
@@ -243,4 +248,26 @@ test('a rollup that is retired in mid-cut is left alone, and carries on when it 
   await world.recover();
   expect(await ask()).toEqual(whole(0));
   expect([...world.store.tables.values()].filter((periods) => periods.size > 0)).toEqual([]);
+});
+
+test('a cut that is pending when the definition changes is finished under the old one', async () => {
+  const { world, send, ask, pass, until, entry } = await worldWith('[1m]');
+  await send(1, HOUR_MS);
+  await until(async () => (await entry()).pending !== null);
+  await world.configure(settings('[5m]'));
+  await send(2, HOUR_MS);
+  await world.recover();
+  await pass();
+  expect([world.documents(1, '1m').length, world.documents(2, '5m').length, await ask()]).toEqual([1, 1, whole(3)]);
+});
+
+test('an event from the future neither makes the others late nor holds the log back', async () => {
+  const { world, send, ask, pass, entry } = await worldWith('[1m]');
+  await send(1, -20 * HOUR_MS);
+  await send(2);
+  await pass();
+  const { from, tiers } = await entry();
+  expect(from).toBe(world.held(0).end);
+  expect(tiers[0].watermarkMs).toBeLessThanOrEqual(world.nowMs);
+  expect(await ask()).toEqual(whole(3));
 });

@@ -1,7 +1,7 @@
 import type { RollupDefinition, StreamSettings } from '@windrow/shared/definition/definition';
 import type { Ledger } from '@windrow/shared/ledger/ledger';
 import type { OpenPartition } from '@windrow/shared/ledger/open-windows';
-import type { Entry, Epoch, Span } from '@windrow/shared/ledger/records';
+import type { Entry, Epoch, Gap, Span, StreamRecord } from '@windrow/shared/ledger/records';
 import { ALL_TIME } from '@windrow/shared/store/scan';
 import type { EpochKey } from '@windrow/shared/store/table';
 import { ceilTo, joinSpans } from '../time/ranges.ts';
@@ -15,6 +15,13 @@ export interface RollupState {
   readonly retentionMs: Readonly<Record<string, number>>;
   /** Oldest first, and never empty. */
   readonly epochs: readonly EpochState[];
+  /** Those that were accepted in its epochs, oldest first. */
+  readonly gaps: readonly AcceptedGap[];
+}
+
+export interface AcceptedGap extends Gap {
+  /** No event that it lost has a later time. Any earlier one is possible, since events may be late. */
+  readonly reachMs: number;
 }
 
 export interface EpochState {
@@ -51,9 +58,18 @@ export async function readRollups(ledger: Ledger, stream: StreamSettings): Promi
       name,
       place: stream.rollups.find((rollup) => rollup.name === name)?.place ?? "the workers' settings",
       retentionMs,
+      gaps: gapsOf(record, name),
       epochs: await Promise.all(epochs.map((epoch) => readEpoch(ledger, stream.name, name, epoch, count))),
     })),
   );
+}
+
+function gapsOf(record: StreamRecord | undefined, name: string): AcceptedGap[] {
+  const rollup = record?.rollups.find((candidate) => candidate.name === name);
+  if (rollup === undefined) return [];
+  return (record?.gaps ?? [])
+    .filter((gap) => rollup.epochs.some(({ number }) => number === gap.epoch))
+    .map((gap) => ({ ...gap, reachMs: gap.acceptedAtMs + rollup.admission.futureMsMax }));
 }
 
 async function readEpoch(

@@ -60,7 +60,16 @@ export function explain(query: CellQuery, plan: Plan, table: EntryTable, overflo
     notes.push(`Finer tiers were read for the events that have not reached tier ${query.tier} yet.`);
   }
 
-  const partial = plan.startedLate || mayLackEvents(rollup, frame.times);
+  const gaps = rollup.gaps.filter(({ reachMs }) => frame.times.some(({ fromMs }) => fromMs <= reachMs));
+  if (gaps.length > 0) {
+    const { partition, start, end, acceptedAtMs } = gaps.at(-1)!;
+    const others = gaps.length > 1 ? ` It is the latest of ${gaps.length}.` : '';
+    notes.push(
+      `A gap was accepted at ${zone.format(acceptedAtMs)}: the log had lost offsets ${start} to ${end - 1} of partition ${partition}, so events from before then may be missing.${others}`,
+    );
+  }
+
+  const partial = gaps.length > 0 || plan.startedLate || mayLackEvents(rollup, frame.times);
   const fromMs = frame.times[0]?.fromMs ?? query.range.fromMs;
   const toMs = frame.times.at(-1)?.toMs ?? query.range.toMs;
   return {
