@@ -12,6 +12,7 @@ import { describeStream } from './catalog/describe-stream.ts';
 import { serveDatafeeds } from './datafeed/route.ts';
 import { elasticsearchRoutes } from './elasticsearch/routes.ts';
 import { answer } from './execute/answer.ts';
+import { readTimer } from './execute/read-timer.ts';
 import { serveOpenApi } from './openapi/route.ts';
 import { parsePlain } from './plain/parse-plain.ts';
 import { printPlain } from './plain/print-plain.ts';
@@ -41,7 +42,7 @@ interface StreamRoute {
 /** Adds the routes that answer questions to the context's server. */
 export function startGateway(context: ServiceContext, ports: GatewayPorts): void {
   const { store, askWorker, askForLetters = workersOverHttp().askForLetters } = ports;
-  const backend = { store, askWorker, ledger: new Ledger(store.ledger) };
+  const backend = { store, askWorker, ledger: new Ledger(store.ledger), readTimer: readTimer(context.metrics) };
   const supervisor = new Supervisor(context.metrics, context.settings.limits);
 
   const parts = { backend, supervisor, nowMs: context.nowMs };

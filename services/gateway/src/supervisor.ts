@@ -4,6 +4,7 @@ import type { Limits } from '@windrow/shared/definition/definition';
 import { RequestError } from '@windrow/shared/service/service';
 import type { FastifyReply } from 'fastify';
 import { Gauge, Histogram, type Registry } from 'prom-client';
+import { QUERY_BUCKETS_SECONDS } from './execute/read-timer.ts';
 import { QueryMemory } from './query-memory.ts';
 
 type Work<Result> = (signal: AbortSignal) => Promise<Result>;
@@ -32,7 +33,7 @@ export class Supervisor {
       name: 'windrow_query_duration_seconds',
       help: 'Time taken by queries, by outcome: answered, refused, cancelled, timed_out or failed.',
       labelNames: ['stream', 'outcome'],
-      buckets: [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60],
+      buckets: QUERY_BUCKETS_SECONDS,
       registers: [registry],
     });
     this.#runningGauge = new Gauge({

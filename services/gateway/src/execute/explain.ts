@@ -87,7 +87,8 @@ export function explain(query: CellQuery, plan: Plan, table: EntryTable, overflo
   };
 }
 
-function tiersRead({ epochs, open }: Plan): string[] {
+/** Coarsest first. */
+export function tiersRead({ epochs, open }: Plan): string[] {
   const read = epochs.flatMap(({ epoch: { key, definition }, reads }) =>
     definition.tiers.filter(
       ({ name }, index) =>

@@ -13,7 +13,8 @@ import { shareOf } from '../query-memory.ts';
 import type { Cells } from './cell.ts';
 import type { EntryTable } from './entry-table.ts';
 import { evaluate } from './evaluate.ts';
-import { explain } from './explain.ts';
+import { explain, tiersRead } from './explain.ts';
+import type { ReadTimer } from './read-timer.ts';
 
 const ATTEMPTS_MAX = 3;
 
@@ -21,6 +22,7 @@ export interface Backend {
   readonly store: Store;
   readonly ledger: Ledger;
   readonly askWorker: AskWorker;
+  readonly readTimer?: ReadTimer;
 }
 
 export interface Run<Filled extends EntryTable>
@@ -36,6 +38,7 @@ export async function runQuery<Filled extends EntryTable>(
   newTable: (frame: Frame) => Filled,
   signal: AbortSignal,
 ): Promise<Run<Filled>> {
+  const stopTimer = backend.readTimer?.startTimer({ stream: stream.name });
   let rollups = await readRollups(backend.ledger, stream);
   for (let attempt = 0; attempt < ATTEMPTS_MAX; attempt++) {
     const plan = await planQuery(query, rollups, backend.askWorker, signal);
@@ -45,6 +48,7 @@ export async function runQuery<Filled extends EntryTable>(
     // A store cannot tell a dropped period from an empty one, but the ledger changes before anything is dropped.
     rollups = await readRollups(backend.ledger, stream);
     if (isOutdated(plan, rollups)) continue;
+    stopTimer?.({ rollup: plan.rollup.name, tier: tiersRead(plan)[0] ?? 'none' });
     const splits = plan.typing.by.map(({ split }, index) => [groupsOf(query.by[index]!), split] as const);
     const partitions = plan.epochs.flatMap(({ epoch }) => epoch.partitions);
     return {
