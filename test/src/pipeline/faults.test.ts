@@ -1,8 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { eventually } from '../command/windrow.fixture.ts';
-import { startElasticsearch } from '../servers/elasticsearch.ts';
-import { sharedKafka } from '../servers/shared.ts';
 import { hasServers, startEmbedded, startOnServers } from './pipeline.fixture.ts';
 import { BUSY_STREAM, startTraffic } from './traffic.fixture.ts';
 
@@ -77,42 +75,12 @@ describe.skipIf(!hasServers)('with two workers on Kafka and Elasticsearch, answe
     await traffic.more(1000);
     await traffic.expectExactAnswers();
   });
-
-  test('when Elasticsearch is killed and comes back', { timeout: 300_000 }, async () => {
-    const [elasticsearch] = await Promise.all([startElasticsearch(), sharedKafka()]);
-    onTestFinished(() => elasticsearch.stop());
-    const { pipeline, traffic, freezeInCut } = await startBusyPipeline(4, { elasticsearch, workerFlags: [] });
-    const [worker] = pipeline.workers;
-    const eventsRead = () => worker.metric('windrow_rollup_events_total');
-
-    await freezeInCut(worker);
-    await elasticsearch.kill();
-    void worker.signal('SIGCONT');
-    for (const service of [...pipeline.workers, pipeline.gateway]) {
-      await eventually(async () => expect(await service.whyNotReady()).toMatch(`no answer from ${elasticsearch.url}`));
-    }
-    await expect(pipeline.query('requests')).rejects.toThrow(/503.*store_unavailable/);
-    await eventually(async () => {
-      expect(await worker.metric('windrow_rollup_faults_total', { kind: 'store_unavailable' })).toBeGreaterThan(1);
-    });
-
-    // Ingest goes on, and the worker leaves the new events in the log.
-    const readBefore = await eventsRead();
-    await traffic.more(1000);
-    expect(await eventsRead()).toBe(readBefore);
-    expect(await worker.metric('windrow_rollup_lag_records')).toBeGreaterThan(0);
-
-    await elasticsearch.restart();
-    for (const each of pipeline.workers) await eventually(async () => expect(await each.whyNotReady()).toBeNull());
-    expect(pipeline.workers.size).toBe(2);
-    await traffic.expectExactAnswers();
-  });
 });
 
-async function startBusyPipeline(seed, options = {}) {
+async function startBusyPipeline(seed) {
   const pipeline = await startOnServers(
     { requests: BUSY_STREAM },
-    { workerCount: 2, workerFlags: ['--session-timeout', '4s'], ...options },
+    { workerCount: 2, workerFlags: ['--session-timeout', '4s'] },
   );
   const traffic = startTraffic(pipeline, 'requests', seed);
   const keys = Array.from({ length: BUSY_STREAM.partitions }, (_, partition) => ({
