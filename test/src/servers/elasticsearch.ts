@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { appendFile, cp, mkdir, mkdtemp } from 'node:fs/promises';
+import { appendFile, cp, mkdir, mkdtemp, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -21,6 +21,9 @@ interface Product {
   javaVersionMin: number;
   variablePrefix: string;
   settings: Record<string, string>;
+  /** For the folder of its settings, by name. From Maven alone, as is `probe`. */
+  files?: Record<string, string>;
+  probe?(port: number): Promise<void>;
 }
 
 const COMMON_SETTINGS = {
@@ -35,7 +38,8 @@ export const ELASTICSEARCH: Product = {
   imageEnvironment: {},
   javaVersionMin: JAVA_VERSION_MIN,
   variablePrefix: 'ES',
-  settings: { ...COMMON_SETTINGS, 'xpack.security.enabled': 'false' },
+  // Snapshots go under the server's home, into a folder that it may write in the image too.
+  settings: { ...COMMON_SETTINGS, 'xpack.security.enabled': 'false', 'path.repo': 'logs/snapshots' },
 };
 
 export const OPENSEARCH: Product = {
@@ -52,8 +56,8 @@ export const OPENSEARCH: Product = {
 const NOBODY = { uid: 65534, gid: 65534 };
 
 /** From Maven this is the core distribution, which lacks `aggregate_metric_double`; the Docker image has it. */
-export function startElasticsearch(options: JvmOptions = {}): Promise<SearchServer> {
-  return start(ELASTICSEARCH, options);
+export function startElasticsearch(options: JvmOptions = {}, changes: Partial<Product> = {}): Promise<SearchServer> {
+  return start({ ...ELASTICSEARCH, ...changes }, options);
 }
 
 export function startOpenSearch(options: JvmOptions = {}): Promise<SearchServer> {
@@ -81,6 +85,7 @@ async function startFromZip(product: Product, port: number, jvm: string): Promis
   const settings = { ...product.settings, 'network.host': '127.0.0.1', 'http.port': port, 'transport.port': 0 };
   const lines = Object.entries(settings).map(([key, value]) => `\n${key}: ${value}`);
   await appendFile(join(folder, 'config', `${artifact.name}.yml`), lines.join(''));
+  for (const [name, text] of Object.entries(product.files ?? {})) await writeFile(join(folder, 'config', name), text);
   const user = process.getuid?.() === 0 ? NOBODY : undefined;
   if (user) await promisify(execFile)('chown', ['-R', `${user.uid}:${user.gid}`, folder]);
 
@@ -96,7 +101,7 @@ async function startFromZip(product: Product, port: number, jvm: string): Promis
     command: 'bash',
     args: [join(folder, 'bin', artifact.name)],
     options: { ...user, env },
-    probe: () => probe(port),
+    probe: () => (product.probe ?? probe)(port),
   });
 }
 
