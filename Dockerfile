@@ -4,7 +4,7 @@ ARG NODE_IMAGE=node:22-bookworm-slim
 FROM ${NODE_IMAGE} AS build
 WORKDIR /source
 COPY . .
-RUN npm ci --ignore-scripts --no-audit --no-fund && npm run build && npm pack
+RUN npm ci --ignore-scripts --no-audit --no-fund && npm pack
 # The image holds what a user of the package gets, and nothing else of the checkout.
 RUN npm install --prefix /opt/windrow --omit=dev --ignore-scripts --no-audit --no-fund ./windrow-*.tgz
 
