@@ -1,5 +1,5 @@
 // Joins the command and its libraries into a few files. Loading them one by one takes a service a second of CPU.
-import { copyFile, readFile, rm, writeFile } from 'node:fs/promises';
+import { copyFile, cp, readFile, rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 import { noticesOf } from './bundle-notices.js';
 
@@ -43,3 +43,5 @@ const { metafile } = await build({
 await writeFile(`${OUT}/THIRD-PARTY-NOTICES.txt`, await noticesOf(metafile));
 // The scanner is looked for at ../../dist, from whichever file holds its loader.
 await copyFile('../shared/dist/scanner.wasm', 'dist/scanner.wasm');
+await rm('dist/ui', { recursive: true, force: true });
+await cp('../web/dist', 'dist/ui', { recursive: true });
