@@ -3,7 +3,7 @@ import { createGunzip } from 'node:zlib';
 import type { FastifyRequest } from 'fastify';
 import type { Limits } from '../definition/definition.ts';
 import { formatDuration } from '../time/duration.ts';
-import type { BodyLimit } from './body.ts';
+import { type BodyLimit, formatBytes } from './body.ts';
 import { RequestError } from './service.ts';
 
 /** Counts further bytes that a request keeps in memory, and throws a 429 if there is no room for them. */
@@ -51,7 +51,7 @@ export class BodyReader {
     throw new RequestError(
       429,
       'too_many_bytes',
-      `The requests in progress would hold more than ${inMebibytes(bytesInFlightMax)}, so none of this one was taken. Send it again shortly, or raise limits.bytes_in_flight.`,
+      `The requests in progress would hold more than ${formatBytes(bytesInFlightMax)}, so none of this one was taken. Send it again shortly, or raise limits.bytes_in_flight.`,
     );
   }
 
@@ -128,7 +128,7 @@ function collect(stream: Readable, limit: BodyLimit, hold: Hold, broken: (error:
 }
 
 function tooLarge({ bytesMax, remedy }: BodyLimit): RequestError {
-  const what = `A body may have ${inMebibytes(bytesMax)}, after decompression too.`;
+  const what = `A body may have ${formatBytes(bytesMax)}, after decompression too.`;
   return new RequestError(413, 'too_large', `${what} ${remedy}`);
 }
 
@@ -144,8 +144,4 @@ function cutOff(): RequestError {
 function badGzip({ message }: Error): RequestError {
   const what = `The body is not whole gzip (${message}), and none of it was taken.`;
   return new RequestError(400, 'bad_gzip', `${what} With curl, use --data-binary.`);
-}
-
-function inMebibytes(bytes: number): string {
-  return `${Number((bytes / 2 ** 20).toFixed(1))} MiB`;
 }

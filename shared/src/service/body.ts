@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { RequestError } from './service.ts';
 
 const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+/;
 
@@ -23,4 +24,16 @@ export function takeRawBodies(scope: FastifyInstance): void {
 export function statedContentType({ raw }: FastifyRequest): string | undefined {
   const at = raw.rawHeaders.findIndex((name, index) => index % 2 === 0 && name.toLowerCase() === 'content-type');
   return at < 0 ? undefined : raw.rawHeaders[at + 1];
+}
+
+/** Fastify's own refusal of a body does not say what the limit is. Any other error is passed through. */
+export function withBodyLimit(error: unknown, { routeOptions }: FastifyRequest): unknown {
+  if ((error as { code?: unknown } | null)?.code !== 'FST_ERR_CTP_BODY_TOO_LARGE') return error;
+  const what = `A body may have ${formatBytes(routeOptions.bodyLimit)}.`;
+  return new RequestError(413, 'too_large', `${what} Ask for less in one request.`);
+}
+
+export function formatBytes(bytes: number): string {
+  const [unit, unitBytes] = bytes < 2 ** 20 ? ['KiB', 2 ** 10] : ['MiB', 2 ** 20];
+  return `${Number((bytes / unitBytes).toFixed(1))} ${unit}`;
 }
