@@ -60,3 +60,18 @@ test.each([
     { seed: 3, numRuns: 20_000 },
   );
 });
+
+test.each([202401020304, '202401020304'])('%j is a date or an epoch only if the format says which', (value) => {
+  const read = (format) => {
+    const scanner = new Scanner([{ path: 't', sureKinds: -1 }], []);
+    const reader = new TimeReader({ field: 't', format, zone: 'UTC' }, scanner);
+    const line = Buffer.from(JSON.stringify({ t: value }));
+    scanner.open(line);
+    scanner.scan(0, line.length);
+    reader.read(0);
+    return Number.isNaN(scanner.tokens.timeMs) ? reader.refusal().message : scanner.tokens.timeMs;
+  };
+  expect(read(null)).toContain('Set time.format to "yyyyMMddHHmm" or "epoch_millis".');
+  expect(read('yyyyMMddHHmm')).toBe(Date.UTC(2024, 0, 2, 3, 4));
+  expect(read('epoch_millis')).toBe(202401020304);
+});

@@ -29,7 +29,7 @@ export class TimeReader {
     this.#parse = timeParser(format, zone);
     this.#toInstant = localToInstant(zone);
     this.#takesIso = format === null || EPOCH_UNITS.has(format);
-    this.#millis = format === null ? [1e11, 1e14] : [0, format === 'epoch_millis' ? EVENT_MS_MAX : 0];
+    this.#millis = format === null ? [2.1e11, 1e14] : [0, format === 'epoch_millis' ? EVENT_MS_MAX : 0];
     this.#seconds = format === null ? [1e8, 1e11] : [0, format === 'epoch_second' ? 1e11 : 0];
   }
 

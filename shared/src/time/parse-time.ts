@@ -9,6 +9,9 @@ export const EVENT_MS_MAX = Date.UTC(9000, 0, 1) - 1;
 
 export const NUMBER_TEXT = /^-?\d+(?:\.\d+)?$/;
 
+/** As an epoch, yyyyMMddHHmm would pass for a time in 1976. The shorter and longer such forms lie in the future. */
+export const DATE_IN_DIGITS = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[01]\d|2[0-3])[0-5]\d$/;
+
 /** Reads a JSON value as epoch milliseconds, or gives `NaN`. */
 export type TimeParser = (value: unknown) => number;
 
@@ -32,5 +35,8 @@ function textReader(format: string | null, zone: string): TextReader {
   const unit = format === null ? undefined : EPOCH_UNITS.get(format);
   if (format !== null && unit === undefined) return compilePattern(format, zone);
   const readSpelled = usualSpellings(zone);
-  return (text) => (NUMBER_TEXT.test(text) ? epochMs(text, unit) : readSpelled(text));
+  return (text) => {
+    if (!NUMBER_TEXT.test(text)) return readSpelled(text);
+    return unit === undefined && DATE_IN_DIGITS.test(text) ? Number.NaN : epochMs(text, unit);
+  };
 }

@@ -1,5 +1,5 @@
 import { HALF_DAY, MONTH_NAME, WEEKDAY_NAME } from './layout.ts';
-import { NUMBER_TEXT, timeParser } from './parse-time.ts';
+import { DATE_IN_DIGITS, NUMBER_TEXT, timeParser } from './parse-time.ts';
 import { isSharedZoneName, ZONE_SUFFIX } from './zone-suffix.ts';
 
 const TEXT_LENGTH_MAX = 100;
@@ -17,7 +17,7 @@ const ONE_READING = timeParser(null, 'UTC');
 
 /** Why text that looks like a time is not read without being told more. */
 export interface Doubt {
-  readonly cause: 'order' | 'short_year' | 'no_year' | 'zone' | 'small_number';
+  readonly cause: 'order' | 'short_year' | 'no_year' | 'zone' | 'small_number' | 'date_or_epoch';
   /** A sentence. */
   readonly why: string;
   /** The formats that would settle it, if any would. For `order` they are day first and then month first. */
@@ -27,6 +27,10 @@ export interface Doubt {
 /** For text that the usual spellings refuse. `undefined` if it does not look like a time. */
 export function doubtAbout(text: string): Doubt | undefined {
   if (text.length > TEXT_LENGTH_MAX) return undefined;
+  if (DATE_IN_DIGITS.test(text)) {
+    const why = 'Its digits spell a date and a time, and are also an epoch in 1976.';
+    return { cause: 'date_or_epoch', why, formats: ['yyyyMMddHHmm', 'epoch_millis'] };
+  }
   if (NUMBER_TEXT.test(text)) return /^-?\d{9}/.test(text) ? undefined : smallNumber(text);
   // Before the dates, among which the hour of "Mar 01 10:05:03" would pass for a year.
   if (NO_YEAR.test(text)) {
@@ -58,6 +62,7 @@ export function timeRemedy(value: unknown, setting: string, format: string | nul
   const quoted = formats.map((each) => JSON.stringify(each));
   if (cause === 'order') return `${why} Set ${setting} to ${quoted[0]} for day first, or ${quoted[1]} for month first.`;
   if (cause === 'short_year') return `${why} Set ${setting} to ${quoted.join(' or ')}; yy means 1969 to 2068.`;
+  if (cause === 'date_or_epoch') return `${why} Set ${setting} to ${quoted.join(' or ')}.`;
   if (cause !== 'small_number') return why;
   return `${why} Set ${setting} to epoch_second, epoch_millis or a pattern such as yyyyMMdd.`;
 }
