@@ -15,16 +15,26 @@ export interface KafkaServer extends Server {
 }
 
 const VERSION = '4.4.0';
+const SCRAM = ['SCRAM-SHA-256', 'SCRAM-SHA-512'];
 const CLUSTER_ID = 'windrow-test-cluster-A';
 
-/** One process that is both broker and controller. */
-export async function startKafka(options: JvmOptions = {}): Promise<KafkaServer> {
-  const port = await freePort();
-  const start = (await serverSource()) === 'docker' ? startFromImage : startFromJars;
-  return { ...(await start(port, jvmArguments(options))), brokers: [`127.0.0.1:${port}`] };
+/** A second listener, which takes only SASL over TLS. From Maven alone. */
+export interface SecuredListener {
+  port: number;
+  /** A file with the key and the certificate, in PEM. */
+  keyStore: string;
+  username: string;
+  password: string;
 }
 
-async function startFromJars(port: number, jvm: string[]): Promise<Server> {
+/** One process that is both broker and controller. */
+export async function startKafka(options: JvmOptions & { secured?: SecuredListener } = {}): Promise<KafkaServer> {
+  const port = await freePort();
+  const start: typeof startFromJars = (await serverSource()) === 'docker' ? startFromImage : startFromJars;
+  return { ...(await start(port, jvmArguments(options), options.secured)), brokers: [`127.0.0.1:${port}`] };
+}
+
+async function startFromJars(port: number, jvm: string[], secured?: SecuredListener): Promise<Server> {
   const java = join(requireJavaHome(JAVA_VERSION_MIN), 'bin', 'java');
   const jars = await fetchJars(`kafka-${VERSION}`, [
     { group: 'org.apache.kafka', name: 'kafka_2.13', version: VERSION },
@@ -33,6 +43,10 @@ async function startFromJars(port: number, jvm: string[]): Promise<Server> {
   const folder = await mkdtemp(join(tmpdir(), 'windrow-kafka-'));
   const file = join(folder, 'server.properties');
   const properties = { ...settings(port, `127.0.0.1:${port}`, await freePort()), 'log.dirs': join(folder, 'data') };
+  if (secured) Object.assign(properties, securedSettings(properties, secured));
+  const users = SCRAM.flatMap((name) =>
+    secured ? ['--add-scram', `${name}=[name=${secured.username},password=${secured.password}]`] : [],
+  );
   await writeFile(
     file,
     Object.entries(properties).map(([key, value]) => `${key}=${value}\n`),
@@ -40,7 +54,16 @@ async function startFromJars(port: number, jvm: string[]): Promise<Server> {
 
   const common = [...jvm, '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn', '-cp', join(jars, '*')];
   try {
-    await promisify(execFile)(java, [...common, 'kafka.tools.StorageTool', 'format', '-t', CLUSTER_ID, '-c', file]);
+    await promisify(execFile)(java, [
+      ...common,
+      'kafka.tools.StorageTool',
+      'format',
+      '-t',
+      CLUSTER_ID,
+      '-c',
+      file,
+      ...users,
+    ]);
   } catch (error) {
     await rm(folder, { recursive: true });
     throw error;
@@ -88,6 +111,24 @@ function settings(port: number, listenAddress: string, controllerPort: number): 
     'group.initial.rebalance.delay.ms': 0,
     'group.min.session.timeout.ms': 1000,
     'log.cleaner.dedupe.buffer.size': 4 * 1024 * 1024,
+  };
+}
+
+function securedSettings(plain: Record<string, string | number>, secured: SecuredListener): Record<string, string> {
+  const { port, keyStore, username, password } = secured;
+  const modules = 'org.apache.kafka.common.security';
+  const login = (mechanism: string): string => `listener.name.secured.${mechanism.toLowerCase()}.sasl.jaas.config`;
+  return {
+    listeners: `${plain.listeners},SECURED://127.0.0.1:${port}`,
+    'advertised.listeners': `${plain['advertised.listeners']},SECURED://127.0.0.1:${port}`,
+    'listener.security.protocol.map': `${plain['listener.security.protocol.map']},SECURED:SASL_SSL`,
+    'ssl.keystore.type': 'PEM',
+    'ssl.keystore.location': keyStore,
+    'sasl.enabled.mechanisms': ['PLAIN', ...SCRAM].join(),
+    // Short, so that connections have to sign in again during a test.
+    'connections.max.reauth.ms': '11000',
+    [login('PLAIN')]: `${modules}.plain.PlainLoginModule required user_${username}="${password}";`,
+    ...Object.fromEntries(SCRAM.map((name) => [login(name), `${modules}.scram.ScramLoginModule required;`])),
   };
 }
 

@@ -7,7 +7,10 @@ const PAUSE_MS_MAX = 1000;
 /** Faults that no repeat can mend, which kafkajs tells apart only by their words. */
 const LASTING_FAULTS: readonly (readonly [fault: RegExp, remedy: string])[] = [
   [/certificate/i, "Name the brokers' authority with --kafka-ca, and each broker as its certificate does."],
-  [/SASL mechanism|SASL state/i, 'Check that --kafka-sasl names a mechanism that this listener offers.'],
+  [
+    /requested SASL mechanism|mechanism is not supported|SASL state/,
+    'Check that --kafka-sasl names a mechanism that this listener offers.',
+  ],
   [/^SASL .*failed: (?!.*connect)/i, 'Check --kafka-username and --kafka-password.'],
 ];
 /** All that a broker does about a client which lacks TLS or SASL, or has TLS where there is none, is to hang up. */
