@@ -83,6 +83,7 @@ function streamPaths(): Record<string, object> {
     '/refused': { get: operation('gateway', 'describeRefused', 'Count and sample the refused events', 'Refused') },
     '/replay': { post: operation('gateway', 'replay', 'Recover the refused events that now fit', 'Replay') },
     '/input': { get: operation('ingest', 'describeInput', "Say how the stream's files are read", 'InputRules') },
+    '/position': { get: operation('ingest', 'describePosition', 'Say where the log ends, to resume from', 'Position') },
     '/check': {
       post: operation('ingest', 'checkEvents', 'Try events, and keep nothing', 'Receipt', { requestBody: EVENTS }),
     },
@@ -94,6 +95,13 @@ function streamPaths(): Record<string, object> {
             in: 'query',
             description: 'Hold the reply until everything that the stream has acknowledged is in answers.',
             schema: { type: 'boolean', default: false },
+          },
+          {
+            name: 'sent_after',
+            in: 'query',
+            description:
+              'TOPIC:END,END... from a /position taken before the first attempt. It needs the Idempotency-Key.',
+            ...TEXT,
           },
           {
             name: 'Idempotency-Key',

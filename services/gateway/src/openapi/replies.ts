@@ -2,6 +2,7 @@
 import { inputSchema } from '@windrow/shared/definition/input-schema';
 import type { InputRules } from '@windrow/shared/input/input';
 import type { ReplayOutcome } from '@windrow/shared/ledger/dead-letters';
+import type { LoadPosition } from '@windrow/shared/log/load-position';
 import { z } from 'zod';
 import type { StreamDescription } from '../catalog/stream-description.ts';
 import type { Notice } from '../datafeed/feed/lines.ts';
@@ -55,7 +56,11 @@ const rollup = z.object({
     z.union([z.object({ name: text, edges: z.array(z.number()) }), z.object({ name: text, step: z.number() })]),
   ),
   geo: z.array(z.object({ name: text, precision: count })),
-  tiers: z.array(z.object({ name: text, retention_ms: count.nullable(), documents: count })),
+  tiers: z.array(z.object({ name: text, retention_ms: count.nullable(), documents: count, events: count })),
+  series: z.object({
+    fullest: count.nullable().describe('The most series in one window of one partition, open or stored last.'),
+    limit: count.nullable().describe('The max_series in force.'),
+  }),
 });
 const stream = z.object({
   ...holdings,
@@ -102,6 +107,11 @@ export const REPLIES = {
     fields: z.array(z.object({ name: text, kind: z.enum(['number', 'text', 'untyped', 'other']) })).optional(),
     timeField: text.optional(),
   }) satisfies z.ZodType<InputRules>,
+  Position: z.object({
+    log: text.nullable().describe('Tells this log from any other.'),
+    drops: count.describe('Grows each time the stream is dropped.'),
+    mark: z.object({ topic: text.nullable(), ends: z.array(count).describe('By partition.') }),
+  }) satisfies z.ZodType<LoadPosition>,
   Refused: z.object({
     stream: text,
     refused: counts,
