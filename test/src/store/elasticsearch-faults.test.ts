@@ -100,6 +100,12 @@ describe.skipIf(!(await serversAvailable()))('Elasticsearch behind a faulty prox
 
   it.each([
     ['a full queue', failedItem(429, 'es_rejected_execution_exception'), 'unavailable', /429, es_rejected/],
+    [
+      'a full disk',
+      failedItem(429, 'cluster_block_exception', 'disk usage exceeded flood-stage watermark'),
+      'blocked',
+      /Free some space/,
+    ],
     ['a missing privilege', failedItem(403, 'security_exception'), 'blocked', /grant the privilege/],
     [
       'a bad document',
