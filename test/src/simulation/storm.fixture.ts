@@ -24,11 +24,17 @@ const CHANGES = [
   { added: true },
 ];
 
+/** An accepted gap keeps answers from being complete for good, but all else is still owed. */
+const isCaughtUp = ({ complete, notes }) =>
+  complete ||
+  (notes.some((note) => note.startsWith('A gap was accepted')) &&
+    !notes.some((note) => /^(Partition|No worker|Rollup .* began)/.test(note)));
+
 /**
  * Events, retries, faults, sweeps, commands and changes of settings in a random order, with every answer along the way
  * checked. In some storms fine tiers expire, and in some the log loses records. Returns what the workers reported.
  */
-export async function storm(seed, prepare = () => {}) {
+export async function storm(seed, { steps = 1000, prepare = (_world) => {} } = {}) {
   const world = new World(seed, 2);
   const { random } = world;
   const tally = new Tally();
@@ -61,6 +67,8 @@ export async function storm(seed, prepare = () => {}) {
       events.push({ at: 'never' });
       refused++;
     }
+    // Too far ahead to count, however late the record is read.
+    if (random() < 0.05) events.push({ at: world.nowMs + 3 * DAY_MS, series: 'a', bit: 0 });
     const headers = random() < 0.5 ? { 'windrow-request': `r${random()}`, 'windrow-chunk': '0' } : undefined;
     if (headers) keyed.push({ ...place, lastOffset: place.offset, events, headers, atMs: world.nowMs });
     await world.send(partition, events, headers);
@@ -82,7 +90,7 @@ export async function storm(seed, prepare = () => {}) {
       counted.filter(({ fate }) => fate === 'dropped'),
       'dropped events came back',
     ).toEqual([]);
-    if (!plan.complete || plan.lag_records > 0) return null;
+    if (!isCaughtUp(plan)) return null;
     const missing = owed.filter((event) => !counted.includes(event));
     if (keys.rollup !== 'added' || !isHarmed)
       expect(missing, 'an answer that claims to be whole lacks events').toEqual([]);
@@ -148,8 +156,8 @@ export async function storm(seed, prepare = () => {}) {
     [1.5, onSome((worker) => (worker.paused = !worker.paused))],
     [6, startOne],
   ]);
-  const act = async (lots, steps) => {
-    for (let step = 0; step < steps; step++) await world.pick(lots)();
+  const act = async (lots, count) => {
+    for (let step = 0; step < count; step++) await world.pick(lots)();
   };
   const events = lotsOf([
     [10, send],
@@ -163,7 +171,7 @@ export async function storm(seed, prepare = () => {}) {
     [harms ? 0.5 : 0, acceptGap],
     [harms ? 0.1 : 0, recreateTopic],
   ]);
-  await act([...work, ...events], 1000);
+  await act([...work, ...events], steps);
 
   // Former owners wake up last of all, and finish whatever they were in the middle of.
   const former = world.workers;

@@ -1,14 +1,28 @@
-import { expect, test } from 'vitest';
+import * as scanners from '@windrow/shared/events/scanner-module';
+import { expect, test, vi } from 'vitest';
 import { storm } from './storm.fixture.ts';
 
+vi.mock('@windrow/shared/events/scanner-module', async (original) => {
+  const { pooled } = await import('./scanner-pool.fixture.ts');
+  return pooled((await original()).instantiate);
+});
+
 /** `WINDROW_TEST_SEEDS=1000-9000` runs those seeds, and `WINDROW_TEST_SEEDS=17` that one. */
-const [first, last = first] = (process.env.WINDROW_TEST_SEEDS ?? '1-40').split('-').map(Number);
+const SEEDS = process.env.WINDROW_TEST_SEEDS ?? (import.meta.env.MODE === 'simulate' ? '1-2000' : '1-200');
+const [first, last = first] = SEEDS.split('-').map(Number);
+
+/** The seed alone decides the length, so that it repeats the same storm wherever it is run. */
+const stepsOf = (seed) => (seed % 50 === 0 ? 3000 : seed % 10 === 0 || seed > 200 ? 1000 : 350);
+
+function run(seed, options) {
+  scanners.recycle();
+  return storm(seed, options);
+}
 
 test('every answer counts each event once, through crashes, pauses, outages and changes', { timeout: 0 }, async () => {
   for (let seed = first; seed <= last; seed++) {
-    await storm(seed).catch((error) => {
-      error.message = `Seed ${seed}: ${error.message}`;
-      throw error;
+    await run(seed, { steps: stepsOf(seed) }).catch((error) => {
+      expect.soft(error, `Seed ${seed} failed. Repeat it with WINDROW_TEST_SEEDS=${seed} npm run simulate`).toBeNull();
     });
   }
 });
@@ -42,7 +56,7 @@ test.each([
   ],
 ])('the storm notices when %s', async (_, tamper, message) => {
   const seeds = async () => {
-    for (let seed = 1; seed <= 50; seed++) await storm(seed, (world) => (world.tamper = tamper));
+    for (let seed = 1; seed <= 50; seed++) await run(seed, { prepare: (world) => (world.tamper = tamper) });
   };
   await expect(seeds()).rejects.toThrow(message);
 });
