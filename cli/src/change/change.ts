@@ -1,4 +1,3 @@
-import { createInterface } from 'node:readline';
 import { runChange } from '@windrow/rollup/changes/change';
 import { CHANGE_KEY_HEADER, CHANGES_PATH, type Change, type ChangeReply } from '@windrow/rollup/changes/request';
 import type { Settings, StreamSettings } from '@windrow/shared/definition/definition';
@@ -6,15 +5,15 @@ import { loadSettings } from '@windrow/shared/definition/load';
 import type { Log } from '@windrow/shared/log/log';
 import { printable } from '@windrow/shared/tabular/printable';
 import { pino } from 'pino';
-import { Client } from '../client/client.ts';
+import { askUser, isYes } from '../ask-user.ts';
+import { Client, type ServerFlags } from '../client/client.ts';
 import { CommandError } from '../command-error.ts';
 import { FolderInUse, openLog, openStore } from '../services/backends.ts';
 import { readChangeKey } from '../services/change-key.ts';
 import type { BackendFlags } from '../services/service-flags.ts';
 
-export interface ChangeFlags extends BackendFlags {
+export interface ChangeFlags extends BackendFlags, ServerFlags {
   readonly config: string;
-  readonly url: string;
   readonly yes?: boolean;
 }
 
@@ -61,7 +60,7 @@ async function directly(stream: StreamSettings, settings: Settings, flags: Chang
 }
 
 async function throughServe(stream: string, flags: ChangeFlags): Promise<Access> {
-  const client = new Client(flags.url);
+  const client = new Client(flags);
   const headers = { 'content-type': 'application/json', [CHANGE_KEY_HEADER]: await readChangeKey(flags.data) };
   return {
     async run(wanted, apply) {
@@ -73,13 +72,9 @@ async function throughServe(stream: string, flags: ChangeFlags): Promise<Access>
 }
 
 async function confirm(): Promise<void> {
-  if (!process.stdin.isTTY) {
+  const answer = await askUser('This cannot be undone. Go ahead? [y/N] ');
+  if (answer === undefined) {
     throw new CommandError('Nothing was changed, since there is no terminal to ask on. Add --yes to go ahead.');
   }
-  const terminal = createInterface({ input: process.stdin, output: process.stderr });
-  const answer = await new Promise<string>((resolve) => {
-    terminal.once('close', () => resolve('')).question('This cannot be undone. Go ahead? [y/N] ', resolve);
-  });
-  terminal.close();
-  if (!/^y(es)?$/i.test(answer.trim())) throw new CommandError('Nothing was changed.');
+  if (!isYes(answer)) throw new CommandError('Nothing was changed.');
 }

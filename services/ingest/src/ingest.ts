@@ -1,3 +1,4 @@
+import { type Mark, parseMark } from '@windrow/shared/log/load-position';
 import type { Log } from '@windrow/shared/log/log';
 import { type BodyLimit, statedContentType, takeRawBodies } from '@windrow/shared/service/body';
 import { BodyReader } from '@windrow/shared/service/body-reader';
@@ -52,6 +53,10 @@ export async function startIngest(context: ServiceContext, { log, withGateway = 
       async ({ granted, params }) => intakes.get(streamNamed(granted, params.stream).name)!.inputRules,
     );
 
+    scope.get<EventsRoute>('/v1/streams/:stream/position', writing, ({ granted, params }) =>
+      intakes.get(streamNamed(granted, params.stream).name)!.position(),
+    );
+
     scope.post<EventsRoute>('/v1/streams/:stream/check', writing, async (request) => {
       const intake = intakes.get(streamNamed(request.granted, request.params.stream).name)!;
       return bodies.read(request, BODY_LIMIT, async (body) =>
@@ -61,11 +66,13 @@ export async function startIngest(context: ServiceContext, { log, withGateway = 
 
     scope.post<EventsRoute>('/v1/streams/:stream/events', writing, async (request, reply) => {
       const stream = streamNamed(request.granted, request.params.stream).name;
-      const wait = parseWait(request.query);
+      const { sent_after, ...others } = request.query;
+      const wait = parseWait(others);
       const intake = intakes.get(stream)!;
       const key = request.headers['idempotency-key']?.toString();
+      const sentAfter = sent_after === undefined ? undefined : parseSentAfter(sent_after, key);
       const outcome = await bodies.read(request, BODY_LIMIT, async (body, hold) => {
-        const sorted = await intake.take(body, key, statedContentType(request), hold);
+        const sorted = await intake.take(body, key, statedContentType(request), hold, sentAfter);
         counters.countTaken(stream, sorted, body.length);
         return receiptOf(sorted);
       });
@@ -83,5 +90,13 @@ function receiptOf({ accepted, rejected: reasons, errors }: Sorted): object {
 
 function parseWait({ wait = 'false', ...others }: Record<string, unknown>): boolean {
   if (Object.keys(others).length === 0 && (wait === 'true' || wait === '' || wait === 'false')) return wait !== 'false';
-  throw new RequestError(400, 'bad_parameter', 'This route takes one parameter: wait=true or wait=false.');
+  throw new RequestError(400, 'bad_parameter', 'This route takes wait=true or wait=false, and sent_after.');
+}
+
+function parseSentAfter(text: unknown, idempotencyKey: string | undefined): Mark {
+  const mark = typeof text === 'string' && idempotencyKey ? parseMark(text) : undefined;
+  if (mark !== undefined) return mark;
+  const message =
+    "sent_after takes TOPIC:END,END... from the stream's /position, and needs the request's Idempotency-Key.";
+  throw new RequestError(400, 'bad_parameter', message);
 }

@@ -160,7 +160,8 @@ export class FileLoad {
     // Some of the file came after the drop, so the next load of it must ask.
     Object.assign(progress, { drops, stage: 'loaded' });
     await this.#save();
-    throw new CommandError(`The stream was dropped while ${this.#name} was loading. Drop it again, and load anew.`);
+    const message = `The stream was dropped while ${this.#name} was loading. Drop it again, and load anew.`;
+    throw new CommandError(message, { cause: 'dropped' });
   }
 
   #position(): Promise<LoadPosition> {
