@@ -19,8 +19,7 @@ streams:
 
 /** Throws a `SettingsError` that lists every mistake. `fileName` is only for messages. */
 export function parseSettings(text: string, fileName: string, env: Environment): Settings {
-  const source = new Source(text, fileName);
-  const data = source.read(env);
+  const { source, data } = readYaml(text, fileName, env);
   if (data === null) throw new SettingsError(`${fileName}:1: the file has no settings. Start from this:\n${EXAMPLE}`);
 
   const { written, mistakes } = checkShape(data);
@@ -28,6 +27,17 @@ export function parseSettings(text: string, fileName: string, env: Environment):
   const settings = written && resolveSettings(written, source, mistakes);
   source.throwMistakes();
   return settings!;
+}
+
+function readYaml(text: string, fileName: string, env: Environment): { source: Source; data: unknown } {
+  try {
+    const source = new Source(text, fileName);
+    return { source, data: source.read(env) };
+  } catch (error) {
+    // The YAML library recurses, and has no limit but the stack.
+    if (!(error instanceof RangeError)) throw error;
+    throw new SettingsError(`${fileName}: not valid YAML: it is nested too deeply. Check its brackets and colons.`);
+  }
 }
 
 export async function loadSettings(path: string, env: Environment): Promise<Settings> {

@@ -89,6 +89,13 @@ export class ByteReader {
     return value;
   }
 
+  /** How many items follow. Each takes a byte or more, so damage cannot have memory set aside for billions. */
+  count(): number {
+    const count = this.varint();
+    if (count <= this.#bytes.length - this.at) return count;
+    throw new RangeError('A list runs past the end of the bytes.');
+  }
+
   signed(): number {
     const value = this.varint();
     return value % 2 === 0 ? value / 2 : -(value + 1) / 2;

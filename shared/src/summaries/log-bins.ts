@@ -36,6 +36,9 @@ export function middleOf(bin: number): number {
   return bits.getFloat64(0, true) * ((2 * low * high) / (low + high) / SLOTS);
 }
 
+/** Only damaged bytes name a page beyond it, and the pages on the way there would fill the memory. */
+const PAGE_MAX = binOf(Number.MAX_VALUE) >> PAGE_BITS;
+
 /** Counts of positive numbers by bin, in pages, so that memory follows the bins in use and not the range. */
 export class LogBins {
   count = 0;
@@ -93,6 +96,7 @@ export class LogBins {
   }
 
   #open(number: number): number[] {
+    if (number < 0 || number > PAGE_MAX) throw new RangeError('A bin lies beyond every number.');
     if (this.#pagesInUse++ === 0) this.#firstPage = number;
     for (; this.#firstPage > number; this.#firstPage--) this.#pages.unshift(undefined);
     while (this.#firstPage + this.#pages.length <= number) this.#pages.push(undefined);

@@ -17,6 +17,7 @@ export class PackReader {
   readonly columns: readonly string[];
   readonly #passes: ((values: readonly DimensionValue[]) => boolean) | null;
   readonly #by: readonly number[];
+  readonly #dimensions: number;
 
   /** `sketches` are places in `RollupDefinition.sketches`. */
   constructor(
@@ -26,18 +27,30 @@ export class PackReader {
   ) {
     const names = dimensions.map((dimension) => dimension.name);
     this.columns = [SERIES_COLUMN, ...sketches.map(sketchColumn)];
+    this.#dimensions = names.length;
     this.#passes = filter && compileFilter(filter, names);
     this.#by = by.map((name) => columnIndex(names, name));
   }
 
   /** Calls `sketchesOf` once for each group in the pack, with `values` in the order of `by`. Time is the caller's. */
   merge(pack: Pack, sketchesOf: SketchesOf): void {
+    try {
+      this.#merge(pack, sketchesOf);
+    } catch (cause) {
+      const isOfBytes = cause instanceof RangeError || cause instanceof SyntaxError;
+      throw isOfBytes ? damaged(pack, 'cannot be decoded', cause) : cause;
+    }
+  }
+
+  #merge(pack: Pack, sketchesOf: SketchesOf): void {
     const [series, ...columns] = this.columns.map((name) => {
       const bytes = pack.columns[name];
       if (bytes === undefined) throw damaged(pack, `has no column "${name}"`);
       return bytes;
     });
-    const targets = this.#route(decodeSeriesColumn(series!), sketchesOf);
+    const decoded = decodeSeriesColumn(series!, series!.length + (columns[0]?.length ?? 0));
+    if (decoded.dimensions.length < this.#dimensions) throw damaged(pack, 'has too few dimensions');
+    const targets = this.#route(decoded, sketchesOf);
     columns.forEach((bytes, index) => {
       const reader = new ByteReader(bytes);
       for (const sketches of targets) {
@@ -76,8 +89,9 @@ export class PackReader {
   }
 }
 
-function damaged({ timeMs, chunk }: Pack, fault: string): Error {
+function damaged({ timeMs, chunk }: Pack, fault: string, cause?: unknown): Error {
   return new Error(
     `Pack ${chunk} of the window at ${new Date(timeMs).toISOString()} ${fault}. Restore the store from a backup, or run "windrow rebuild".`,
+    { cause },
   );
 }

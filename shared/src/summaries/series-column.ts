@@ -59,13 +59,15 @@ export class SeriesColumnWriter {
   }
 }
 
-export function decodeSeriesColumn(bytes: Uint8Array): SeriesColumn {
+export function decodeSeriesColumn(bytes: Uint8Array, rowsMax: number): SeriesColumn {
   const reader = new ByteReader(bytes);
   checkVersion(reader.byte());
   const rows = reader.varint();
-  const overflowRows = new Set(Array.from({ length: reader.varint() }, () => reader.varint()));
-  const dimensions = Array.from({ length: reader.varint() }, (): Coded => {
+  if (!(rows <= rowsMax)) throw new RangeError('There are more rows than bytes.');
+  const overflowRows = new Set(Array.from({ length: reader.count() }, () => reader.varint()));
+  const dimensions = Array.from({ length: reader.count() }, (): Coded => {
     const dictionary: DimensionValue[] = JSON.parse(reader.text());
+    if (!Array.isArray(dictionary)) throw new SyntaxError('A dictionary is not a list.');
     const codes = new Uint32Array(rows);
     for (let row = 0; row < rows; row++) codes[row] = reader.varint();
     return { dictionary, codes };
