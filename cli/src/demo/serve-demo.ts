@@ -56,5 +56,7 @@ Try these in another terminal:
 
 ${commands.map((command) => `  ${command}\n`).join('\n')}
 Ctrl-C stops the demo and removes its data.
+
+Explore it in your browser: ${url}/ui
 `;
 }

@@ -41,6 +41,7 @@ Windrow is listening on ${url}. Streams: ${streams.join(', ')}. Ctrl-C stops it.
 
   Send events:  ${windrowCommand()} load ${streams[0]} FILE --url ${url}
   Ask:          ${windrowCommand()} query ${streams[0]} --url ${url}
+  Explore:      ${url}/ui
 
 `;
 }

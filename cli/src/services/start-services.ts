@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import type { RollupService } from '@windrow/rollup/rollup';
 import type { Settings } from '@windrow/shared/definition/definition';
 import type { AskForLetters } from '@windrow/shared/ledger/dead-letters';
@@ -14,6 +15,9 @@ import { checkExposure, withOwnNames } from './exposure.ts';
 import { drain, listen } from './listen.ts';
 import { observeProcess } from './process-metrics.ts';
 import type { BackendFlags, ListenFlags, ServiceName } from './service-flags.ts';
+
+/** The same folder from the source, from the compiled files and from the bundle. */
+const EXPLORER_FOLDER = fileURLToPath(new URL('../../dist/ui', import.meta.url));
 
 export interface Running {
   readonly url: string;
@@ -68,6 +72,8 @@ export async function startServices(name: ServiceName, options: StartOptions): P
     const askForLetters: AskForLetters = (owner, request, signal) =>
       rollup ? rollup.letters(request) : workers.askForLetters(owner, request, signal);
     await startGateway(context, { store, askWorker, askForLetters });
+    const { serveExplorer } = await import('@windrow/gateway/explorer/serve-explorer');
+    serveExplorer(context, EXPLORER_FOLDER);
   }
 
   const { url, outsideUrl } = await listen(server, flags.host, ports);
