@@ -1,4 +1,5 @@
 import { type DuckDBType, type DuckDBValue, LIST, listValue, VARCHAR } from '@duckdb/node-api';
+import type { Scalar } from '../../summaries/summary.ts';
 import { dimensionIndex } from '../columns.ts';
 import type { Filter, TimeRange } from '../scan.ts';
 import type { CompactSelection } from '../selection.ts';
@@ -46,8 +47,27 @@ export function filterSql(filter: Filter, table: Table, parameters: Parameters):
       return `(NOT ${filterSql(filter.filter, table, parameters)})`;
     default: {
       if (filter.filters.length === 0) return String(filter.kind === 'and');
-      const conditions = filter.filters.map((inner) => filterSql(inner, table, parameters));
+      const conditions = merged(filter.kind, filter.filters).map((inner) => filterSql(inner, table, parameters));
       return `(${conditions.join(filter.kind === 'and' ? ' AND ' : ' OR ')})`;
     }
   }
+}
+
+/**
+ * DuckDB takes seconds to plan a thousand conditions. So a repeat is dropped, and the values of one dimension become one
+ * list where any of them will do, or where none may be there.
+ */
+function merged(kind: 'and' | 'or', filters: readonly Filter[]): Filter[] {
+  const lists = new Map<string, Scalar[]>();
+  const others = new Map<string, Filter>();
+  for (const filter of filters) {
+    const listed = kind === 'or' ? filter : filter.kind === 'not' ? filter.filter : undefined;
+    if (listed?.kind === 'in') {
+      const list = lists.get(listed.dimension) ?? [];
+      for (const value of listed.values) list.push(value);
+      lists.set(listed.dimension, list);
+    } else others.set(JSON.stringify(filter), filter);
+  }
+  const joined = Array.from(lists, ([dimension, values]): Filter => ({ kind: 'in', dimension, values }));
+  return [...joined.map((filter): Filter => (kind === 'or' ? filter : { kind: 'not', filter })), ...others.values()];
 }
