@@ -99,11 +99,13 @@ afterAll(() => windrow.stop());
 
 describe('on every route of the three services', () => {
   test('a missing or wrong token gets a 401, in the shape of the dialect', async () => {
-    const open = routes.filter(({ needs }) => needs === 'nothing').map(({ url }) => url);
+    // These give the explorer's files, or lead to them.
+    const isPage = ({ needs, url }) => needs === 'nothing' && /^\/(ui\b|$)/.test(url);
+    const open = routes.filter((route) => route.needs === 'nothing' && !isPage(route)).map(({ url }) => url);
     expect(new Set(open)).toEqual(new Set(['/healthz', '/readyz', '/internal/changes']));
     const exchanges = [...(await walk({})), ...(await walk(bearer('wrong'), routes, 1))];
     expectNoData(exchanges);
-    for (const { url, method, sent, status, headers, json, shown } of exchanges) {
+    for (const { url, method, sent, status, headers, json, shown } of exchanges.filter((each) => !isPage(each))) {
       expect(shown, sent).not.toMatch(/payroll|\bweb\b/);
       if (open.includes(url)) expect(status, sent).toBe(url.includes('changes') ? 403 : 200);
       else {
