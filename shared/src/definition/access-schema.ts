@@ -29,7 +29,11 @@ export const authSchema = z
   .union([
     z.string().regex(/^none$/, 'write none, or a map with tokens.'),
     z.strictObject({
-      tokens: z.array(token).min(1, 'there is no token. Add one, or write auth: none.').max(1000),
+      tokens: z
+        .array(token)
+        .min(1, 'there is no token. Add one, or write auth: none.')
+        .max(1000)
+        .describe('The callers, each with its rights.'),
       service_token: secret.optional().describe('The secret with which gateways ask workers.'),
     }),
   ])

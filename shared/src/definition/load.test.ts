@@ -41,6 +41,7 @@ describe('valid settings', () => {
       streams: new Map([['s', { name: 's', ...names, graceMs: 5000, rollups: [rollup] }]]),
       log: { ageMsMax: 7 * DAY_MS, bytesMax: 1e10 },
       store: { shards: 1 },
+      http: { corsOrigins: [], hosts: [] },
       limits: { queryMsMax: 60_000, queriesRunningMax: 128, bytesInFlightMax: 2 ** 28, bodyPauseMsMax: 30_000 },
     });
   });
@@ -136,7 +137,10 @@ describe('mistakes', () => {
     ['streams: *nowhere', 'Check the anchors'],
     ['prefix: a\n---\nprefix: b', 'more than one document'],
     [`prefix: A\n${withRollup('')}`, 'prefix: "A" is not a valid prefix'],
-    [`colour: red\n${withRollup('')}`, 'colour: unknown key. Use one of: prefix, log, store, limits, streams.'],
+    [
+      `colour: red\n${withRollup('')}`,
+      'colour: unknown key. Use one of: prefix, log, store, limits, auth, http, streams.',
+    ],
     [`log: { max_size: 10 }\n${withRollup('')}`, 'log.max_size: 10 is not a size'],
     ['streams: { Web: { rollups: { main: {} } } }', 'streams.Web: "Web" is not a valid name'],
     [`streams: { s: { rollups: { ${'r'.repeat(61)}: {} } } }`, 'Use up to 60'],

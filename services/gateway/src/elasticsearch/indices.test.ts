@@ -19,7 +19,7 @@ streams:
 const granted = grant(settings, ANYBODY, 'read');
 const names = (text, options = {}) => resolveIndices(granted, text, Parameters.from(options)).map(({ name }) => name);
 const ask = (route, index, options = {}) =>
-  route({ settings }).answer({ path: { index }, parameters: Parameters.from(options), body: Buffer.alloc(0) });
+  route().answer({ granted, path: { index }, parameters: Parameters.from(options), body: Buffer.alloc(0) });
 
 test.each([
   [undefined, {}, ['db', 'web', 'web-eu']],

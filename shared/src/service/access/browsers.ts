@@ -4,7 +4,7 @@ import { matchesPattern } from '../elasticsearch/patterns.ts';
 import { RequestError } from '../service.ts';
 
 /** Nobody can register a name under these. */
-const PRIVATE_NAME = /^[^.]*$|\.(localhost|local|internal|svc|home\.arpa)$/;
+const PRIVATE_NAME = /^[^.]*$|\.(localhost|local|internal|svc|test|home\.arpa)$/;
 const EXPOSED_HEADERS = 'warning, retry-after, cursor, x-elastic-product';
 const PREFLIGHT_SECONDS = 600;
 
