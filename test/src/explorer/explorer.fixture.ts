@@ -1,0 +1,116 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { startGuarded } from '../access/guarded.fixture.ts';
+import { sampleFile } from '../pipeline/plain-answer.fixture.ts';
+import { programAvailable } from '../servers/programs.ts';
+
+export const TOKEN = 'explorer-test-token-that-may-write';
+export const READER_TOKEN = 'explorer-test-token-that-only-reads';
+export const HTML = '<img src=x onerror=alert(1)><b>bold</b>';
+export const WIKI_FILE = sampleFile('wikiticker.ndjson.gz');
+
+const SETTINGS = {
+  auth: {
+    tokens: [
+      { name: 'owner', token: TOKEN, read: ['*'], write: ['*'] },
+      { name: 'reader', token: READER_TOKEN, read: ['*'] },
+    ],
+  },
+  streams: {
+    wiki: {
+      time: { field: 'time' },
+      rollups: {
+        main: {
+          dimensions: ['channel', 'namespace', 'isRobot', 'countryName'],
+          measures: ['added', 'deleted'],
+          percentiles: ['added'],
+          distinct: ['user'],
+        },
+      },
+    },
+    markup: { rollups: { main: { dimensions: ['label'], measures: ['size'], max_series: 3 } } },
+    uploads: { rollups: { main: { dimensions: ['label'], measures: ['size'] } } },
+  },
+};
+const MARKUP_EVENTS = [
+  ...[HTML, HTML, 'plain'].map((label, size) => ({ '@timestamp': `2020-01-01T00:0${size}:00Z`, label, size })),
+  { '@timestamp': HTML },
+];
+/** Chromium would otherwise call its maker's servers. */
+const FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
+
+const executablePath =
+  process.env.WINDROW_TEST_CHROMIUM ??
+  process.env.PATH.split(delimiter)
+    .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
+    .find(existsSync);
+const canBrowse = programAvailable('chromium', executablePath !== undefined) && WIKI_FILE !== undefined;
+
+export const browserTest = test.skipIf(!canBrowse);
+export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 25 });
+
+/** A `serve` with tokens, which has the built page. `wiki` holds real edits, `markup` HTML, and `uploads` nothing. */
+export let windrow: Awaited<ReturnType<typeof startGuarded>>;
+let browser: Awaited<ReturnType<typeof chromium.launch>>;
+
+beforeAll(async () => {
+  windrow = await startGuarded(SETTINGS);
+  if (!canBrowse) return;
+  [browser] = await Promise.all([
+    chromium.launch({ executablePath, args: FLAGS }),
+    api('/v1/streams/wiki/events?wait=true', readFileSync(WIKI_FILE)),
+    api('/v1/streams/markup/events?wait=true', MARKUP_EVENTS),
+  ]);
+});
+afterAll(() => Promise.all([browser?.close(), windrow?.stop()]));
+
+/** The API's own answer. With a body it is a POST. */
+export async function api(path, body?) {
+  const reply = await fetch(windrow.url + path, {
+    headers: { authorization: `Bearer ${TOKEN}` },
+    ...(body && { method: 'POST', body: Buffer.isBuffer(body) ? body : Buffer.from(JSON.stringify(body)) }),
+  });
+  const answer = await reply.json();
+  expect(reply.ok, JSON.stringify(answer)).toBe(true);
+  return answer;
+}
+
+/**
+ * Opens a path in a fresh profile. The test fails on an error or a breach of the policy in the browser's console, on a
+ * dialog, and on a request to another host. The browser logs each failed request too: `failures` matches those that the
+ * test brings about. Other options are those of Playwright's contexts.
+ */
+export async function openPage(path, { token = TOKEN, failures = /^$/, ...options } = {}) {
+  const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
+  const problems = [];
+  onTestFinished(async () => {
+    await context.close();
+    expect(problems).toEqual([]);
+  });
+  const page = await context.newPage();
+  page.on('pageerror', (error) => problems.push(error.stack));
+  page.on('dialog', (dialog) => problems.push(`A dialog: ${dialog.message()}`));
+  page.on('console', (message) => {
+    const isForeseen = message.text().startsWith('Failed to load resource') && failures.test(message.text());
+    if (message.type() === 'error' && !isForeseen) problems.push(message.text());
+  });
+  page.on('request', (request) => new URL(request.url()).origin === windrow.url || problems.push(request.url()));
+  if (token !== null) await page.addInitScript((text) => sessionStorage.setItem('windrow-token', text), token);
+  await page.goto(windrow.url + path);
+  return page;
+}
+
+/** The text of each cell in a table's body. */
+export const cellsOf = (table) =>
+  table.locator('tbody tr').evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
+
+export const numberIn = (text) => Number(text.replaceAll(',', ''));
