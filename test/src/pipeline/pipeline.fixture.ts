@@ -83,6 +83,12 @@ export async function startOnServers(streams, { workerCount = 1, workerFlags = [
     ledger: new Ledger(store.ledger),
     /** Asks Elasticsearch itself. */
     elasticsearch: (path, body?) => call(`${url}/${path}`, body),
+    /** On every index of the prefix but the ledger. */
+    async blockWrites(isBlocked) {
+      const body = JSON.stringify({ 'index.blocks.write': isBlocked });
+      const request = { method: 'PUT', headers: { 'content-type': 'application/json' }, body };
+      expect((await fetch(`${url}/${prefix}*,-*ledger*/_settings`, request)).status).toBe(200);
+    },
     /** Afterwards answers come from the store alone. */
     stopWorkers: () => Promise.all(Array.from(workers, stopCleanly)),
   };

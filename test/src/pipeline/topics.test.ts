@@ -170,7 +170,33 @@ describe.skipIf(!hasServers)('on a topic that others use', () => {
 
     const { stdout } = await pipeline.run('accept-gap', 'requests', '--yes');
     expect(stdout).toContain('offsets 1 to 2 of partition 0');
-    expect((await pipeline.completeAnswer('requests', TOTALS)).rows).toEqual(totals(3, 25));
+    await eventually(async () =>
+      expect(await pipeline.query('requests', TOTALS)).toMatchObject({
+        rows: totals(3, 25),
+        plan: { complete: false, notes: [expect.stringMatching(/^A gap was accepted.*1 to 2 of partition 0/)] },
+      }),
+    );
+    await pipeline.stopWorkers();
+  });
+
+  test('a write block holds events back loudly, and a resend through new processes counts once', async () => {
+    const pipeline = await startOnServers({ requests: REQUESTS });
+    const [worker] = pipeline.workers;
+    await pipeline.send('requests', [event(1)], { key: 'first' });
+    await eventually(async () => {
+      const [entry] = await pipeline.ledger.entries([{ stream: 'requests', rollup: 'main', epoch: 1, partition: 0 }]);
+      expect(entry.value.from).toBe(1);
+    });
+
+    await pipeline.blockWrites(true);
+    await pipeline.send('requests', [event(2)]);
+    await eventually(async () => expect(await worker.whyNotReady()).toMatch(/cluster_block_exception.*Lift the block/));
+    expect(await worker.metric('windrow_rollup_faults_total', { kind: 'store_blocked' })).toBeGreaterThan(0);
+    await pipeline.blockWrites(false);
+
+    await Promise.all([pipeline.stopWorkers().then(pipeline.startWorker), pipeline.replaceIngest()]);
+    await pipeline.send('requests', [event(1)], { key: 'first', wait: true });
+    expect((await pipeline.completeAnswer('requests', TOTALS)).rows).toEqual(totals(2, 3));
     await pipeline.stopWorkers();
   });
 
