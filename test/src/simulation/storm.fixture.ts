@@ -24,11 +24,10 @@ const CHANGES = [
   { added: true },
 ];
 
-/** An accepted gap keeps answers from being complete for good, but all else is still owed. */
-const isCaughtUp = ({ complete, notes }) =>
-  complete ||
-  (notes.some((note) => note.startsWith('A gap was accepted')) &&
-    !notes.some((note) => /^(Partition|No worker|Rollup .* began)/.test(note)));
+/** What the log has lost keeps answers from being complete for good, but all else is still owed. */
+const lacksOnlyTheLost = ({ notes }) =>
+  notes.some((note) => /^(A gap was accepted|Rollup .* began after)/.test(note)) &&
+  !notes.some((note) => /^(Partition|No worker)/.test(note));
 
 /**
  * Events, retries, faults, sweeps, commands and changes of settings in a random order, with every answer along the way
@@ -90,7 +89,7 @@ export async function storm(seed, { steps = 1000, prepare = (_world) => {} } = {
       counted.filter(({ fate }) => fate === 'dropped'),
       'dropped events came back',
     ).toEqual([]);
-    if (!isCaughtUp(plan)) return null;
+    if (!plan.complete && !(isHarmed && lacksOnlyTheLost(plan))) return null;
     const missing = owed.filter((event) => !counted.includes(event));
     if (keys.rollup !== 'added' || !isHarmed)
       expect(missing, 'an answer that claims to be whole lacks events').toEqual([]);
