@@ -19,8 +19,8 @@ const close = (value, scale = Math.abs(value)) => ({ value, rounding: scale * RO
 export function plainFigure(item, facts) {
   const [kind, field, ...rest] = item.split(':');
   if (kind === 'count') return { value: facts.length };
-  const present = facts.filter((fact) => fact[field] !== null);
-  const values = present.map((fact) => fact[field]);
+  const column = columnOf(facts, field);
+  const { present, values } = column;
   if (kind === 'value_count') return { value: values.length };
   if (kind === 'cardinality') return distinctCount(values);
   if (values.length === 0) return { value: null };
@@ -28,8 +28,22 @@ export function plainFigure(item, facts) {
   if (kind === 'centroid') return centroid(values);
   if (kind === 'bounds') return { value: bounds(values) };
   if (!/^(p[\d.]+|median|mad|rank)$/.test(kind)) return arithmetic(kind, values);
-  const { range, ...figure } = orderStatistic(kind, rising(values), Number(rest[0]));
+  column.sorted ??= rising(values);
+  const { range, ...figure } = orderStatistic(kind, column.sorted, Number(rest[0]));
   return values.length > EXACT_VALUES_MAX ? { ...figure, range } : figure;
+}
+
+const columns = new WeakMap();
+
+/** Dozens of figures are asked of each field of the same facts. */
+function columnOf(facts, field) {
+  if (!columns.has(facts)) columns.set(facts, new Map());
+  const known = columns.get(facts);
+  if (!known.has(field)) {
+    const present = facts.filter((fact) => fact[field] !== null);
+    known.set(field, { present, values: present.map((fact) => fact[field]) });
+  }
+  return known.get(field);
 }
 
 function distinctCount(values) {

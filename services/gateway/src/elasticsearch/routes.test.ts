@@ -147,7 +147,7 @@ describe('what there is', () => {
   test('_cat/indices gives a table or rows', async () => {
     const text = async (path) => (await send(path, undefined, 'GET')).body;
     expect(await text('/_cat/indices')).toBe(`green open ${name} _na_ 1 0 4 0\n`);
-    expect(await text('/_cat/indices?v&h=i,docs.c*')).toBe(`i  docs.count\n${name} 4\n`);
+    expect(await text('/_cat/indices?v&h=i,docs.c*')).toBe(`${'i'.padEnd(name.length)} docs.count\n${name} 4\n`);
     expect(await get('/_cat/indices/S*?format=json&h=index&s=index:desc&expand_wildcards=all')).toEqual(
       [`${name}.main.1m`, `${name}.main.1h`, name].map((index) => ({ index })),
     );
