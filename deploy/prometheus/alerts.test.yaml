@@ -19,7 +19,7 @@ tests:
       - { series: 'windrow_http_responses_total{route="/_bulk",status="429"}', values: 0+1x40 }
       - { series: 'windrow_query_duration_seconds_count{outcome="refused"}', values: 0+10x40 }
       - { series: 'windrow_log_faults_total{kind="torn_tail"}', values: 0x40 }
-      - { series: 'process_start_time_seconds', values: 0x40 }
+      - { series: "process_start_time_seconds", values: 0x40 }
     promql_expr_test:
       - expr: &firing group by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 27m
@@ -167,7 +167,11 @@ tests:
         exp_samples: []
       - expr: *firing
         eval_time: 15m
-        exp_samples: [{ labels: '{alertname="WindrowStoreFailing"}', value: 1 }, { labels: '{alertname="WindrowNotReady"}', value: 1 }]
+        exp_samples:
+          [
+            { labels: '{alertname="WindrowStoreFailing"}', value: 1 },
+            { labels: '{alertname="WindrowNotReady"}', value: 1 },
+          ]
 
   - name: a write-blocked index
     interval: 1m
@@ -188,7 +192,11 @@ tests:
     promql_expr_test:
       - expr: *firing
         eval_time: 10m
-        exp_samples: [{ labels: '{alertname="WindrowLogFailing"}', value: 1 }, { labels: '{alertname="WindrowWritesFailing"}', value: 1 }]
+        exp_samples:
+          [
+            { labels: '{alertname="WindrowLogFailing"}', value: 1 },
+            { labels: '{alertname="WindrowWritesFailing"}', value: 1 },
+          ]
 
   - name: a full disk
     interval: 1m
@@ -208,7 +216,7 @@ tests:
     input_series:
       - { series: 'windrow_rollup_lag_records{stream="a"}', values: 0x120 }
       - { series: 'windrow_log_faults_total{kind="torn_tail"}', values: 1x120 }
-      - { series: 'process_start_time_seconds', values: 0x120 }
+      - { series: "process_start_time_seconds", values: 0x120 }
     promql_expr_test:
       - expr: *firing
         eval_time: 3m
