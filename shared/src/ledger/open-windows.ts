@@ -48,6 +48,8 @@ export interface OpenPartition {
   /** Unstored events, whatever the grouping, and their span. */
   readonly events: number;
   readonly span: Span | null;
+  /** The most series in one window, of those that are open or were stored lately. An older worker does not say. */
+  readonly fullestSeries?: number;
   /** As `entry.uneven`, with the unstored events. */
   readonly uneven?: readonly string[];
   /** Refusals that `entry.refused` does not have yet. */

@@ -4,7 +4,7 @@ import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { joinSpans } from '../time/ranges.ts';
 import { readOpenWindows } from '../workers/open-windows.ts';
 import { freshnessOf } from './freshness.ts';
-import { currentEpoch, documentsIn, type RollupState, readRollups, spanOf, wholeFirst } from './rollup-state.ts';
+import { currentEpoch, type RollupState, readRollups, spanOf, wholeFirst } from './rollup-state.ts';
 import type { FieldDescription, Holdings, RollupDescription, StreamDescription } from './stream-description.ts';
 
 export async function describeStream(
@@ -45,14 +45,12 @@ function describeRollup(rollup: RollupState): RollupDescription {
   } = currentEpoch(rollup).definition;
   const sketched = (kind: SketchDefinition['kind']): FieldDescription[] =>
     sketches.filter((sketch) => sketch.kind === kind).map(({ field }) => describeField(field));
-  const documents = (name: string): number =>
+  const stored = (name: string, total: 'documents' | 'events'): number =>
     sum(
-      rollup.epochs.map((epoch) =>
-        documentsIn(
-          epoch,
-          epoch.definition.tiers.findIndex((tier) => tier.name === name),
-        ),
-      ),
+      rollup.epochs.flatMap(({ definition, partitions }) => {
+        const tier = definition.tiers.findIndex((each) => each.name === name);
+        return partitions.map(({ entry }) => entry?.tiers[tier]?.[total] ?? 0);
+      }),
     );
   return {
     name: rollup.name,
@@ -70,10 +68,22 @@ function describeRollup(rollup: RollupState): RollupDescription {
     tiers: tiers.map(({ name }) => ({
       name,
       retention_ms: rollup.retentionMs[name] ?? null,
-      documents: documents(name),
+      documents: stored(name, 'documents'),
+      events: stored(name, 'events'),
     })),
+    series: seriesOf(rollup),
     ...holdingsOf(rollup),
   };
+}
+
+function seriesOf(rollup: RollupState): RollupDescription['series'] {
+  const { partitions } = currentEpoch(rollup);
+  const limits = partitions.flatMap(({ entry }) => entry?.admission.seriesMax ?? []);
+  if (limits.length === 0) return { fullest: null, limit: null };
+  const limit = Math.max(...limits);
+  const fullest = Math.max(...partitions.map(({ open }) => open?.fullestSeries ?? 0));
+  // A full window has one row more, for its overflow.
+  return { fullest: fullest === 0 ? null : Math.min(fullest, limit), limit };
 }
 
 function describeField({ name, type }: FieldDescription): FieldDescription {

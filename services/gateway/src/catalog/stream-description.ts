@@ -34,7 +34,15 @@ export interface RollupDescription extends Holdings {
     readonly name: string;
     readonly retention_ms: number | null;
     readonly documents: number;
+    /** The events that those documents hold. */
+    readonly events: number;
   }[];
+  readonly series: {
+    /** In one window of one partition, of those open or stored lately. `null` if no worker has such a window to tell of. */
+    readonly fullest: number | null;
+    /** The `max_series` in force; `null` until a worker has started. */
+    readonly limit: number | null;
+  };
 }
 
 /** The stream's own figures are those of its first rollup without a `where`, since all such take and refuse the same events. */

@@ -16,6 +16,9 @@ import type { Surroundings } from './surroundings.ts';
 /** Looking at every open window is too dear to do after each batch. */
 const CHOICE_GAP_MS = 200;
 
+/** For this long, a window's count of series does not give way to a smaller one. */
+const PEAK_MS = 3_600_000;
+
 /** The tier that is fed from the log: reads a partition into open windows, and moves those to the store. */
 export class FinestTier {
   readonly #around: Surroundings;
@@ -29,6 +32,8 @@ export class FinestTier {
   #recordAtMs: number;
   #cutAtMs: number;
   #chosenAtMs = Number.NEGATIVE_INFINITY;
+  /** The fullest window that was stored lately. */
+  #peak = { series: 0, atMs: 0 };
   /** For each open window, the clock and `bytesRead` when it was first seen. */
   readonly #opened = new WeakMap<Window, { readonly atMs: number; readonly bytesRead: number }>();
 
@@ -137,6 +142,10 @@ export class FinestTier {
       feed.refused = {};
     });
     this.#cutAtMs = this.#around.nowMs();
+    for (const { size } of stored) {
+      const replaces = size >= this.#peak.series || this.#cutAtMs - this.#peak.atMs > PEAK_MS;
+      if (replaces) this.#peak = { series: size, atMs: this.#cutAtMs };
+    }
     for (const window of stored) this.#reportOverflow(window);
   }
 
@@ -152,15 +161,18 @@ export class FinestTier {
   describe(logEnd: number): OpenPartition {
     let events = 0;
     let span: Span | null = null;
+    let fullestSeries = this.#peak.series;
     for (const window of this.#feed.windows.windows()) {
       const totals = window.totals();
       events += totals.count;
       span = mergeSpans(span, totals);
+      fullestSeries = Math.max(fullestSeries, window.size);
     }
     const { key, entry } = this.#claim;
     const lagRecords = Math.max(0, this.#endOffset - this.next, logEnd - this.next);
     const refused = { ...this.#feed.refused };
-    return { partition: key.partition, entry, lagRecords, events, span, refused, ...this.#unevenWith(this.windows()) };
+    const uneven = this.#unevenWith(this.windows());
+    return { partition: key.partition, entry, lagRecords, events, span, fullestSeries, refused, ...uneven };
   }
 
   /** Open series, counted once for each window. */
