@@ -1,0 +1,66 @@
+import type { JSX } from 'preact';
+import type { RollupDescription } from '../api/streams.ts';
+import { type Column, DataTable } from '../design/data-table.tsx';
+import { counted, formatNumber } from '../design/format.ts';
+
+const CROWDED_SHARE = 0.8;
+const UNITS = [
+  ['day', 86_400_000],
+  ['hour', 3_600_000],
+  ['minute', 60_000],
+] as const;
+
+const COLUMNS: readonly Column<RollupDescription['tiers'][number]>[] = [
+  { title: 'Tier', cell: ({ name }) => name },
+  {
+    title: 'Events per document',
+    isNumeric: true,
+    cell: ({ events, documents }) =>
+      documents === 0 ? <span class="muted">none stored yet</span> : formatNumber(events / documents),
+  },
+  { title: 'Documents', isNumeric: true, cell: ({ documents }) => formatNumber(documents) },
+  { title: 'Kept', isNumeric: true, cell: ({ retention_ms }) => formatRetention(retention_ms) },
+];
+
+export function RollupFigures({ name, where, dimensions, tiers, series }: RollupDescription): JSX.Element {
+  return (
+    <section class="rollup" aria-label={`Rollup ${name}`}>
+      <div>
+        <h3>
+          <span class="muted">Rollup</span> {name}
+        </h3>
+        <p class="muted">
+          {dimensions.length === 0 ? 'No dimensions' : `By ${dimensions.map((each) => each.name).join(', ')}`}
+          {where !== null && `, where ${where}`}
+        </p>
+        {series.limit !== null && <SeriesMeter fullest={series.fullest} limit={series.limit} />}
+      </div>
+      <DataTable label={`Tiers of ${name}`} columns={COLUMNS} rows={tiers} />
+    </section>
+  );
+}
+
+function SeriesMeter({ fullest, limit }: { readonly fullest: number | null; readonly limit: number }): JSX.Element {
+  if (fullest === null)
+    return <p class="series muted">No recent window. Each may have {formatNumber(limit)} series.</p>;
+  return (
+    <div class="series" title="In the fullest recent window of one partition">
+      <p>
+        {formatNumber(fullest)} <span class="muted">of {formatNumber(limit)} series in a window</span>
+      </p>
+      <progress
+        aria-label="Series"
+        class={fullest >= CROWDED_SHARE * limit ? 'crowded' : ''}
+        value={fullest}
+        max={limit}
+      />
+      {fullest === limit && <p>Further series count in totals only. Raise max_series, or drop a dimension.</p>}
+    </div>
+  );
+}
+
+function formatRetention(lengthMs: number | null): string {
+  if (lengthMs === null) return 'forever';
+  const [unit, unitMs] = UNITS.find(([, each]) => lengthMs % each === 0) ?? ['second', 1000];
+  return counted(lengthMs / unitMs, unit);
+}
