@@ -61,6 +61,7 @@ test.skipIf(!installed('kubectl', 'nginx'))('the router sends every route to a s
       expect(headers.get('asked')).toBe(router + path);
     }
   }
+  routes.gateway.push('GET /ui', 'GET /ui/assets/index.js');
   for (const route of new Set([...routes.ingest, ...routes.gateway])) {
     await expectRouted(
       route,

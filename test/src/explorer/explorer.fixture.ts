@@ -30,7 +30,8 @@ const SETTINGS = {
         },
       },
     },
-    markup: { rollups: { main: { dimensions: ['label'], measures: ['size'], max_series: 3 } } },
+    markup: { rollups: { main: { dimensions: ['label'], measures: ['size'] } } },
+    crowded: { partitions: 1, rollups: { main: { dimensions: ['label'], max_series: 3 } } },
     uploads: { rollups: { main: { dimensions: ['label'], measures: ['size'] } } },
   },
 };
@@ -56,9 +57,9 @@ const executablePath =
 const canBrowse = programAvailable('chromium', executablePath !== undefined) && WIKI_FILE !== undefined;
 
 export const browserTest = test.skipIf(!canBrowse);
-export const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 25 });
+export const eventually = (check) => vi.waitFor(check, { timeout: 15_000, interval: 25 });
 
-/** A `serve` with tokens, which has the built page. `wiki` holds real edits, `markup` HTML, and `uploads` nothing. */
+/** A `serve` with tokens, which has the built page. `wiki` holds real edits, `markup` HTML, and the others nothing. */
 export let windrow: Awaited<ReturnType<typeof startGuarded>>;
 let browser: Awaited<ReturnType<typeof chromium.launch>>;
 
@@ -97,7 +98,8 @@ export async function openPage(path, { token = TOKEN, failures = /^$/, ...option
     expect(problems).toEqual([]);
   });
   const page = await context.newPage();
-  page.on('pageerror', (error) => problems.push(error.stack));
+  page.setDefaultTimeout(15_000);
+  page.on('pageerror', (error) => problems.push(error.stack || String(error)));
   page.on('dialog', (dialog) => problems.push(`A dialog: ${dialog.message()}`));
   page.on('console', (message) => {
     const isForeseen = message.text().startsWith('Failed to load resource') && failures.test(message.text());

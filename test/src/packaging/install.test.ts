@@ -107,4 +107,9 @@ test.for([
   const script = `import { main } from './program.js'; console.log(JSON.stringify(await main('${url}')))`;
   const { stdout } = await run(project, process.execPath, '--input-type=module', '--eval', script);
   expect(JSON.parse(stdout)).toEqual([[{ count: 1 }], 'bad_query', 'function']);
+
+  const [, link] = /in your browser: (\S+)\n$/m.exec(output);
+  const assets = (await (await fetch(link)).text()).match(/\/ui\/[^"]+/g);
+  expect(assets.join()).toMatch(/\.js\b/);
+  for (const path of assets) expect((await fetch(url + path)).status, path).toBe(200);
 });

@@ -1,0 +1,101 @@
+import { describe, expect, test } from 'vitest';
+import { api, browserTest, cellsOf, eventually, HTML, numberIn, openPage, READER_TOKEN } from './explorer.fixture.ts';
+
+const PATH = '/ui?view=pipeline';
+const panelOf = (page, stream) => page.getByRole('region', { name: `Stream ${stream}` });
+const figureOf = (panel, name) => panel.locator(`dt:text-is("${name}") + dd`).textContent();
+const countOf = async (label) => (await api(`/v1/streams/uploads/query?where=label:${label}`)).rows[0].count;
+const csvOf = (label, rows) => `@timestamp,label,size\n${`2021-01-01T00:00:00Z,${label},1\n`.repeat(rows)}`;
+
+async function pick(page, name, content) {
+  const choosing = page.waitForEvent('filechooser');
+  await panelOf(page, 'uploads').getByRole('button', { name: 'Load a file' }).press('Enter');
+  await (await choosing).setFiles({ name, mimeType: 'application/vnd.ms-excel', buffer: Buffer.from(content) });
+}
+
+/** `content` is a text, or a number of bytes. */
+const drop = (target, name, content) =>
+  target.evaluate(
+    (element, [fileName, part]) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([typeof part === 'string' ? part : new ArrayBuffer(part)], fileName));
+      element.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+    },
+    [name, content],
+  );
+
+describe('the pipeline view', () => {
+  test('the API counts the series of the fullest window, up to the limit', async () => {
+    const eventsOf = (labels) => [...labels].map((label) => ({ '@timestamp': '2020-01-01T00:00:00Z', label }));
+    const seriesAfter = async (labels) => {
+      await api('/v1/streams/crowded/events?wait=true', eventsOf(labels));
+      return (await api('/v1/streams/crowded')).rollups[0].series;
+    };
+    expect(await seriesAfter('abab')).toEqual({ fullest: 2, limit: 3 });
+    expect(await seriesAfter('abcdef')).toEqual({ fullest: 3, limit: 3 });
+    await eventually(async () => expect((await api('/v1/streams/crowded')).rollups[0].tiers[0].events).toBe(10));
+  });
+
+  browserTest("has the API's figures, and shows a refused sample as text", async () => {
+    const page = await openPage(PATH);
+    const wiki = panelOf(page, 'wiki');
+    await eventually(async () => {
+      const { tiers, series } = (await api('/v1/streams/wiki')).rollups[0];
+      expect(tiers[0].documents).toBeGreaterThan(0);
+      const shown = (await cellsOf(wiki)).map(([tier, ratio, stored]) => [
+        tier,
+        numberIn(ratio) || 0,
+        numberIn(stored),
+      ]);
+      expect(shown).toEqual(
+        tiers.map(({ name, events, documents }) => [name, expect.closeTo(events / documents || 0, 1), documents]),
+      );
+      expect(await wiki.locator('.series').textContent()).toBe(`${series.fullest} of 100,000 series in a window`);
+    });
+    expect([await figureOf(wiki, 'Events'), await figureOf(wiki, 'Lag')]).toEqual(['39,244', 'None']);
+
+    const markup = panelOf(page, 'markup');
+    expect(await figureOf(markup, 'Refused')).toBe('1');
+    await markup.getByText('bad_time').click();
+    expect(await markup.locator('pre').textContent()).toContain(HTML);
+    expect(await page.locator('main img, main b').count()).toBe(0);
+  });
+
+  browserTest('loads a picked file once though a reply is lost, and sums up what was refused', async () => {
+    const page = await openPage(PATH, { failures: /ERR_FAILED/ });
+    const content = `${csvOf('picked', 500)}soon,picked,1\n`;
+    const loseReply = async (route) => {
+      await route.fetch({ postData: content });
+      await route.abort();
+    };
+    await page.route(/\/events/, loseReply, { times: 1 });
+    await pick(page, 'picked.csv', content);
+    const summary = await page.locator('.load [role=status]').textContent();
+    expect(summary).toMatch(/^Loaded 500 events, and refused 1\.1 bad_time, first on line 502: .*soon/);
+    expect(await countOf('picked')).toBe(500);
+    expect((await api('/v1/streams/uploads')).refused).toEqual({ bad_time: 1 });
+    await eventually(async () =>
+      expect(numberIn(await figureOf(panelOf(page, 'uploads'), 'Events a second'))).toBeGreaterThan(0),
+    );
+  });
+
+  browserTest('asks where a stray file goes, and gives the command for one that is too large', async () => {
+    const page = await openPage(PATH);
+    await drop(panelOf(page, 'uploads'), "Jo's big.csv", 100 * 2 ** 20 + 1);
+    expect(await page.locator('.load pre').textContent()).toMatch(
+      /^windrow load uploads 'Jo'\\''s big.csv' --url http/,
+    );
+
+    await drop(page.locator('body'), 'dropped.csv', csvOf('dropped', 7));
+    await page.getByRole('button', { name: 'uploads', exact: true }).click();
+    await page.getByText('Loaded 7 events.').waitFor();
+    expect(await countOf('dropped')).toBe(7);
+  });
+
+  browserTest('says so if the token may not write', async () => {
+    const page = await openPage(PATH, { token: READER_TOKEN, failures: /403/ });
+    await pick(page, 'denied.csv', csvOf('denied', 1));
+    expect(await page.getByRole('alert').textContent()).toContain('The token "reader" may not write');
+    expect(await countOf('denied')).toBe(0);
+  });
+});
