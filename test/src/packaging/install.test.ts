@@ -45,7 +45,23 @@ let packed: { filename: string; size: number; files: { path: string }[] };
 let packLog: string;
 
 beforeAll(async () => {
-  await run(folder, 'git', 'clone', '--quiet', ROOT, clone);
+  // A repository of the files as they are now, whether or not they are committed.
+  await run(folder, 'git', 'init', '--quiet', clone);
+  await run(ROOT, 'git', `--git-dir=${join(clone, '.git')}`, `--work-tree=${ROOT}`, 'add', '--all');
+  await run(
+    clone,
+    'git',
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=',
+    'commit',
+    '--quiet',
+    '--no-gpg-sign',
+    '-m',
+    'All',
+  );
+  await run(clone, 'git', 'checkout', '--quiet', '.');
   const { stdout, stderr } = await run(clone, 'npm', 'pack', '--json');
   [packed] = JSON.parse(stdout);
   packLog = stderr;
