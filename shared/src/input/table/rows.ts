@@ -76,12 +76,20 @@ export class RowSplitter {
       if (text.length > ROW_BYTES_MAX || attempts > ATTEMPTS_MAX) return broken(QUOTE_FAULT);
       if (!next.includes('"')) continue;
       attempts++;
+      if (end > index && this.#staysOpen(next)) continue;
       const tight = text.includes(' "') ? text.replace(this.#spacesBeforeQuote, (all, start) => start ?? all) : text;
       const { data, errors }: Papa.ParseResult<string[]> = this.#parser.parse(`${tight}\n`, 0, false);
       if (errors.length === 0) return whole(text, data[0]!, end - index + 1);
       if (errors.some(({ code }) => code !== 'MissingQuotes')) return broken(QUOTE_FAULT);
     }
     return isLast ? broken(QUOTE_FAULT) : undefined;
+  }
+
+  /** Whether a line that starts inside a quoted cell plainly ends inside one, which spares parsing the row again. */
+  #staysOpen(line: string): boolean {
+    if (line.includes(' "')) return false;
+    const { errors }: Papa.ParseResult<string[]> = this.#parser.parse(`"\n${line}\n`, 0, false);
+    return errors.length > 0 && errors.every(({ code }) => code === 'MissingQuotes');
   }
 }
 
