@@ -14,9 +14,9 @@ streams:
 
 /** Each event of `lists` is in 27,000 groups, so little data makes for much work. */
 const LARGE = { query: `SELECT COUNT(*) FROM lists GROUP BY ${many(12, (n) => `LENGTH(b) * 0 + ${n}`)}, a, b, c` };
-const ENDLESS = {
-  query: `SELECT COUNT(*) FROM lists WHERE ${many(20, (n) => `CONCAT(a, CONCAT(b, c)) <> '${n}'`).join(' AND ')}`,
-};
+const slowBy = (tests) => ({
+  query: `SELECT COUNT(*) FROM lists WHERE ${many(tests, (n) => `CONCAT(a, CONCAT(b, c)) <> '${n}'`).join(' AND ')}`,
+});
 
 const server = await startCapped(SETTINGS, HEAP_MEBIBYTES);
 afterAll(() => server.stop());
@@ -73,7 +73,7 @@ test('a sender that goes away holds nothing', async () => {
 
 test('queries at once, and their time', async () => {
   const running = many(4, () => server.open('/_sql'));
-  for (const { sending } of running) sending.end(JSON.stringify(ENDLESS));
+  for (const { sending } of running) sending.end(JSON.stringify(slowBy(20)));
   await untilGauge('queries_running', 4);
   expectRefusal(await server.post(QUERY, {}), 429, '4 queries are running');
 
@@ -87,7 +87,7 @@ test('the memory of all queries', async () => {
   expectRefusal(await server.post('/_sql', LARGE), 400, 'The query needs more than 160 MiB of memory');
 
   const { sending } = server.open('/_sql');
-  sending.end(JSON.stringify(ENDLESS));
+  sending.end(JSON.stringify(slowBy(1)));
   await eventually(async () => expect(await server.gauge('windrow_query_memory_bytes')).toBeGreaterThan(0));
   expectRefusal(await server.post('/_sql', LARGE), 429, 'more than 160 MiB of memory, and this one held the most');
   expect(await server.gauge('windrow_queries_running')).toBe(1);
