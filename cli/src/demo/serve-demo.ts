@@ -7,7 +7,7 @@ import { createLogger, logListening } from '../services/logger.ts';
 import type { ListenFlags } from '../services/service-flags.ts';
 import { type Running, startServices } from '../services/start-services.ts';
 import { supervise } from '../services/supervise.ts';
-import { windrowCommand } from '../shell-word.ts';
+import { windrowCommand } from '../windrow-command.ts';
 
 /** Sends the demo's events. The signal says that the demo is stopping. */
 export type Feed = (url: string, signal: AbortSignal) => Promise<void>;

@@ -1,8 +1,9 @@
 import { printable } from '@windrow/shared/tabular/printable';
+import { shellWord } from '@windrow/shared/tabular/shell-word';
 import { describeRefusals } from '../check/describe.ts';
 import { counted } from '../counted.ts';
 import { findInput } from '../load/input.ts';
-import { shellWord, windrowCommand } from '../shell-word.ts';
+import { windrowCommand } from '../windrow-command.ts';
 import { askOnTerminal } from './ask.ts';
 import type { InferFlags } from './flags.ts';
 import { type Inference, infer } from './infer.ts';

@@ -1,7 +1,7 @@
 import { loadSettings } from '@windrow/shared/definition/load';
 import { CommandError } from '../command-error.ts';
 import { DEFAULT_PORT } from '../flags.ts';
-import { windrowCommand } from '../shell-word.ts';
+import { windrowCommand } from '../windrow-command.ts';
 import { createLogger, logListening } from './logger.ts';
 import type { ServiceFlags, ServiceName } from './service-flags.ts';
 import { type Running, startServices } from './start-services.ts';

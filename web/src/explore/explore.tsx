@@ -1,6 +1,67 @@
+import { shellWord } from '@windrow/shared/tabular/shell-word';
 import type { JSX } from 'preact';
-import { LoadingState } from '../design/states.tsx';
+import { listStreams, type StreamDescription } from '../api/streams.ts';
+import { useAnswer } from '../api/use-answer.ts';
+import { EmptyState, ErrorState, LoadingState } from '../design/states.tsx';
+import { address, navigate } from '../shell/address.ts';
+import { Link } from '../shell/link.tsx';
+import { type Choose, readChoices, writeChoices } from './choices.ts';
+import { Controls } from './controls/controls.tsx';
+import { ResultsView } from './results/results-view.tsx';
+
+const DESCRIBE_MS = 5000;
 
 export function Explore(): JSX.Element {
-  return <LoadingState />;
+  const { value: streams, error, reload } = useAnswer('streams', listStreams, DESCRIBE_MS);
+  if (streams === undefined) {
+    return error ? (
+      <ErrorState title="The streams could not be listed" error={error} onRetry={reload} />
+    ) : (
+      <LoadingState />
+    );
+  }
+  const wanted = address.value.get('stream');
+  const usual = streams.find(({ span }) => span !== null) ?? streams[0];
+  if (usual === undefined) {
+    return (
+      <EmptyState title="No streams to show">
+        <p>The settings define none, or your token may read none of them.</p>
+      </EmptyState>
+    );
+  }
+  const stream = wanted === null ? usual : streams.find(({ name }) => name === wanted);
+  if (stream === undefined) {
+    return (
+      <EmptyState icon="alert" title={`There is no stream "${wanted}"`}>
+        <p>It may have been renamed, or your token may not read it.</p>
+        <Link to={new URLSearchParams()} class="button">
+          Explore {usual.name}
+        </Link>
+      </EmptyState>
+    );
+  }
+
+  const choices = readChoices(address.value, stream);
+  const choose: Choose = (change) => navigate(writeChoices({ ...choices, ...change }));
+  const props = { stream, choices, choose };
+  return (
+    <>
+      <Controls key={`controls ${stream.name}`} streams={streams.map(({ name }) => name)} {...props} />
+      {stream.span === null ? <NoEvents stream={stream} /> : <ResultsView key={`results ${stream.name}`} {...props} />}
+    </>
+  );
+}
+
+function NoEvents({ stream }: { readonly stream: StreamDescription }): JSX.Element {
+  return (
+    <section class="panel stage">
+      <EmptyState title={`${stream.name} has no events yet`}>
+        <p>The chart appears here as soon as the first ones arrive. To load a file:</p>
+        <pre>windrow load {shellWord(stream.name)} FILE</pre>
+        <Link to={new URLSearchParams({ view: 'pipeline', stream: stream.name })} class="button primary">
+          Load one from this page
+        </Link>
+      </EmptyState>
+    </section>
+  );
 }

@@ -1,10 +1,10 @@
 import { nearestName } from '@windrow/shared/definition/nearest-name';
 import { shown } from '@windrow/shared/events/refusal';
 import { printable } from '@windrow/shared/tabular/printable';
+import { shellWord } from '@windrow/shared/tabular/shell-word';
 import { inferTimeFormat } from '@windrow/shared/time/infer-format';
 import { timeParser } from '@windrow/shared/time/parse-time';
 import { CommandError } from '../../command-error.ts';
-import { shellWord } from '../../shell-word.ts';
 import type { FieldProfile } from '../fields/field-profile.ts';
 import { isNamed } from '../fields/name-hints.ts';
 import type { InferFlags } from '../flags.ts';

@@ -1,5 +1,5 @@
 import { shown } from '@windrow/shared/events/refusal';
-import { shellWord } from '../../shell-word.ts';
+import { shellWord } from '@windrow/shared/tabular/shell-word';
 import type { FieldProfile } from '../fields/field-profile.ts';
 import { isNamed } from '../fields/name-hints.ts';
 

@@ -1,9 +1,5 @@
 import { basename, dirname } from 'node:path';
-
-/** The text as one argument of a command that is printed to be pasted. */
-export function shellWord(text: string): string {
-  return /^[\p{L}\p{M}\p{N}_.,:/@=-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
+import { shellWord } from '@windrow/shared/tabular/shell-word';
 
 /**
  * How this command is run in another terminal. Never `npx windrow`, which in a folder without Windrow would fetch

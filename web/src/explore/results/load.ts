@@ -1,0 +1,69 @@
+import type { StreamDescription } from '../../api/streams.ts';
+import type { Choices } from '../choices.ts';
+import { type Frame, frameOf } from '../frame.ts';
+import { shownMetrics } from '../offers.ts';
+import { COUNT } from '../question/metrics.ts';
+import { clausesOf, GROUP, type Question } from '../question/question.ts';
+import { type Asked, ask, type Group, groupOf } from './ask.ts';
+import { type Distribution, loadDistribution } from './distribution.ts';
+
+const GROUPS_MAX = 250;
+/** As many as there are colours that can be told apart. */
+const SERIES_MAX = 8;
+
+/** All that the view shows. It is replaced as a whole, so its parts are always of the same choices. */
+export interface Results {
+  readonly choices: Choices;
+  readonly frame: Frame;
+  readonly askedAtMs: number;
+  readonly total: Asked;
+  /** Without a split, this is the total. */
+  readonly table: Asked;
+  /** The groups that the time charts show. */
+  readonly charted: readonly Group[];
+  readonly chart?: Asked;
+  readonly distribution?: Distribution;
+}
+
+/** The question of the events that the choices select, without figures or groups. */
+export function selectionOf(stream: StreamDescription, choices: Choices, { range }: Frame): Question {
+  const clauses = clausesOf(choices.filters, dimensionsOf(stream));
+  return {
+    stream: stream.name,
+    timeField: stream.time_field,
+    rollup: choices.rollup,
+    range,
+    clauses,
+    metrics: [COUNT],
+  };
+}
+
+export async function loadResults(stream: StreamDescription, choices: Choices, signal: AbortSignal): Promise<Results> {
+  const askedAtMs = Date.now();
+  const frame = frameOf(stream, choices, askedAtMs);
+  const selection = selectionOf(stream, choices, frame);
+  const shown = shownMetrics(choices);
+  const metrics = [...new Set([...shown, COUNT])];
+  const by = choices.by ?? undefined;
+  const isSortShown = choices.sort !== null && [GROUP, ...metrics].includes(choices.sort.key);
+  const sort = isSortShown ? choices.sort : { key: COUNT, isDescending: true };
+
+  const [total, groups, distribution] = await Promise.all([
+    ask({ ...selection, metrics }, signal),
+    by === undefined ? undefined : ask({ ...selection, metrics, by, top: { sort, limit: GROUPS_MAX } }, signal),
+    choices.distribution === null ? undefined : loadDistribution(selection, choices.distribution, signal),
+  ]);
+  const table = groups ?? total;
+  const results = { choices, frame, askedAtMs, total, table, distribution };
+  if (distribution !== undefined) return { ...results, charted: [] };
+
+  const all = table.reply.rows.map((row) => groupOf(row, table.question));
+  const isNarrowed = by !== undefined && all.length > SERIES_MAX;
+  const charted = isNarrowed ? all.filter(({ value }) => value !== undefined).slice(0, SERIES_MAX) : all;
+  const narrowing = isNarrowed ? charted.map(({ value = null }) => ({ field: by, value, isNegated: false })) : [];
+  const clauses = [...selection.clauses, ...clausesOf(narrowing, dimensionsOf(stream))];
+  const chart = await ask({ ...selection, clauses, metrics: shown, by, interval: frame.interval.name }, signal);
+  return { ...results, charted, chart };
+}
+
+const dimensionsOf = ({ rollups }: StreamDescription) => rollups.flatMap(({ dimensions }) => dimensions);

@@ -1,0 +1,90 @@
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { type Line, TimeChart } from '../../chart/time-chart.tsx';
+import { formatNumber } from '../../design/format.ts';
+import type { Choose } from '../choices.ts';
+import { bucketEdges } from '../question/intervals.ts';
+import { isCount, metricTitle } from '../question/metrics.ts';
+import { type Asked, figureOf, groupOf, type Row } from './ask.ts';
+import { Figure } from './figure.tsx';
+import type { Results } from './load.ts';
+
+interface TimeChartsProps {
+  readonly results: Results;
+  readonly chart: Asked;
+  readonly colours: ReadonlyMap<string, string>;
+  readonly hidden: readonly string[];
+  readonly choose: Choose;
+}
+
+/** One chart for each metric, since they seldom share a unit, and one legend for them all. */
+export function TimeCharts({ results, chart, colours, hidden, choose }: TimeChartsProps): JSX.Element {
+  const { frame, charted, total, table, askedAtMs } = results;
+  const edges = useMemo(() => bucketEdges(frame.range, frame.interval), [frame]);
+  const timesMs = edges.slice(0, -1);
+  const endMs = edges.at(-2)! <= askedAtMs ? Math.min(frame.range.toMs, askedAtMs) : frame.range.toMs;
+  const partialIndexes = [0, timesMs.length - 1].filter(
+    (index) => edges[index]! < frame.range.fromMs || edges[index + 1]! > endMs,
+  );
+  const rows = useMemo(() => {
+    const placeOf = (row: Row): string => `${Date.parse(String(row.time))} ${groupOf(row, chart.question).key}`;
+    return new Map(chart.reply.rows.map((row) => [placeOf(row), row]));
+  }, [chart]);
+  const linesOf = (metric: string): Line[] =>
+    charted
+      .filter(({ key }) => !hidden.includes(key))
+      .map(({ key, title }) => ({
+        key,
+        title,
+        colour: colours.get(key)!,
+        values: timesMs.map(
+          (timeMs) =>
+            figureOf(rows.get(`${timeMs} ${key}`), metric) ?? (isCount(metric) && timeMs <= askedAtMs ? 0 : null),
+        ),
+      }));
+  const toggle = (key: string): void =>
+    choose({ hidden: hidden.includes(key) ? hidden.filter((other) => other !== key) : [...hidden, key] });
+  const unshown = table.reply.total_rows - charted.length;
+
+  return (
+    <>
+      <div class="charts">
+        {chart.question.metrics.map((metric) => (
+          <figure key={metric}>
+            <figcaption class="headline">
+              <span>{metricTitle(metric)}</span>
+              <Figure asked={total} row={total.reply.rows[0]} metric={metric} />
+            </figcaption>
+            <TimeChart
+              label={metricTitle(metric)}
+              timesMs={timesMs}
+              partialIndexes={partialIndexes}
+              lines={linesOf(metric)}
+              isCount={isCount(metric)}
+              onZoom={(first, last) =>
+                choose({ range: { fromMs: edges[first]!, toMs: edges[last + 1]! }, interval: null })
+              }
+            />
+          </figure>
+        ))}
+      </div>
+      {chart.question.by !== undefined && (
+        <fieldset class="legend" aria-label="Series">
+          {charted.map(({ key, title }) => (
+            <button
+              key={key}
+              type="button"
+              title={title}
+              aria-pressed={!hidden.includes(key)}
+              onClick={() => toggle(key)}
+            >
+              <i class="swatch" style={{ background: colours.get(key) }} />
+              <span>{title}</span>
+            </button>
+          ))}
+          {unshown > 0 && <span class="muted">{formatNumber(unshown)} more not shown</span>}
+        </fieldset>
+      )}
+    </>
+  );
+}
