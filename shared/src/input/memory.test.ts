@@ -28,7 +28,9 @@ test.each([
   ['CSV', 'time,note\n', `2026-01-01,"${NOTE}"\n`, '2026-01-01,last'],
   ['a wrapped array', '{"features":[', `{"time":"2026-01-01","note":"${NOTE}"},`, '{}]}'],
 ])('60 MB of %s is read in a heap of 32 MB', async (_, ...parts) => {
-  const flags = ['--max-old-space-size=32', '--expose-gc', '--input-type=module', '--eval', script(...parts)];
+  // Otherwise buffers are freed some time after a collection.
+  const collector = ['--expose-gc', '--no-concurrent-array-buffer-sweeping'];
+  const flags = ['--max-old-space-size=32', ...collector, '--input-type=module', '--eval', script(...parts)];
   const { events, bufferBytesMax } = JSON.parse((await promisify(execFile)(process.execPath, flags)).stdout);
   expect(events).toBe(ROWS + 1);
   expect(bufferBytesMax).toBeLessThan(40e6);
