@@ -16,10 +16,8 @@ export function Histogram({ label, bins }: { readonly label: string; readonly bi
   const [cursor, setCursor] = useState<number | null>(null);
   const tallest = Math.max(...bins.map(({ percent }) => percent));
   const labelEvery = [1, 2, 4, 5, 10].find((count) => bins.length / count <= LABELS_MAX) ?? 20;
-  const zero = Math.max(
-    0,
-    bins.findIndex(({ upTo }) => upTo === 0),
-  );
+  const even = bins.find(({ above, upTo }) => above !== null && upTo !== null);
+  const step = even === undefined ? 1 : even.upTo! - even.above!;
   const pointed = bins[cursor ?? -1];
   const share = ((cursor ?? 0) + 0.5) / bins.length;
   return (
@@ -34,7 +32,9 @@ export function Histogram({ label, bins }: { readonly label: string; readonly bi
             onPointerEnter={() => setCursor(index)}
           >
             <i style={{ height: `${(100 * bin.percent) / tallest}%` }} />
-            {bin.upTo !== null && (index - zero) % labelEvery === 0 && <span>{formatCompact(bin.upTo)}</span>}
+            {bin.upTo !== null && Math.round(bin.upTo / step) % labelEvery === 0 && (
+              <span>{formatCompact(bin.upTo)}</span>
+            )}
           </li>
         ))}
       </ol>

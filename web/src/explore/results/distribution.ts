@@ -12,7 +12,7 @@ export interface Distribution {
   readonly greatest: number | null;
   /** Empty if the measure has no values. */
   readonly bins: readonly Bin[];
-  readonly asked: readonly Asked[];
+  readonly isEstimated: boolean;
 }
 
 /** Even bins from p1 to p99, and one for each tail, so that an outlier cannot squeeze the rest into one bar. */
@@ -28,7 +28,7 @@ export async function loadDistribution(
   const [outline, [least = null, low, high, greatest = null]] = await figures(
     [0, 1, 99, 100].map((percent) => `p${percent}:${measure}`),
   );
-  if (least === null || greatest === null) return { measure, least, greatest, bins: [], asked: [outline] };
+  if (least === null || greatest === null) return { measure, least, greatest, bins: [], isEstimated: false };
 
   const edges = edgesOf(low!, high!, outline.reply.plan.approximate.length > 0);
   const [ranked, ranks] = await figures(edges.map((edge) => `rank:${measure}:${edge}`));
@@ -39,7 +39,7 @@ export async function loadDistribution(
       percent: rank! - (ranks[index - 1] ?? 0),
     }))
     .filter(({ above, upTo, percent }) => percent > 0 || (above !== null && upTo !== null));
-  return { measure, least, greatest, bins, asked: [outline, ranked] };
+  return { measure, least, greatest, bins, isEstimated: ranked.reply.plan.approximate.length > 0 };
 }
 
 function edgesOf(low: number, high: number, isEstimated: boolean): number[] {

@@ -52,6 +52,9 @@ export function Groups({ results: { table, total, choices }, by, colours, choose
       </span>
     );
   };
+  const fractional = new Set(
+    question.metrics.filter((metric) => reply.rows.some((row) => !Number.isInteger(figureOf(row, metric) ?? 0))),
+  );
   const figures = question.metrics.map(
     (metric): Column<Row> => ({
       title: `${isEstimated(table, metric) ? '≈ ' : ''}${metricTitle(metric)}`,
@@ -60,7 +63,9 @@ export function Groups({ results: { table, total, choices }, by, colours, choose
       cell: (row) => {
         const figure = figureOf(row, metric);
         if (figure === null) return '–';
-        return formatNumber(figure);
+        // In a column of fractions, whole numbers get places too, so that the digits line up.
+        const places = Number.isInteger(figure) && fractional.has(metric) ? '.00' : '';
+        return formatNumber(figure) + places;
       },
     }),
   );
@@ -77,7 +82,7 @@ export function Groups({ results: { table, total, choices }, by, colours, choose
         columns={[
           { title: by, sortKey: GROUP, cell: name },
           ...figures,
-          { title: 'Share of events', isNumeric: true, cell: share },
+          { title: 'Share', isNumeric: true, cell: share },
         ]}
         rows={reply.rows}
         sort={question.top?.sort}

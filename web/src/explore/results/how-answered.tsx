@@ -35,7 +35,7 @@ export function HowAnswered({
   const { question, reply, tookMs } = asked;
   const { plan } = reply;
   const estimated = question.metrics.filter((metric) => isEstimated(asked, metric));
-  const notes = new Set([asked, ...(distribution?.asked ?? [])].flatMap((each) => each.reply.plan.notes));
+  const estimates = [...estimated.map(metricTitle), ...(distribution?.isEstimated ? ['the histogram'] : [])];
   // Only the plain API can name a rollup.
   const forms = question.rollup === null ? (Object.keys(FORMS) as Form[]) : (['curl'] as const);
   const form = question.rollup === null ? chosenForm : 'curl';
@@ -50,7 +50,7 @@ export function HowAnswered({
     ['Rollup', plan.where === undefined ? plan.rollup : `${plan.rollup}, where ${plan.where}`],
     ['Tiers', plan.tiers.join(', ') || 'None'],
     ['Time taken', `${formatNumber(Math.ceil(tookMs))} ms for ${counted(reply.rows.length, 'row')}`],
-    ['Estimated', estimated.map(metricTitle).join(', ') || 'Nothing: every figure is exact'],
+    ['Estimated', estimates.join(', ') || `Nothing in the ${asked === chart ? 'chart' : 'table'}`],
     [
       'Freshness',
       plan.lag_records > 0 ? `${completeness}; ${counted(plan.lag_records, 'record')} unread` : completeness,
@@ -83,7 +83,7 @@ export function HowAnswered({
             </div>
           ))}
         </dl>
-        {Array.from(notes, (note) => (
+        {plan.notes.map((note) => (
           <p key={note} class="note">
             {note}
           </p>

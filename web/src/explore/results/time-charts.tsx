@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import { type Line, TimeChart } from '../../chart/time-chart.tsx';
 import { formatNumber } from '../../design/format.ts';
 import type { Choose } from '../choices.ts';
@@ -8,6 +8,9 @@ import { isCount, metricTitle } from '../question/metrics.ts';
 import { type Asked, figureOf, groupOf, type Row } from './ask.ts';
 import { Figure } from './figure.tsx';
 import type { Results } from './load.ts';
+
+/** The opacity, in hex, of the other lines while one is pointed at in the legend. */
+const FADED = '26';
 
 interface TimeChartsProps {
   readonly results: Results;
@@ -20,6 +23,8 @@ interface TimeChartsProps {
 /** One chart for each metric, since they seldom share a unit, and one legend for them all. */
 export function TimeCharts({ results, chart, colours, hidden, choose }: TimeChartsProps): JSX.Element {
   const { frame, charted, total, table, askedAtMs } = results;
+  const [pointed, setPointed] = useState<string | null>(null);
+  const isSingledOut = charted.some(({ key }) => key === pointed && !hidden.includes(key));
   const edges = useMemo(() => bucketEdges(frame.range, frame.interval), [frame]);
   const timesMs = edges.slice(0, -1);
   const endMs = edges.at(-2)! <= askedAtMs ? Math.min(frame.range.toMs, askedAtMs) : frame.range.toMs;
@@ -36,7 +41,7 @@ export function TimeCharts({ results, chart, colours, hidden, choose }: TimeChar
       .map(({ key, title }) => ({
         key,
         title,
-        colour: colours.get(key)!,
+        colour: `${colours.get(key)}${isSingledOut && key !== pointed ? FADED : ''}`,
         values: timesMs.map(
           (timeMs) =>
             figureOf(rows.get(`${timeMs} ${key}`), metric) ?? (isCount(metric) && timeMs <= askedAtMs ? 0 : null),
@@ -77,6 +82,10 @@ export function TimeCharts({ results, chart, colours, hidden, choose }: TimeChar
               title={title}
               aria-pressed={!hidden.includes(key)}
               onClick={() => toggle(key)}
+              onPointerEnter={() => setPointed(key)}
+              onPointerLeave={() => setPointed(null)}
+              onFocus={() => setPointed(key)}
+              onBlur={() => setPointed(null)}
             >
               <i class="swatch" style={{ background: colours.get(key) }} />
               <span>{title}</span>
