@@ -1,4 +1,5 @@
 // One file, so that all of these share one server and one browser.
 import './serving.fixture.ts';
+import './explore.fixture.ts';
 import './console.fixture.ts';
 import './pipeline.fixture.ts';
