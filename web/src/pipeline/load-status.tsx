@@ -1,3 +1,4 @@
+import { shellWord } from '@windrow/shared/tabular/shell-word';
 import type { JSX } from 'preact';
 import { ApiError } from '../api/request.ts';
 import { token } from '../api/token.ts';
@@ -89,6 +90,6 @@ function Failed({ upload, error }: { readonly upload: Upload; readonly error: Er
 
 function loadCommand({ stream, file }: Upload, url: string): string {
   const path = file.name.replace(/^-/, './-');
-  const word = /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
+  const word = shellWord(path);
   return `windrow load ${stream} ${word} --url ${url}`;
 }
