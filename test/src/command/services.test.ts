@@ -112,6 +112,9 @@ describe.skipIf(!(await serversAvailable()))('on real servers', () => {
     expect(await run(['load', 'requests', '-', '--url', ingest.url], { input: event() })).toMatchObject({ code: 0 });
     const count = async () => (await run(['query', 'requests', '--format', 'csv', '--url', gateway.url])).stdout;
     expect(await count()).toBe('count\n1\n');
+    const described = await (await fetch(`${gateway.url}/v1/streams/requests`)).json();
+    expect(described.rollups[0].series).toEqual({ fullest: 1, limit: 100_000 });
+    expect((await fetch(`${gateway.url}/ui`)).status).toBe(200);
     expectFailure(await run(['query', 'requests', '--url', ingest.url]), 'names the right Windrow service');
 
     // With the worker gone, the event can only come from the store.
