@@ -28,7 +28,10 @@ export type Choose = (change: Partial<Choices>) => void;
 
 export function readChoices(address: URLSearchParams, stream: StreamDescription): Choices {
   const named = stream.rollups.find(({ name }) => name === address.get('rollup'));
-  const first = named ?? stream.rollups.find(({ where }) => where === stream.where) ?? stream.rollups[0]!;
+  const whole = stream.rollups.filter(({ where }) => where === stream.where);
+  // A link that names only a split gets the usual metrics of a rollup that has it.
+  const splitting = whole.find(({ dimensions }) => dimensions.some(({ name }) => name === address.get('by')));
+  const first = named ?? splitting ?? whole[0] ?? stream.rollups[0]!;
   const needsName = stream.rollups.some(({ where }) => where !== first.where) && first.where !== null;
   const [dimension, measure, ranked] = [first.dimensions[0], first.measures[0], first.percentiles[0]];
   const figure = ranked ? [`p95:${ranked.name}`] : measure ? [`avg:${measure.name}`] : [];
