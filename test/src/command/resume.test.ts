@@ -100,8 +100,11 @@ test('what the log cannot settle is named, and left to the user', async () => {
   write('a.json', events(3000));
   const url = await proxyTo(serve.url, (_, pass, path) => pass(path.replace('sent_after=', 'sent_after=former')));
   const resume = (...flags) => run(['load', 's', 'a.json', '--url', url, ...flags]);
-  expectFailure(await resume(), /In doubt: a\.json, lines 1 to \d+, .*made again.*\nAdd --in-doubt send/);
+  const asked = await resume();
+  expectFailure(asked, /In doubt: a\.json, lines 1 to .*made again.*\nAdd --in-doubt send/);
   const [{ count: before }] = await totals();
-  expect(await resume('--in-doubt', 'send')).toMatchObject({ code: 0, stderr: expect.stringMatching(/Sending again/) });
+  const { code, stderr } = await resume('--in-doubt', 'send');
+  const [, named] = /In doubt: (.*), which/.exec(asked.stderr);
+  expect([code, stderr.match(/Sending again.*/g)]).toEqual([0, [`Sending again: ${named}.`]]);
   expect(await totals()).toMatchObject([{ count: before + 3000 }]);
 });

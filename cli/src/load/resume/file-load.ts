@@ -104,31 +104,46 @@ export class FileLoad {
 
     this.#progress = progress;
     this.#loading.report.addEarlier(this.#input.name, progress);
-    for (const [entry, batch] of held) {
-      const receipt = await this.#complete(entry, batch, consent);
-      this.#answer(entry, receipt);
-      this.#loading.report.addReceipt(this.#input.name, batch, receipt);
-      await this.#save();
-    }
+    await this.#complete(held, consent);
     return true;
   }
 
-  async #complete(entry: Unanswered, batch: Batch, consent: ConsentFlags): Promise<Receipt> {
+  /** One answer settles every batch in doubt, so all of them are named in the question. */
+  async #complete(held: ReadonlyMap<Unanswered, Batch>, consent: ConsentFlags): Promise<void> {
     const { client, stream, report } = this.#loading;
-    try {
-      return await sendEvents(client, stream, batch.body, entry);
-    } catch (error) {
-      if (!(error instanceof CommandError && error.cause === 'in_doubt')) throw error;
-      const lines = `${this.#name}, lines ${batch.fileLine(1)} to ${batch.fileLine(linesIn(batch.body))}`;
-      const doubt = `In doubt: ${lines}, which were on their way when the load stopped. ${error.message}`;
-      report.hideBar();
-      const choice = await settleDoubt(doubt, consent);
-      report.say(`${choice === 'send' ? 'Sending again' : 'Skipping'}: ${lines}.`);
-      if (choice === 'skip') return { accepted: 0, rejected: 0, errors: [] };
+    const take = async (entry: Unanswered, receipt: Receipt): Promise<void> => {
+      this.#answer(entry, receipt);
+      report.addReceipt(this.#input.name, held.get(entry)!, receipt);
+      await this.#save();
+    };
+    const doubts = new Map<Unanswered, string>();
+    let reason = '';
+    for (const [entry, { body, fileLine }] of held) {
+      try {
+        await take(entry, await sendEvents(client, stream, body, entry));
+      } catch (error) {
+        if (!(error instanceof CommandError && error.cause === 'in_doubt')) throw error;
+        doubts.set(entry, `${fileLine(1)} to ${fileLine(linesIn(body))}`);
+        reason = error.message;
+      }
     }
+    if (doubts.size === 0) return;
+
+    const lines = `${this.#name}, lines ${[...doubts.values()].join(' and ')}`;
+    report.hideBar();
+    const doubt = `In doubt: ${lines}, which were on their way when the load stopped. ${reason}`;
+    const choice = await settleDoubt(doubt, consent);
+    report.say(`${choice === 'send' ? 'Sending again' : 'Skipping'}: ${lines}.`);
+    for (const entry of doubts.keys()) {
+      if (choice === 'skip') await take(entry, { accepted: 0, rejected: 0, errors: [] });
+      else await take(entry, await this.#sendAnew(entry, held.get(entry)!));
+    }
+  }
+
+  async #sendAnew(entry: Unanswered, { body }: Batch): Promise<Receipt> {
     Object.assign(entry, { key: crypto.randomUUID(), sentAfter: (await this.#position()).mark });
     await this.#save();
-    return sendEvents(client, stream, batch.body, { key: entry.key });
+    return sendEvents(this.#loading.client, this.#loading.stream, body, { key: entry.key });
   }
 
   /** Batches must come in the order of the file. */
