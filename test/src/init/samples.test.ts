@@ -75,7 +75,9 @@ test.skipIf(files.some(({ path }) => !path))('init and load give the known total
 
   const loads = files.map(async ({ path, totals, span, by = {}, days }, index) => {
     const [stream, { time }] = streams[index];
-    expect(await run(['load', stream, path, '--url', url]), path).toMatchObject({ code: 0, stderr: '' });
+    const { code, stderr } = await run(['load', stream, path, '--url', url]);
+    // Ten loads at once can keep the worker busy for long enough to be told to wait.
+    expect([code, stderr.replace(/^The events are safe in the log\. Waiting .*\n/gm, '')], path).toEqual([0, '']);
     const ask = async (query) => {
       const reply = await fetch(`${url}/v1/streams/${stream}/query`, { method: 'POST', body: JSON.stringify(query) });
       const { rows, error } = await reply.json();

@@ -1,12 +1,12 @@
-import { afterAll, afterEach, expect, test } from 'vitest';
+import { afterAll, afterEach, expect, onTestFinished, test } from 'vitest';
 import { eventually } from '../command/windrow.fixture.ts';
 import { startCapped } from './capped-server.fixture.ts';
 import { EVENTS, EXCESSES, MEBIBYTE, many, QUERY, TIME } from './excesses.fixture.ts';
 
 const HEAP_MEBIBYTES = 384;
 const PEAK_BYTES_MAX = 1024 * MEBIBYTE;
-const SETTINGS = `
-limits: { query_time: 6s, concurrent_queries: 4, query_memory: 160MiB, bytes_in_flight: 8MiB, body_pause: 3s }
+const settingsWith = (queryTime) => `
+limits: { query_time: ${queryTime}, concurrent_queries: 4, query_memory: 160MiB, bytes_in_flight: 8MiB, body_pause: 3s }
 streams:
   small: &stream { time: time, rollups: { main: { dimensions: [a, b, c], measures: [n] } } }
   lists: *stream
@@ -18,7 +18,7 @@ const slowBy = (tests) => ({
   query: `SELECT COUNT(*) FROM lists WHERE ${many(tests, (n) => `CONCAT(a, CONCAT(b, c)) <> '${n}'`).join(' AND ')}`,
 });
 
-const server = await startCapped(SETTINGS, HEAP_MEBIBYTES);
+const server = await startCapped(settingsWith('2m'), HEAP_MEBIBYTES);
 afterAll(() => server.stop());
 const list = (prefix) => many(30, (n) => `${prefix}-${n}`);
 const lists = many(1000, (n) => ({ time: TIME, a: list(n), b: list('b'), c: list('c') }));
@@ -71,16 +71,21 @@ test('a sender that goes away holds nothing', async () => {
   await untilGauge('ingest_bytes_in_flight', 0);
 });
 
-test('queries at once, and their time', async () => {
+test('queries at once', async () => {
   const running = many(4, () => server.open('/_sql'));
   for (const { sending } of running) sending.end(JSON.stringify(slowBy(20)));
   await untilGauge('queries_running', 4);
   expectRefusal(await server.post(QUERY, {}), 429, '4 queries are running');
 
-  const [patient, ...others] = running;
-  for (const { sending } of others) sending.destroy();
-  expectRefusal(await patient.reply, 504, 'The query took more than 6 s');
-  expect(await server.gauge('windrow_query_duration_seconds_count{stream="lists",outcome="cancelled"}')).toBe(3);
+  for (const { sending } of running) sending.destroy();
+  await untilGauge('query_duration_seconds_count{stream="lists",outcome="cancelled"}', 4);
+});
+
+test('the time of a query', async () => {
+  const hurried = await startCapped(settingsWith('1s'), HEAP_MEBIBYTES);
+  onTestFinished(() => hurried.stop());
+  await hurried.post('/v1/streams/lists/events?wait=true', lists);
+  expectRefusal(await hurried.post('/_sql', slowBy(20)), 504, 'The query took more than 1 s');
 });
 
 test('the memory of all queries', async () => {

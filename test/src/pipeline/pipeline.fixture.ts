@@ -102,6 +102,16 @@ export function clientOf(place, ingestUrl, gatewayUrl) {
     post: (path, body) => call(`${gatewayUrl()}${path}`, body),
     describe: (stream) => call(`${gatewayUrl()}/v1/streams/${stream}`),
 
+    /** An answer that claims to count all of the log. It asks again only if a busy worker was too slow for the gateway. */
+    async patientAnswer(stream, question = {}) {
+      for (let attempt = 1; ; attempt++) {
+        const answer = await query(stream, question);
+        if (attempt < 20 && /could not be reached: no answer in/.test(answer.plan.notes.join())) continue;
+        expect(answer.plan.complete, answer.plan.notes.join(' ')).toBe(true);
+        return answer;
+      }
+    },
+
     /** The first answer that claims to count all of the log. */
     completeAnswer: (stream, question = {}) =>
       eventually(async () => {

@@ -41,15 +41,15 @@ describe.each(SAMPLES)('$name', (sample) => {
     // The grace of `held` keeps all of its windows open.
     const pipeline = await start({ usual: streamWith(['1m', '1h']), held: streamWith(['1h'], { grace: '36500d' }) });
     const documentsOf = async (stream) => (await pipeline.describe(stream)).rollups[0].tiers.at(-1).documents;
-    async function expectAnswers(stream) {
+    async function expectAnswers(stream, ask = pipeline.query) {
       const select = Object.keys(sample.totals).map((key) => key.replace('.', ':'));
-      expect((await pipeline.query(stream, { select })).rows).toEqual([sample.totals]);
-      expect((await pipeline.query(stream, hourly.question)).rows).toEqual(hourly.rows);
+      expect((await ask(stream, { select })).rows).toEqual([sample.totals]);
+      expect((await ask(stream, hourly.question)).rows).toEqual(hourly.rows);
     }
 
     for (const stream of ['usual', 'held']) {
       await pipeline.load(stream, path);
-      await expectAnswers(stream);
+      await expectAnswers(stream, pipeline.patientAnswer);
     }
     expect(await documentsOf('held')).toBe(0);
     await eventually(async () => expect(await documentsOf('usual')).toBeGreaterThan(0));

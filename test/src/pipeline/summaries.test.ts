@@ -45,9 +45,8 @@ describe.skipIf(found.length === 0)('every kind of summary equals a plain comput
         files.write(`${name}.ndjson`, ndjson);
         await pipeline.load(name, join(files.folder, `${name}.ndjson`));
       },
-      async expectAnswers(name, questions, stage) {
-        for (const { keys, expectReply } of questions)
-          expectReply(await pipeline.query(name, keys), `${name} ${stage}`);
+      async expectAnswers(name, questions, stage, ask = pipeline.patientAnswer) {
+        for (const { keys, expectReply } of questions) expectReply(await ask(name, keys), `${name} ${stage}`);
       },
     };
   }
@@ -77,7 +76,7 @@ describe.skipIf(found.length === 0)('every kind of summary equals a plain comput
     await pipeline.stopWorkers();
 
     for (const { name, forDays, forHours, forMinutes } of samples) {
-      await pipeline.expectAnswers(name, [...forHours, ...forMinutes], 'in the store');
+      await pipeline.expectAnswers(name, [...forHours, ...forMinutes], 'in the store', pipeline.query);
       for (const tier of TIERS) {
         for (const { keys, expectReply } of forDays) {
           const reply = await pipeline.query(name, { ...keys, tier });
