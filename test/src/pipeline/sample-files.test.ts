@@ -5,6 +5,7 @@ import { plainAnswer, readEvents, sampleFile } from './plain-answer.fixture.ts';
 
 const HOUR_MS = 3_600_000;
 const MINUTE_MS = 60_000;
+const PUNCTUAL_EVENTS = 3000;
 
 const SAMPLES = [
   {
@@ -39,7 +40,11 @@ describe.each(SAMPLES)('$name', (sample) => {
     const events = readEvents(path);
     const hourly = plainAnswer(events, { ...sample, intervalMs: HOUR_MS });
     // The grace of `held` keeps all of its windows open.
-    const pipeline = await start({ usual: streamWith(['1m', '1h']), held: streamWith(['1h'], { grace: '36500d' }) });
+    const pipeline = await start({
+      usual: streamWith(['1m', '1h']),
+      punctual: streamWith(['1m']),
+      held: streamWith(['1h'], { grace: '36500d' }),
+    });
     const documentsOf = async (stream) => (await pipeline.describe(stream)).rollups[0].tiers.at(-1).documents;
     async function expectAnswers(stream, ask = pipeline.query) {
       const select = Object.keys(sample.totals).map((key) => key.replace('.', ':'));
@@ -54,6 +59,9 @@ describe.each(SAMPLES)('$name', (sample) => {
     expect(await documentsOf('held')).toBe(0);
     await eventually(async () => expect(await documentsOf('usual')).toBeGreaterThan(0));
 
+    // In one request, since a pause between those of a load may close a window that the next one adds to.
+    await pipeline.send('punctual', events.slice(0, PUNCTUAL_EVENTS), { wait: true });
+
     await pipeline.stopWorkers();
     await expectAnswers('usual');
     await expectAnswers('held');
@@ -67,9 +75,8 @@ describe.each(SAMPLES)('$name', (sample) => {
     const modes = Object.values(await elasticsearch(`${indices}/_settings`)).map(({ settings }) => settings.index.mode);
     expect(new Set(modes)).toEqual(new Set(['time_series']));
 
-    const { hits, aggregations } = await elasticsearch(`${indices}/_search`, {
+    const { aggregations } = await elasticsearch(`${indices}/_search`, {
       size: 0,
-      track_total_hits: true,
       aggs: { series: { terms: { field: sample.by, size: 100 } } },
     });
     const counts = {};
@@ -78,7 +85,8 @@ describe.each(SAMPLES)('$name', (sample) => {
       counts,
     );
 
-    const seriesWindows = plainAnswer(events, { ...sample, intervalMs: MINUTE_MS }).rows.length;
-    if (sample.inOrder) expect(hits.total.value).toBe(seriesWindows);
+    const { rows } = plainAnswer(events.slice(0, PUNCTUAL_EVENTS), { ...sample, intervalMs: MINUTE_MS });
+    const { count } = await elasticsearch(`${prefix}.punctual.main.1m.*/_count`);
+    if (sample.inOrder) expect(count).toBe(rows.length);
   }
 });
