@@ -46,6 +46,17 @@ export const EXCESSES = {
     400,
     'So much of this request is refused',
   ],
+  'a table once turned into JSON': [
+    () => [
+      EVENTS,
+      `time,${many(20, (n) => `${'c'.repeat(200)}${n}`)}\n${`${TIME}${',1'.repeat(20)}\n`.repeat(70_000)}`,
+    ],
+    413,
+    '256 MiB',
+  ],
+  'a template': [() => ['/_index_template/t', unpacksTo(17)], 413, '16 MiB'],
+  'the events that one stands for': [() => event({ _doc_count: 2 ** 31 }), 200, 'from 1 to 2147483647'],
+  'a time': [() => event({ time: '0999-12-31T00:00:00Z' }), 200, 'years 1000 to 8999'],
   'a keyword': [() => event({ a: 'x'.repeat(4097) }), 200, /4,?096/],
   'a list': [() => event({ a: many(101, String) }), 200, '101 values, and the limit is 100'],
   'a number': [() => event({ n: 1e291 }), 200, 'bad_value'],
@@ -67,6 +78,11 @@ export const EXCESSES = {
     () => [QUERY, { where: many(4000, (n) => `-a:${n}`).join(' ') }],
     200,
     '"rows":[{"count":1}]',
+  ],
+  'conditions on time': [
+    () => [QUERY, { where: many(33, (n) => `time:${1990 + n}-01-01`).join(' OR ') }],
+    400,
+    'may have 32 conditions',
   ],
   'a pattern': [() => [QUERY, { where: `a:/${'x'.repeat(1001)}/` }], 400, '1000'],
   'nesting in DQL': [() => search({ query: { dql: { query: around(50_000, '(', 'a:x', ')') } } }), 400, '32'],
@@ -110,6 +126,12 @@ export const EXCESSES = {
   'the length of a statement': [() => sql(`SELECT 1${' '.repeat(65_536)}`), 400, /65,?536/],
   'nesting in SQL': [() => sql(`SELECT ${around(20_000, '(', '1', ')')}`), 400, '128'],
   'items in SQL': [() => sql(`SELECT ${many(1001, Number)}`), 400, /1,?000/],
+  'a pattern in SQL': [() => sql(`SELECT 'a' LIKE '${'x'.repeat(1001)}'`), 400, /1,?000/],
+  'text that a function builds': [
+    () => sql(`SELECT REPLACE('${'x'.repeat(200)}', 'x', '${'y'.repeat(200)}')`),
+    400,
+    /16,?384/,
+  ],
   'a cursor': [() => ['/_sql', { cursor: unpacksTo(100).toString('base64url') }], 400, 'bad_cursor'],
   'the body of a datafeed': [
     () => ['/v1/streams/small/datafeed', ' '.repeat(2 * MEBIBYTE + 1)],
