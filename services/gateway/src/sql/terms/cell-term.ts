@@ -2,6 +2,7 @@ import type { Binding } from '@windrow/shared/expression/compile';
 import type { Call, Expression, ExpressionType, Name } from '@windrow/shared/expression/tree';
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import type { Cell } from '../../execute/cell.ts';
+import { combinationsUpTo } from '../../query/combinations.ts';
 import type { Needs } from '../../search/tree/aggregation.ts';
 import { tooManyRows } from '../../tally/tally-book.ts';
 import type { SqlValue } from '../result.ts';
@@ -69,13 +70,9 @@ export function cellTerm(expression: Expression, vocabulary: Vocabulary, needs: 
 
 /** Every way to take one value from each list. */
 export function combinations(lists: readonly (readonly SqlValue[])[]): SqlValue[][] {
-  const count = lists.reduce((product, { length }) => product * length, 1);
-  if (count === 1) return [lists.map(([value]) => value!)];
-  if (count > COMBINATIONS_MAX) throw tooManyRows(`An event's lists combine in over ${COMBINATIONS_MAX} ways. Ask`);
-  return lists.reduce<SqlValue[][]>(
-    (heads, list) => heads.flatMap((head) => list.map((last) => [...head, last])),
-    [[]],
-  );
+  const all = combinationsUpTo(lists, COMBINATIONS_MAX);
+  if (all !== undefined) return all;
+  throw tooManyRows(`An event's lists combine in over ${COMBINATIONS_MAX} ways. Ask`);
 }
 
 function atomOf(node: Expression, vocabulary: Vocabulary): Atom | undefined {

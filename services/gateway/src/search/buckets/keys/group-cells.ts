@@ -1,5 +1,6 @@
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import type { Cell } from '../../../execute/cell.ts';
+import { combinationsUpTo } from '../../../query/combinations.ts';
 import { unsupported } from '../../search-error.ts';
 
 /** The values of several fields, as in multi_terms and composite. */
@@ -50,10 +51,8 @@ export function identityOf(key: Scalar | Tuple): Scalar {
 
 /** Every way to pick one value from each list. */
 export function combinations<Value>(lists: readonly (readonly Value[])[], place: string): Value[][] {
-  if (lists.some((list) => list.length === 0)) return [];
-  if (lists.reduce((product, list) => product * list.length, 1) > COMBINATIONS_MAX) {
-    const problem = `the lists in one event combine in more than ${COMBINATIONS_MAX} ways. Group by fewer fields.`;
-    throw unsupported(place, problem);
-  }
-  return lists.reduce<Value[][]>((heads, list) => heads.flatMap((head) => list.map((last) => [...head, last])), [[]]);
+  const all = combinationsUpTo(lists, COMBINATIONS_MAX);
+  if (all !== undefined) return all;
+  const problem = `the lists in one event combine in more than ${COMBINATIONS_MAX} ways. Group by fewer fields.`;
+  throw unsupported(place, problem);
 }
