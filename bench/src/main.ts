@@ -28,7 +28,9 @@ let storage = '';
 try {
   await using rig = new Rig(events);
   for (const scenario of SCENARIOS) {
-    if (!only || only.includes(scenario.name)) outcomes.push(await measure(scenario, rig, runs));
+    if (only && !only.includes(scenario.name)) continue;
+    if (scenario.missing) console.error(`${scenario.name}: skipped. ${scenario.missing}`);
+    else outcomes.push(await measure(scenario, rig, runs));
   }
   if (!only || only.includes('storage')) storage = await measureStorage(rig);
 } catch (error) {

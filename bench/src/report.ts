@@ -10,7 +10,7 @@ export function hardwareLine(): string {
   return `${processors}, ${memoryGb} GB, ${process.platform} ${process.arch}, Node ${process.version}`;
 }
 
-/** Each ratio is taken between the two sides' runs of the same turn. */
+/** Each ratio is taken between the two sides' rates in the same turn. */
 export function table(outcomes: readonly Outcome[]): string {
   return markdown([HEADER, ...outcomes.flatMap(rowsOf)]);
 }
@@ -25,8 +25,8 @@ export function markdown(rows: readonly string[][]): string {
     .join('\n');
 }
 
-function rowsOf({ scenario, events, subject, peers }: Outcome): string[][] {
-  const figures = ({ name, runs }: SideRuns): string[] => {
+function rowsOf({ scenario, events: workloadEvents, subject, peers }: Outcome): string[][] {
+  const figures = ({ name, runs, events = workloadEvents }: SideRuns): string[] => {
     const column = (figure: (usage: Usage) => number): string => medianAndSpread(runs.map(figure), 0);
     return [
       name,
@@ -36,7 +36,8 @@ function rowsOf({ scenario, events, subject, peers }: Outcome): string[][] {
     ];
   };
   const ratio = (peer: SideRuns, time: 'wallSeconds' | 'cpuSeconds'): string => {
-    const ratios = subject.runs.map((usage, run) => peer.runs[run]![time] / usage[time]);
+    const size = workloadEvents / (peer.events ?? workloadEvents);
+    const ratios = subject.runs.map((usage, run) => (size * peer.runs[run]![time]) / usage[time]);
     return medianAndSpread(ratios, 2);
   };
   return [

@@ -6,12 +6,16 @@ import type { Workload } from './workload/workload.ts';
 /** One comparison. To add one, write a file in scenarios/ and list it in scenarios/all.ts. */
 export interface Scenario {
   name: string;
+  /** How to supply what it needs and lacks. It is then skipped. */
+  missing?: string | undefined;
   /** Nothing done here is measured. */
-  prepare(rig: Rig): Promise<{ workload: Workload; subject: Side; peers: Side[] }>;
+  prepare(rig: Rig): Promise<{ workload: Pick<Workload, 'totals'>; subject: Side; peers: Side[] }>;
 }
 
 export interface Side {
   name: string;
+  /** Only for a peer that is given other events than the workload's. */
+  expected?: Totals;
   /** Does the whole job afresh, reusing nothing from an earlier run. */
   run(): Promise<{ usage: Usage; totals: Totals }>;
 }
@@ -25,6 +29,8 @@ export interface Outcome {
 
 export interface SideRuns {
   name: string;
+  /** If they are not the workload's. */
+  events?: number | undefined;
   runs: Usage[];
 }
 
@@ -36,11 +42,11 @@ export async function measure(scenario: Scenario, rig: Rig, runs: number): Promi
     scenario: scenario.name,
     events: workload.totals.events,
     subject: { name: subject.name, runs: [] },
-    peers: peers.map(({ name }) => ({ name, runs: [] })),
+    peers: peers.map(({ name, expected }) => ({ name, events: expected?.events, runs: [] })),
   };
   const runChecked = async (side: Side): Promise<Usage> => {
     const { usage, totals } = await side.run();
-    checkTotals(side.name, totals, workload.totals);
+    checkTotals(side.name, totals, side.expected ?? workload.totals);
     console.error(`${scenario.name}: ${side.name} took ${usage.cpuSeconds.toFixed(2)} CPU seconds`);
     return usage;
   };

@@ -1,11 +1,11 @@
 import type { Stats } from '@windrow/shared/summaries/summary';
+import { MEASURES } from './workload/settings.ts';
 
 /** What every side must agree on, whatever the form of its output. */
 export interface Totals {
   events: number;
   seriesWindows: number;
-  latency: Stats;
-  bytes: Stats;
+  measures: Record<string, Stats>;
 }
 
 /** Sides add the same fractions in different orders. A tenth lost among five million events still shows. */
@@ -15,18 +15,23 @@ const SUM_ERROR_RELATIVE_MAX = 1e-11;
 export class Tally {
   events = 0;
   readonly #seriesWindows = new Set<string>();
-  readonly #latency = emptyStats();
-  readonly #bytes = emptyStats();
+  readonly #names: readonly string[];
+  readonly #measures: readonly Stats[];
 
-  add(seriesWindow: string, events: number, latency: Stats, bytes: Stats): void {
+  constructor(measures: readonly string[] = MEASURES) {
+    this.#names = measures;
+    this.#measures = measures.map(emptyStats);
+  }
+
+  add(seriesWindow: string, events: number, ...measures: readonly Stats[]): void {
     this.events += events;
     this.#seriesWindows.add(seriesWindow);
-    merge(this.#latency, latency);
-    merge(this.#bytes, bytes);
+    for (let index = 0; index < measures.length; index++) merge(this.#measures[index]!, measures[index]!);
   }
 
   totals(): Totals {
-    return { events: this.events, seriesWindows: this.#seriesWindows.size, latency: this.#latency, bytes: this.#bytes };
+    const measures = Object.fromEntries(this.#names.map((name, index) => [name, this.#measures[index]!]));
+    return { events: this.events, seriesWindows: this.#seriesWindows.size, measures };
   }
 }
 
@@ -41,11 +46,11 @@ export function checkTotals(side: string, actual: Totals, expected: Totals): voi
   };
   compare('events', actual.events, expected.events);
   compare('series-windows', actual.seriesWindows, expected.seriesWindows);
-  for (const measure of ['latency', 'bytes'] as const) {
+  for (const [measure, stats] of Object.entries(expected.measures)) {
     for (const part of ['min', 'max', 'sum', 'count'] as const) {
-      const wanted = expected[measure][part];
+      const wanted = stats[part];
       const errorMax = measure === 'latency' && part === 'sum' ? wanted * SUM_ERROR_RELATIVE_MAX : 0;
-      compare(`${part} of ${measure}`, actual[measure][part], wanted, errorMax);
+      compare(`${part} of ${measure}`, actual.measures[measure]?.[part] ?? Number.NaN, wanted, errorMax);
     }
   }
   if (differences.length > 0) throw new Error(`${side} disagrees with the workload: ${differences.join('; ')}.`);

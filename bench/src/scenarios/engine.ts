@@ -1,7 +1,9 @@
 import type { Scenario } from '../scenario.ts';
 import { duckDbSide, engineSide } from '../sides/file-sides.ts';
 import type { Shape } from '../workload/lines.ts';
+import { WIDE } from '../workload/requests.ts';
 import type { Rollup } from '../workload/settings.ts';
+import { WIKITICKER_MISSING, wikitickerWorkload } from '../workload/wikiticker.ts';
 import { referenceWorkload } from '../workload/workload.ts';
 
 /** From an NDJSON file to summaries in memory. */
@@ -14,3 +16,27 @@ export function engineScenario(shape: Shape, rollup: Rollup = 'basic'): Scenario
     },
   };
 }
+
+/** Real events, so that a gain is no artefact of the generator. */
+export const wikitickerScenario: Scenario = {
+  name: 'engine-wikiticker',
+  missing: WIKITICKER_MISSING,
+  async prepare(rig) {
+    const workload = await wikitickerWorkload(rig.events);
+    return { workload, subject: engineSide(workload, 'edits'), peers: [duckDbSide(workload, 'edits')] };
+  },
+};
+
+/** What a hundred times the series cost. */
+export const seriesScenario: Scenario = {
+  name: 'engine-series',
+  async prepare(rig) {
+    const workload = await referenceWorkload('basic', rig.events, WIDE);
+    const basic = await referenceWorkload('basic', rig.events);
+    return {
+      workload,
+      subject: { ...engineSide(workload, 'basic'), name: 'Windrow engine, 100,000 series' },
+      peers: [{ ...engineSide(basic, 'basic'), name: 'Windrow engine, 1,000 series', expected: basic.totals }],
+    };
+  },
+};

@@ -1,31 +1,32 @@
 import { DuckDBInstance } from '@duckdb/node-api';
+import { type Rollup, TASKS } from '../workload/settings.ts';
 
-const stats = (measure: string): string => `{
-  'min': min(${measure}_min)::DOUBLE, 'max': max(${measure}_max)::DOUBLE,
-  'sum': sum(${measure}_sum)::DOUBLE, 'count': sum(${measure}_count)::DOUBLE
-} AS ${measure}`;
+const PARTS = { min: 'min', max: 'max', sum: 'sum', count: 'sum' };
 
-const sketched = (sql: string): string => (process.argv[3] === 'sketched' ? sql : '');
+const [rollup, file] = process.argv.slice(2) as [Rollup, string];
+const { time, window, dimensions, measures, types, sketches } = TASKS[rollup];
+const fields = [...dimensions, ...measures, ...(sketches ? [sketches.distinct] : [])];
+const summary = (measure: string): string[] =>
+  Object.keys(PARTS).map((part) => `${part}(${measure}) AS ${measure}_${part}`);
+const total = (measure: string): string =>
+  `'${measure}': {${Object.entries(PARTS).map(([part, merge]) => `'${part}': ${merge}(${measure}_${part})::DOUBLE`)}}`;
 
 // Stated columns spare DuckDB its sampling pass, and let it skip the fields that the rollup does not read.
 const SQL = `
   WITH summaries AS MATERIALIZED (
-    SELECT date_trunc('minute', "@timestamp") AS minute, service, region, method, status, count(*) AS events,
-      min(latency) AS latency_min, max(latency) AS latency_max, sum(latency) AS latency_sum,
-      count(latency) AS latency_count,
-      min(bytes) AS bytes_min, max(bytes) AS bytes_max, sum(bytes) AS bytes_sum, count(bytes) AS bytes_count
-      ${sketched(', approx_quantile(latency, 0.95) AS p95, approx_count_distinct("user") AS users')}
+    SELECT date_trunc('${window}', "${time}") AS start, ${dimensions}, count(*) AS events, ${measures.flatMap(summary)}
+      ${sketches ? `, approx_quantile(${sketches.percentiles}, 0.95) AS p95` : ''}
+      ${sketches ? `, approx_count_distinct("${sketches.distinct}") AS uniques` : ''}
     FROM read_json($file, format = 'newline_delimited', auto_detect = false, columns = {
-      '@timestamp': 'TIMESTAMP', service: 'VARCHAR', region: 'VARCHAR', method: 'VARCHAR', status: 'SMALLINT',
-      latency: 'DOUBLE', bytes: 'INTEGER' ${sketched(`, "user": 'VARCHAR'`)}
+      '${time}': 'TIMESTAMP', ${fields.map((name) => `'${name}': '${types[name] ?? 'VARCHAR'}'`)}
     })
     GROUP BY ALL
   )
-  SELECT sum(events)::DOUBLE AS events, count(*)::DOUBLE AS seriesWindows, ${stats('latency')}, ${stats('bytes')}
-    ${sketched(', max(p95) AS p95, max(users)::DOUBLE AS users')}
+  SELECT sum(events)::DOUBLE AS events, count(*)::DOUBLE AS seriesWindows, {${measures.map(total)}} AS measures
+    ${sketches ? ', max(p95) AS p95, max(uniques)::DOUBLE AS uniques' : ''}
   FROM summaries`;
 
 const database = await DuckDBInstance.create(':memory:', { threads: '1', preserve_insertion_order: 'false' });
 const connection = await database.connect();
-const result = await connection.runAndReadAll(SQL, { file: process.argv[2]! });
+const result = await connection.runAndReadAll(SQL, { file });
 console.log(JSON.stringify(result.getRowObjectsJS()[0]));

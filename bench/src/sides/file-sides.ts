@@ -12,13 +12,13 @@ export function duckDbSide(workload: Workload, rollup: Rollup): Side {
   return scriptSide('DuckDB, one thread', './duckdb-script.js', workload, rollup);
 }
 
-/** The script takes an NDJSON file and a rollup's name, and prints its totals as JSON. */
+/** The script takes a rollup's name and an NDJSON file, and prints its totals as JSON. */
 function scriptSide(name: string, script: string, { file }: Workload, rollup: Rollup): Side {
   const path = fileURLToPath(new URL(script, import.meta.url));
   return {
     name,
     async run() {
-      const child = new MeasuredProcess(name, process.execPath, [path, file, rollup]);
+      const child = new MeasuredProcess(name, process.execPath, [path, rollup, file]);
       return { usage: await child.finished(), totals: JSON.parse(child.stdout) };
     },
   };

@@ -1,5 +1,5 @@
 import { pick, type Random, seededRandom } from './random.ts';
-import { type Request, requests } from './requests.ts';
+import { type Request, requests, type Spread } from './requests.ts';
 
 /** Both shapes hold the same events, and so have the same totals. */
 export type Shape = 'basic' | 'ragged';
@@ -19,9 +19,9 @@ const OPTIONAL_FIELDS = [
 ] as const;
 
 /** NDJSON lines, each with its newline. */
-export function* lines(shape: Shape, events: number): Generator<string> {
+export function* lines(shape: Shape, events: number, spread?: Spread): Generator<string> {
   const random = seededRandom(0x0dd_5eed);
-  for (const request of requests(events)) {
+  for (const request of requests(events, spread)) {
     const event = eventOf(request);
     yield `${shape === 'basic' ? JSON.stringify(event) : raggedText(event, random)}\n`;
   }

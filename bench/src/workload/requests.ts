@@ -1,6 +1,6 @@
 import type { Stats } from '@windrow/shared/summaries/summary';
 import { emptyStats, type Totals } from '../totals.ts';
-import { pick, seededRandom, skewed, standardNormal } from './random.ts';
+import { pick, type Random, seededRandom, skewed, standardNormal } from './random.ts';
 
 export interface Request {
   timeMs: number;
@@ -25,13 +25,33 @@ const REGIONS = ['us-west', 'us-east', 'eu-west', 'ap-south'];
 const METHODS = ['GET', 'POST'];
 const STATUSES = [200, 201, 304, 404, 500];
 
-/** The same events on every call: 1,000 series and 100,000 users. */
-export function* requests(events: number): Generator<Request> {
+/** Where events fall among windows and series. Each service has 40 series. */
+export interface Spread {
+  offsetMs(index: number): number;
+  service(random: Random): number;
+}
+
+/** 1,000 series. */
+const REFERENCE: Spread = { offsetMs: (index) => index * STEP_MS, service: (random) => skewed(random, 25) };
+
+const WIDE_WINDOW_EVENTS = 50 * 100_000;
+
+/** 100,000 series, with 50 events each per window on average. None is favoured, which is the worst case for caches. */
+export const WIDE: Spread = {
+  offsetMs(index) {
+    const windows = index / WIDE_WINDOW_EVENTS;
+    return Math.floor(windows) * WINDOW_MS + (windows % 1) * (WINDOW_MS - DISORDER_MS_MAX);
+  },
+  service: (random) => Math.floor(random() * 2500),
+};
+
+/** The same events on every call, of 100,000 users. */
+export function* requests(events: number, spread: Spread = REFERENCE): Generator<Request> {
   const random = seededRandom(0x5eed_1234);
   for (let index = 0; index < events; index++) {
     yield {
-      timeMs: START_MS + Math.floor(index * STEP_MS + random() * DISORDER_MS_MAX),
-      service: `service-${skewed(random, 25)}`,
+      timeMs: START_MS + Math.floor(spread.offsetMs(index) + random() * DISORDER_MS_MAX),
+      service: `service-${spread.service(random)}`,
       region: pick(random, REGIONS),
       method: pick(random, METHODS),
       status: pick(random, STATUSES),
@@ -48,18 +68,18 @@ export function endMs(events: number): number {
 }
 
 /** Computed from the values before they are ever text, so it shares no parser with any side. */
-export function expectedTotals(events: number): Totals {
+export function expectedTotals(events: number, spread?: Spread): Totals {
   const seriesWindows = new Set<string>();
   const tenths = emptyStats();
   const bytes = emptyStats();
-  for (const request of requests(events)) {
+  for (const request of requests(events, spread)) {
     const { timeMs, service, region, method, status } = request;
     seriesWindows.add(`${Math.floor(timeMs / WINDOW_MS)} ${service} ${region} ${method} ${status}`);
     observe(tenths, request.latencyTenths);
     observe(bytes, request.bytes);
   }
   const latency = { min: tenths.min / 10, max: tenths.max / 10, sum: tenths.sum / 10, count: tenths.count };
-  return { events, seriesWindows: seriesWindows.size, latency, bytes };
+  return { events, seriesWindows: seriesWindows.size, measures: { latency, bytes } };
 }
 
 function observe(stats: Stats, value: number): void {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { cachedFolder } from '@windrow/test/servers/cache';
 import type { Totals } from '../totals.ts';
 import { lines, type Shape } from './lines.ts';
-import { expectedTotals } from './requests.ts';
+import { expectedTotals, type Spread } from './requests.ts';
 
 export interface Workload {
   /** NDJSON. */
@@ -16,16 +16,26 @@ export interface Workload {
 const NEWLINE = 0x0a;
 const WRITE_CHARS = 1 << 20;
 
-export async function referenceWorkload(shape: Shape, events: number): Promise<Workload> {
-  // Naming the folder after a sample means that a changed generator does not find the old one's file.
-  const sample = createHash('sha256').update([...lines(shape, 1000)].join(''));
-  const folder = await cachedFolder(
-    `workload-${shape}-${events}-${sample.digest('hex').slice(0, 8)}`,
-    async (draft) => {
-      await writeFile(join(draft, 'events.ndjson'), joined(lines(shape, events)));
-      await writeFile(join(draft, 'totals.json'), JSON.stringify(expectedTotals(events)));
-    },
-  );
+export function referenceWorkload(shape: Shape, events: number, spread?: Spread): Promise<Workload> {
+  const sample = [...lines(shape, 1000, spread), JSON.stringify(expectedTotals(1000, spread))].join('');
+  return cachedWorkload(`${shape}-${events}`, sample, () => ({
+    texts: joined(lines(shape, events, spread)),
+    totals: expectedTotals(events, spread),
+  }));
+}
+
+/** The folder is named after `sample` too, so that a changed generator does not find the old one's file. */
+export async function cachedWorkload(
+  name: string,
+  sample: string,
+  make: () => { texts: Iterable<string>; totals: Totals },
+): Promise<Workload> {
+  const hash = createHash('sha256').update(sample).digest('hex').slice(0, 8);
+  const folder = await cachedFolder(`workload-${name}-${hash}`, async (draft) => {
+    const { texts, totals } = make();
+    await writeFile(join(draft, 'events.ndjson'), texts);
+    await writeFile(join(draft, 'totals.json'), JSON.stringify(totals));
+  });
   const totals: Totals = JSON.parse(await readFile(join(folder, 'totals.json'), 'utf8'));
   return { file: join(folder, 'events.ndjson'), totals };
 }
