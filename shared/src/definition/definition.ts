@@ -149,6 +149,8 @@ export interface Limits {
   readonly queryBytesMax: number | undefined;
   readonly bytesInFlightMax: number;
   readonly bodyPauseMsMax: number;
+  /** For a whole request, so that one that trickles in does not hold its bytes for ever. */
+  readonly arrivalMsMax: number;
 }
 
 export interface TokenSettings {

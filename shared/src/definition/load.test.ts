@@ -42,7 +42,13 @@ describe('valid settings', () => {
       log: { ageMsMax: 7 * DAY_MS, bytesMax: 1e10 },
       store: { shards: 1 },
       http: { corsOrigins: [], hosts: [] },
-      limits: { queryMsMax: 60_000, queriesRunningMax: 128, bytesInFlightMax: 2 ** 28, bodyPauseMsMax: 30_000 },
+      limits: {
+        queryMsMax: 60_000,
+        queriesRunningMax: 128,
+        bytesInFlightMax: 2 ** 28,
+        bodyPauseMsMax: 30_000,
+        arrivalMsMax: 600_000,
+      },
     });
   });
 

@@ -41,6 +41,7 @@ export function resolveSettings(written: WrittenSettings, source: Source, remove
       queryBytesMax: written.limits.query_memory,
       bytesInFlightMax: written.limits.bytes_in_flight,
       bodyPauseMsMax: parseDuration(written.limits.body_pause)!,
+      arrivalMsMax: parseDuration(written.limits.arrival_time)!,
     },
     log: { ageMsMax: parseDuration(written.log.max_age)!, bytesMax: written.log.max_size },
     store: { shards: written.store.shards, replicas: written.store.replicas },

@@ -207,6 +207,7 @@ export const settingsSchema = z
         query_memory: size.optional().describe('What running queries may hold together. By default, half of the heap.'),
         bytes_in_flight: size.prefault('256MiB').describe('What the bodies of requests in progress may hold together.'),
         body_pause: timeLimit.default('30s').describe('How long a sender may pause in the middle of a body.'),
+        arrival_time: timeLimit.default('10m').describe('How long a whole request may take to arrive.'),
       })
       .prefault({})
       .describe('The limits that depend on the machine. Each applies to one process.'),

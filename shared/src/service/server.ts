@@ -4,12 +4,10 @@ import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import type { Settings } from '../definition/definition.ts';
 import { guardRoutes } from './access/guard.ts';
+import { arrivalOptions, refuseUnread } from './arrival.ts';
 import { withBodyLimit } from './body.ts';
 import { failureHeaders, failureOf } from './failure.ts';
 import { type Granted, RequestError } from './service.ts';
-
-/** For a whole request to arrive, so that one that trickles in does not hold its bytes for ever. */
-const ARRIVAL_MS_MAX = 600_000;
 
 const REASON_WITHHELD = 'The service is not ready. Its log says why, as does /readyz to a token with monitor: true.';
 
@@ -31,10 +29,12 @@ export interface ServerOptions {
 
 /** The HTTP server that every service starts from: the guard, probes, metrics and one shape of error. */
 export function createServer({ settings, identity, metrics, logger, ready }: ServerOptions): FastifyInstance {
+  const arrival = arrivalOptions(settings.limits);
   const server = Fastify({
-    https: identity ?? null,
+    ...(identity ? { https: { ...identity, ...arrival } } : { http: arrival }),
     forceCloseConnections: 'idle',
-    requestTimeout: ARRIVAL_MS_MAX,
+    requestTimeout: arrival.requestTimeout,
+    clientErrorHandler: (error, socket) => refuseUnread(error, socket, settings.limits),
     // One part of a path can be a long list of indices.
     routerOptions: { maxParamLength: maxHeaderSize, ignoreTrailingSlash: true },
   });
