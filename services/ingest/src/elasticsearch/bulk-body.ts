@@ -24,7 +24,9 @@ export function readBulk(body: Buffer, judge: Judge): Entry[] {
   let last: { readonly text: string; readonly action: Action } | undefined;
   for (let start = 0, end = 0, line = 1; start < body.length; start = end + 1, line++) {
     end = endOfLine(start);
-    if (end - start > ACTION_BYTES_MAX) throw badBulk(`Line ${line} is too long for an action.`);
+    if (end - start > ACTION_BYTES_MAX) {
+      throw badBulk(`Line ${line} is too long for an action, which may have ${ACTION_BYTES_MAX / 1024} KiB.`);
+    }
     const text = body.toString('utf8', start, end).trim();
     if (text === '') continue;
     // Shippers repeat one action line throughout.
