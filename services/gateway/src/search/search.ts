@@ -108,7 +108,7 @@ class Passes {
     // An attempt that is refused must leave no warnings.
     const warnings = new Set<string>();
     const scope = { ...readings.scope, windowMs, warn: (text: string) => void warnings.add(text) };
-    const gathering = new Gathering(scope, where, (wanted) => readings.read(wanted));
+    const gathering = new Gathering(scope, where, (wanted) => readings.read(wanted), this.#budget.share);
     const steps = await prepareSteps(nodes, [], KINDS, gathering);
     const condition = counted && gathering.condition(counted);
     let cells: JoinedCells;

@@ -33,7 +33,7 @@ export const geohashGrid: BucketKind = (node, needs) => {
     typedKey: 'geohash_grid',
     fields: {},
     keyed: false,
-    buckets: groupCells(input.cells, (cell) => cell.values[index]!.map(String))
+    buckets: groupCells(input, (cell) => cell.values[index]!.map(String))
       .filter(({ key }) => view === undefined || overlaps(boxOfGeohash(key), view))
       .sort((a, b) => b.count - a.count || compareScalars(b.key, a.key))
       .slice(0, size)

@@ -159,7 +159,7 @@ test.each([
   [{ terms: { field: 'host', include: { partition: 2, num_partitions: 2 } } }, 'Use 0 to 1'],
   [{ terms: { script: "doc['cost'].value" } }, 'Declare a derived field'],
   [{ multi_terms: { terms: [{ field: 'host' }] } }, 'for one field, use terms'],
-  [{ multi_terms: { terms: Array(9).fill({ field: 'tags' }) } }, 'combine in more than 10000 ways'],
+  [{ multi_terms: { terms: Array(11).fill({ field: 'tags' }) } }, 'combine in more than 100000 ways'],
   [{ rare_terms: { field: 'share' } }, 'does not take a field of type double'],
   [{ significant_terms: { field: 'host', jlh: {}, gnd: {} } }, 'only one of jlh'],
   [

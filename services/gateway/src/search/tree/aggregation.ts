@@ -3,6 +3,7 @@ import type { CellQuery } from '../../query/cell-query.ts';
 import type { Condition } from '../../query/condition.ts';
 import type { FieldMetric } from '../../query/metric.ts';
 import type { GroupBy } from '../../query/query.ts';
+import type { Share } from '../../query-memory.ts';
 import type { Buckets } from '../../time/buckets.ts';
 import type { SearchScope } from '../scope.ts';
 import type { Bucket, Result } from './result.ts';
@@ -35,6 +36,7 @@ export interface Needs extends SearchScope {
   bucketsOf(parent: Node): readonly Buckets[];
   /** The search's own query. */
   readonly where: Condition;
+  readonly share: Share;
   /** Reads other cells at once: the span of the events, or the terms of the whole stream. Absent keys ask for nothing. */
   read(query: Partial<Pick<CellQuery, 'where' | 'by' | 'buckets' | 'conditions' | 'metrics'>>): Promise<Cells>;
 }
@@ -46,6 +48,7 @@ export interface Input {
   readonly figures: Figures;
   /** All that was read, for the types of values and for the figures of fewer cells. */
   readonly source: Cells;
+  readonly share: Share;
   /** For each of `parents`, the bucket that these cells are in, as yet without children. */
   readonly enclosing: readonly Bucket[];
 }

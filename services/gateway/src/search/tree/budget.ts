@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { RequestError } from '@windrow/shared/service/service';
-import { shareOf, VALUE_BYTES } from '../../query-memory.ts';
+import { type Share, shareOf, VALUE_BYTES } from '../../query-memory.ts';
 import { placeOf } from '../options.ts';
 import type { Node } from './aggregation.ts';
 
@@ -8,11 +8,12 @@ import type { Node } from './aggregation.ts';
 const BUCKETS_MAX = 65_535;
 const RESULTS_MAX = 1_000_000;
 /** A cell counts once for each bucket that it is put in. */
-const PLACEMENTS_MAX = 20_000_000;
+export const PLACEMENTS_MAX = 20_000_000;
 const TURN_MS = 10;
 
 /** What one search may spend, over all its readings. */
 export class Budget {
+  readonly share: Share;
   readonly #signal: AbortSignal;
   #buckets = 0;
   #results = 0;
@@ -20,6 +21,7 @@ export class Budget {
   #turnEndsMs = 0;
 
   constructor(signal: AbortSignal) {
+    this.share = shareOf(signal);
     this.#signal = signal;
   }
 
@@ -36,7 +38,7 @@ export class Budget {
     }
     this.#results += node.children.length;
     this.#placements += cells;
-    shareOf(this.#signal).add((1 + node.children.length) * VALUE_BYTES);
+    this.share.add((1 + node.children.length) * VALUE_BYTES);
     if (this.#results > RESULTS_MAX) throw tooMuch('too_many_buckets', node, `have more than ${RESULTS_MAX} results`);
     if (this.#placements > PLACEMENTS_MAX) {
       throw tooMuch('too_many_rows', node, `put more than ${PLACEMENTS_MAX} groups of events into buckets`);

@@ -3,6 +3,7 @@ import type { CellQuery } from '../../query/cell-query.ts';
 import type { Condition } from '../../query/condition.ts';
 import type { FieldMetric, Metric } from '../../query/metric.ts';
 import type { GroupBy } from '../../query/query.ts';
+import type { Share } from '../../query-memory.ts';
 import type { Buckets } from '../../time/buckets.ts';
 import type { SearchScope } from '../scope.ts';
 import type { Needs, Node } from './aggregation.ts';
@@ -18,6 +19,7 @@ export class Gathering {
   readonly #scope: SearchScope;
   readonly #where: Condition;
   readonly #read: Read;
+  readonly #share: Share;
   readonly #by = new Unique<GroupBy>();
   readonly #conditions = new Unique<Condition>();
   readonly #buckets = new Map<Node, Buckets[]>();
@@ -27,10 +29,11 @@ export class Gathering {
   /** Patterns are functions, which are the same only if they are one object. */
   readonly #patterns = new Map<unknown, number>();
 
-  constructor(scope: SearchScope, where: Condition, read: Read) {
+  constructor(scope: SearchScope, where: Condition, read: Read, share: Share) {
     this.#scope = scope;
     this.#where = where;
     this.#read = read;
+    this.#share = share;
     this.#metric(COUNTS, COUNTS.name);
   }
 
@@ -44,6 +47,7 @@ export class Gathering {
       parents,
       where: this.#where,
       read: this.#read,
+      share: this.#share,
       by: (by) => this.#by.indexOf(by, JSON.stringify([by.field, by.split, by.keptAs])),
       condition: (condition) => this.condition(condition),
       metric: (metric) => this.#metric({ ...metric, name: nameOf(metric, path) }, path),

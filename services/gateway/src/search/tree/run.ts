@@ -85,6 +85,7 @@ export class Runner {
     return {
       cells,
       source,
+      share: this.#budget.share,
       enclosing,
       figures: (metric) => {
         figures ??= source.figures(cells);

@@ -1,7 +1,6 @@
 import type { StreamSettings } from '@windrow/shared/definition/definition';
 import { ExpressionError, show } from '@windrow/shared/expression/errors';
 import { ALWAYS, allOf } from '../../query/condition.ts';
-import { shareOf } from '../../query-memory.ts';
 import { parseQuery } from '../../search/dsl/parse-query.ts';
 import { Readings } from '../../search/readings.ts';
 import type { SearchPlan } from '../../search/reply.ts';
@@ -51,7 +50,9 @@ export async function runSelect(
 
   const filter = splitWhere(select.where, vocabulary);
   const narrowing = context.filter == null ? ALWAYS : parseQuery(context.filter, scope, 'The filter');
-  const gathering = new Gathering(scope, allOf([filter.condition, narrowing]), (wanted) => readings.read(wanted));
+  const budget = new Budget(context.signal);
+  const where = allOf([filter.condition, narrowing]);
+  const gathering = new Gathering(scope, where, (wanted) => readings.read(wanted), budget.share);
   const needsOf = (path: string): Needs =>
     gathering.needsOf({ name: path, type: 'sql', options: {}, children: [], path }, []);
   const partitioning = needsOf('the groups');
@@ -84,13 +85,12 @@ export async function runSelect(
   // Among the nulls they would pass for events that lack the field.
   const dropsOverflow = [...tests, ...keys].some(({ usesSeries }) => usesSeries);
   const known = source.all.filter(({ overflow }) => !(overflow && dropsOverflow));
-  const budget = new Budget(context.signal);
   const rows: SqlRow[] = [];
-  for (const { key, cells } of await groupCells(known, tests, keys, () => budget.pause(), shareOf(context.signal))) {
+  for (const { key, cells } of await groupCells(known, tests, keys, () => budget.pause(), budget.share)) {
     await budget.pause();
     const row = rowOf({
       key,
-      input: { cells, figures: source.figures(cells), source, enclosing: [] },
+      input: { cells, figures: source.figures(cells), source, share: budget.share, enclosing: [] },
       figures: new Map(),
     });
     if (row !== undefined) rows.push(row);

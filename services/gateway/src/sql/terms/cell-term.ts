@@ -2,9 +2,8 @@ import type { Binding } from '@windrow/shared/expression/compile';
 import type { Call, Expression, ExpressionType, Name } from '@windrow/shared/expression/tree';
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import type { Cell } from '../../execute/cell.ts';
-import { combinationsUpTo } from '../../query/combinations.ts';
+import { combinations } from '../../query/combinations.ts';
 import type { Needs } from '../../search/tree/aggregation.ts';
-import { tooManyRows } from '../../tally/tally-book.ts';
 import type { SqlValue } from '../result.ts';
 import { subjectOf, truthOf } from './conditions.ts';
 import { printExpression } from './print-expression.ts';
@@ -12,7 +11,6 @@ import { namesIn, rewrite } from './rewrite.ts';
 import { grainOf } from './time-grain.ts';
 import type { Vocabulary } from './vocabulary.ts';
 
-const COMBINATIONS_MAX = 100_000;
 /** These take a list whole, and hold if any of its values passes. */
 const TESTS = new Set('=,<,<=,>,>=,is null,in,between,like,rlike,contains,starts_with,ends_with'.split(','));
 
@@ -66,13 +64,6 @@ export function cellTerm(expression: Expression, vocabulary: Vocabulary, needs: 
       });
     },
   };
-}
-
-/** Every way to take one value from each list. */
-export function combinations(lists: readonly (readonly SqlValue[])[]): SqlValue[][] {
-  const all = combinationsUpTo(lists, COMBINATIONS_MAX);
-  if (all !== undefined) return all;
-  throw tooManyRows(`An event's lists combine in over ${COMBINATIONS_MAX} ways. Ask`);
 }
 
 function atomOf(node: Expression, vocabulary: Vocabulary): Atom | undefined {

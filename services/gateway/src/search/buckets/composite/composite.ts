@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { combinations } from '../../../query/combinations.ts';
 import { listOf, placeOf, readOptions, scalar, wholeNumber } from '../../options.ts';
 import { badSearch } from '../../search-error.ts';
 import type { BucketKind } from '../../tree/aggregation.ts';
-import { combinations, groupCells, type Tuple } from '../keys/group-cells.ts';
+import { groupCells, type Tuple } from '../keys/group-cells.ts';
 import { readSource, type Source } from './sources.ts';
 
 const SOURCES_MAX = 32;
@@ -32,11 +33,8 @@ export const composite: BucketKind = (node, needs) => {
     sources.reduce((found, source, at) => found || source.compare(a[at] ?? null, b[at] ?? null), 0);
 
   return (input) => {
-    const buckets = groupCells(input.cells, (cell) =>
-      combinations(
-        sources.map(({ keysOf }) => keysOf(cell)),
-        place,
-      ).filter((key) => !after || compare(key, after) > 0),
+    const buckets = groupCells(input, (cell) =>
+      combinations(sources.map(({ keysOf }) => keysOf(cell))).filter((key) => !after || compare(key, after) > 0),
     )
       .sort((a, b) => compare(a.key, b.key))
       .slice(0, options.size)

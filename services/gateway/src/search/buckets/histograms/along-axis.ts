@@ -58,9 +58,7 @@ export function alongAxis(axis: Axis, rules: BoundRules, options: Options, node:
   const keysOf = orMissing(axis.keysOf, missing === undefined ? undefined : axis.keyOf(missing));
 
   return (input) => {
-    const filled = groupCells(input.cells, keysOf).filter(
-      ({ key, count }) => within(key) && count >= options.min_doc_count,
-    );
+    const filled = groupCells(input, keysOf).filter(({ key, count }) => within(key) && count >= options.min_doc_count);
     const groups = options.min_doc_count > 0 ? filled : withoutGaps(filled, reach, axis, input, node);
     const buckets = sortGroups(groups, options.order, (a, b) => a - b, input).map(({ key, cells }) =>
       Object.assign(input.bucket(headOf(key, axis.spelling), cells), { following: () => emptyAfter(key, axis) }),

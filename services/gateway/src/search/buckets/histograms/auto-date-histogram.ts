@@ -48,7 +48,7 @@ export const autoDateHistogram: BucketKind = async (node, needs) => {
     const ideal = chooseInterval(wanted, span, target).interval;
     if (ideal !== interval) warnOfInterval(ideal, interval, needs, place);
     const groups = groupCells(
-      input.cells,
+      input,
       mapValues(timesOf, (timeMs) => lastUpTo(startsMs, timeMs)),
     );
     const cellsAt = new Map(groups.map(({ key, cells }) => [key, cells]));

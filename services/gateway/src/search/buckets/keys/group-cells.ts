@@ -1,7 +1,8 @@
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import type { Cell } from '../../../execute/cell.ts';
-import { combinationsUpTo } from '../../../query/combinations.ts';
+import { type Share, VALUE_BYTES } from '../../../query-memory.ts';
 import { unsupported } from '../../search-error.ts';
+import { PLACEMENTS_MAX } from '../../tree/budget.ts';
 
 /** The values of several fields, as in multi_terms and composite. */
 export type Tuple = readonly (Scalar | null)[];
@@ -14,30 +15,46 @@ export interface Group<Key> {
   readonly count: number;
 }
 
-const COMBINATIONS_MAX = 10_000;
 const GROUPS_MAX = 2_000_000;
+const PLACEMENT_BYTES = 12;
+/** Most groupings take less, and so are spared the accounting. */
+const CHARGED_AT_ONCE_BYTES = 2 ** 20;
 
-/** Puts each cell under every one of its keys, which must differ. */
+/**
+ * Puts each cell under every one of its keys, which must differ. Lists can make the groups far larger than the cells, so
+ * they count against the query's memory. That ends on return, since the caller keeps only those that become buckets.
+ */
 export function groupCells<Key extends Scalar | Tuple>(
-  cells: readonly Cell[],
+  { cells, share }: { readonly cells: readonly Cell[]; readonly share: Share },
   keysOf: (cell: Cell) => readonly Key[],
 ): Group<Key>[] {
   const groups = new Map<Scalar, { key: Key; cells: Cell[]; count: number }>();
+  let [placements, bytes, chargedBytes] = [0, 0, 0];
   for (const cell of cells) {
     for (const key of keysOf(cell)) {
       const identity = identityOf(key);
       let group = groups.get(identity);
       if (group === undefined) {
         group = { key, cells: [], count: 0 };
-        if (groups.set(identity, group).size > GROUPS_MAX) {
-          throw unsupported('The search', `one aggregation has more than ${GROUPS_MAX} keys. Narrow the query.`);
-        }
+        if (groups.set(identity, group).size > GROUPS_MAX) throw tooMany(`has more than ${GROUPS_MAX} keys`);
+        bytes += (typeof key === 'object' ? 1 + key.length : 2) * VALUE_BYTES;
       }
       group.cells.push(cell);
       group.count += cell.count;
+      if (++placements > PLACEMENTS_MAX) throw tooMany(`puts more than ${PLACEMENTS_MAX} groups of events under keys`);
+      bytes += PLACEMENT_BYTES;
+    }
+    if (bytes - chargedBytes > CHARGED_AT_ONCE_BYTES) {
+      share.add(bytes - chargedBytes);
+      chargedBytes = bytes;
     }
   }
+  if (chargedBytes > 0) share.add(-chargedBytes);
   return [...groups.values()];
+}
+
+function tooMany(excess: string): Error {
+  return unsupported('The search', `one aggregation ${excess}. Narrow the query.`);
 }
 
 export function emptyGroup<Key>(key: Key): Group<Key> {
@@ -47,12 +64,4 @@ export function emptyGroup<Key>(key: Key): Group<Key> {
 /** The same for equal keys. */
 export function identityOf(key: Scalar | Tuple): Scalar {
   return typeof key === 'object' ? JSON.stringify(key) : key;
-}
-
-/** Every way to pick one value from each list. */
-export function combinations<Value>(lists: readonly (readonly Value[])[], place: string): Value[][] {
-  const all = combinationsUpTo(lists, COMBINATIONS_MAX);
-  if (all !== undefined) return all;
-  const problem = `the lists in one event combine in more than ${COMBINATIONS_MAX} ways. Group by fewer fields.`;
-  throw unsupported(place, problem);
 }

@@ -1,8 +1,8 @@
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import { z } from 'zod';
+import { combinations } from '../../../query/combinations.ts';
 import { placeOf, readOptions } from '../../options.ts';
 import type { BucketKind } from '../../tree/aggregation.ts';
-import { combinations } from '../keys/group-cells.ts';
 import { SOURCE_OPTIONS, termSource } from './term-source.ts';
 import { type Keying, TOP_OPTIONS, topTerms } from './top-terms.ts';
 
@@ -21,11 +21,7 @@ export const multiTerms: BucketKind = (node, needs) => {
     typedKey: 'multi_terms',
     bind(reading) {
       const bound = sources.map((source) => source.bind(reading));
-      return (cell) =>
-        combinations(
-          bound.map((values) => values(cell)),
-          place,
-        );
+      return (cell) => combinations(bound.map((values) => values(cell)));
     },
     compare: (a, b) => sources.reduce((found, { spelling }, at) => found || spelling.compare(a[at]!, b[at]!), 0),
     head(key) {

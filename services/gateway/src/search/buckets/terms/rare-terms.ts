@@ -23,7 +23,7 @@ export const rareTerms: BucketKind = (node, needs) => {
     typedKey: `${typeLetter(spelling)}rareterms`,
     fields: {},
     keyed: false,
-    buckets: groupCells(input.cells, termsOf)
+    buckets: groupCells(input, termsOf)
       .filter(({ count }) => count <= options.max_doc_count)
       .sort((a, b) => a.count - b.count || spelling.compare(a.key, b.key))
       .map(({ key, cells }) => input.bucket(headOf(key, spelling), cells)),

@@ -30,7 +30,7 @@ export const significantTerms: BucketKind = async (node, needs) => {
   const termsOf = bind(needs);
   const where = query === undefined ? undefined : parseQuery(query, needs, `${place}, background_filter`);
   const { cells, keysOf } = await readBackground(bind, needs, where);
-  const usualCounts = new Map(groupCells(cells, keysOf).map(({ key, count }) => [key, count]));
+  const usualCounts = new Map(groupCells({ cells, share: needs.share }, keysOf).map(({ key, count }) => [key, count]));
   const usualTotal = eventsIn(cells);
 
   const score = (foreground: Share, background: Share): number => {
@@ -46,7 +46,7 @@ export const significantTerms: BucketKind = async (node, needs) => {
 
   return (input) => {
     const total = eventsIn(input.cells);
-    const groups = groupCells(input.cells, termsOf);
+    const groups = groupCells(input, termsOf);
     const present = new Set(groups.map(({ key }) => key));
     const absent = countMin === 0 ? [...usualCounts.keys()].filter((key) => !present.has(key)) : [];
     const buckets = [...groups.filter(({ count }) => count >= countMin), ...absent.map(emptyGroup)]

@@ -43,7 +43,7 @@ export async function topTerms<Key extends Scalar | readonly Scalar[]>(
   const everyKey = countMin === 0 ? await readEveryKey(keying, keySign(order), needs) : [];
   const error = options.show_term_doc_count_error ? { doc_count_error_upper_bound: 0 } : {};
   return (input) => {
-    const groups = groupCells(input.cells, keysOf).filter(({ count }) => count >= countMin);
+    const groups = groupCells(input, keysOf).filter(({ count }) => count >= countMin);
     const sorted = sortGroups([...groups, ...emptyGroups(everyKey, groups, size)], order, keying.compare, input);
     const others = [...sorted.slice(size), ...input.cells.filter(({ overflow }) => overflow)];
     return {
@@ -68,7 +68,7 @@ async function readEveryKey<Key extends Scalar | readonly Scalar[]>(
   needs: Needs,
 ): Promise<Key[]> {
   const { cells, keysOf } = await readBackground(keying.bind, needs);
-  const found = groupCells(cells, keysOf).map(({ key }) => key);
+  const found = groupCells({ cells, share: needs.share }, keysOf).map(({ key }) => key);
   return [...new Set([...found, ...(keying.implied ?? [])])].sort((a, b) => sign * keying.compare(a, b));
 }
 
