@@ -25,7 +25,7 @@ const standIns = {
 
 await rm(OUT, { recursive: true, force: true });
 const { metafile } = await build({
-  entryPoints: ['dist/main.js'],
+  entryPoints: { main: 'dist/main.js', 'rollup-thread': 'dist/services/rollup-thread.js' },
   outdir: OUT,
   bundle: true,
   splitting: true,

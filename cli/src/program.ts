@@ -127,6 +127,7 @@ const workerFlags = (): Option[] => [
     '--session-timeout <duration>',
     "how long Kafka waits before it reassigns a silent worker's partitions",
   ).argParser(durationUpTo('1d')),
+  flag('--threads <count>', "how many threads share a worker's partitions").argParser(wholeNumber(1, 64)).default(1),
 ];
 
 const formatFlag = (): Option =>

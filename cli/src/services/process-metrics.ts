@@ -1,6 +1,18 @@
 import type { Store } from '@windrow/shared/store/store';
 import type { FastifyInstance } from 'fastify';
-import { Counter, type Registry } from 'prom-client';
+import { AggregatorRegistry, Counter, Registry } from 'prom-client';
+
+/** Adds the metrics of other threads to its own. */
+export class ProcessRegistry extends Registry {
+  ofThreads: (() => Promise<object[]>) | undefined;
+
+  override async metrics(): Promise<string> {
+    if (this.ofThreads === undefined) return super.metrics();
+    const [own, others] = await Promise.all([this.getMetricsAsJSON(), this.ofThreads()]);
+    // Node's own metrics come from this thread alone, and some would be left out as making no sense for a cluster.
+    return AggregatorRegistry.aggregate([own.map((metric) => ({ ...metric, aggregator: 'sum' })), ...others]).metrics();
+  }
+}
 
 /** The metrics that belong to no one service. */
 export function observeProcess(metrics: Registry, server: FastifyInstance, store: Store | undefined): void {
@@ -14,7 +26,10 @@ export function observeProcess(metrics: Registry, server: FastifyInstance, store
   server.addHook('onResponse', async (request, reply) =>
     responses.inc({ route: request.routeOptions.url ?? 'unknown', status: reply.statusCode }),
   );
-  if (store === undefined) return;
+  if (store !== undefined) observeStore(metrics, store);
+}
+
+export function observeStore(metrics: Registry, store: Store): void {
   new Counter({
     name: 'windrow_store_retries_total',
     help: 'Requests to the store that were sent again.',

@@ -15,6 +15,8 @@ export interface BackendFlags {
   readonly elasticsearchPassword?: string;
   /** In milliseconds. */
   readonly sessionTimeout?: number;
+  /** With more than one, partitions are summarised off the main thread. */
+  readonly threads?: number;
 }
 
 export interface ListenFlags {

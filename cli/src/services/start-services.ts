@@ -1,20 +1,22 @@
 import { fileURLToPath } from 'node:url';
 import type { RollupService } from '@windrow/rollup/rollup';
+import type { ThreadedWorkers } from '@windrow/rollup/threads/threaded-workers';
 import type { Settings } from '@windrow/shared/definition/definition';
 import type { AskForLetters } from '@windrow/shared/ledger/dead-letters';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { createServer } from '@windrow/shared/service/server';
 import type { ServiceContext } from '@windrow/shared/service/service';
 import type { Logger } from 'pino';
-import { collectDefaultMetrics, Registry } from 'prom-client';
+import { collectDefaultMetrics } from 'prom-client';
 import { openLog, openStore } from './backends.ts';
 import { writeChangeKey } from './change-key.ts';
 import { serverIdentity, workerAuthorities } from './credentials.ts';
 import { countDiskFaults } from './disk-faults.ts';
 import { checkExposure, withOwnNames } from './exposure.ts';
 import { drain, listen } from './listen.ts';
-import { observeProcess } from './process-metrics.ts';
+import { observeProcess, ProcessRegistry } from './process-metrics.ts';
 import type { BackendFlags, ListenFlags, ServiceName } from './service-flags.ts';
+import { startThreads } from './start-threads.ts';
 
 /** The same folder from the source, from the compiled files and from the bundle. */
 const EXPLORER_FOLDER = fileURLToPath(new URL('../../dist/ui', import.meta.url));
@@ -40,7 +42,9 @@ export async function startServices(name: ServiceName, options: StartOptions): P
   const { settings, flags, ports, logger } = options;
   await checkExposure(name, settings, flags, logger);
   const identity = serverIdentity(flags);
-  const metrics = new Registry();
+  // First, so that they load their code while this thread loads its own.
+  const threads = name === 'rollup' || name === 'serve' ? startThreads(flags, settings, logger) : [];
+  const metrics = new ProcessRegistry();
   const log = name === 'gateway' ? undefined : await openLog(flags, settings, logger, countDiskFaults(metrics));
   const store = name === 'ingest' ? undefined : await openStore(flags, settings, logger);
   let rollup: RollupService | undefined;
@@ -60,7 +64,13 @@ export async function startServices(name: ServiceName, options: StartOptions): P
     const { startRollup } = await import('@windrow/rollup/rollup');
     const holdsFolder = flags.kafka === undefined || flags.elasticsearch === undefined;
     const changeKey = holdsFolder ? await writeChangeKey(flags.data) : undefined;
-    rollup = startRollup(context, { log, store, changeKey });
+    let workers: ThreadedWorkers | undefined;
+    if (threads.length > 0) {
+      const { ThreadedWorkers } = await import('@windrow/rollup/threads/threaded-workers');
+      workers = new ThreadedWorkers({ settings, log, logger, threads });
+      metrics.ofThreads = workers.metrics.bind(workers);
+    }
+    rollup = startRollup(context, { log, store, changeKey, workers });
   }
   if (store && name !== 'rollup') {
     const { startGateway } = await import('@windrow/gateway/gateway');

@@ -4,15 +4,9 @@ import type { Log } from '@windrow/shared/log/log';
 import type { ServiceContext } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
 import { serveChanges } from './changes/route.ts';
-import { Halt } from './partition/faults.ts';
 import { type LettersDesk, lettersDesk } from './refused/desk.ts';
 import { parseOpenWindowsRequest } from './worker/open-windows-request.ts';
-import { type PartitionGauges, Reporter, RollupMetrics } from './worker/reporter.ts';
-import { StreamWorker } from './worker/stream-worker.ts';
-
-/** Shared evenly by all of a worker's rollups and partitions. One that passes its share stores all that it has open. */
-const WINDOW_BYTES_MAX = 128 * 2 ** 20;
-const REPLAY_BYTES_MAX = 2 ** 30;
+import { LocalWorkers, type Workers } from './worker/workers.ts';
 
 export interface RollupService {
   /** Starts work. `address` is the URL at which gateways reach this process. */
@@ -32,17 +26,14 @@ export interface RollupOptions {
   readonly store: Store;
   /** If commands cannot reach the log and the store themselves, the secret with which they may ask this process. */
   readonly changeKey?: string | undefined;
+  /** By default they run on this thread, and only those can make changes. */
+  readonly workers?: Workers | undefined;
 }
 
 /** The rollup service: log in, store out. */
-export function startRollup(context: ServiceContext, { log, store, changeKey }: RollupOptions): RollupService {
-  const { settings, server, logger, nowMs } = context;
-  const workers = new Map<string, StreamWorker>();
-  const metrics = new RollupMetrics(context.metrics, () =>
-    [...workers].flatMap(([name, worker]) => gauges(name, worker, nowMs())),
-  );
-  const jobs = (): number => [...workers.values()].reduce((count, worker) => count + worker.assignment.jobs.size, 0);
-  let running: Promise<unknown> = Promise.resolve();
+export function startRollup(context: ServiceContext, options: RollupOptions): RollupService {
+  const { log, store, changeKey, workers = new LocalWorkers({ ...context, log, store }) } = options;
+  let running: Promise<void> = Promise.resolve();
   let fail: (error: unknown) => void;
 
   const service: RollupService = {
@@ -50,52 +41,24 @@ export function startRollup(context: ServiceContext, { log, store, changeKey }: 
       fail = reject;
     }),
     run(owner) {
-      for (const stream of settings.streams.values()) {
-        const worker = new StreamWorker({
-          stream,
-          log,
-          store,
-          owner,
-          nowMs,
-          windowBytesMax: () => WINDOW_BYTES_MAX / Math.max(1, jobs()),
-          // The embedded log refuses records once the unstored ones fill it.
-          replayBytesMax: Math.min(REPLAY_BYTES_MAX, settings.log.bytesMax / 4),
-          observer: new Reporter(stream.name, metrics, logger, nowMs),
-        });
-        workers.set(stream.name, worker);
-      }
-      running = Promise.all([...workers.values()].map((worker) => worker.run()));
+      running = workers.run(owner);
       running.catch(fail);
     },
     async ready() {
-      const reasons =
-        workers.size === 0 ? ['The worker has not started.'] : [...workers.values()].map((worker) => worker.notReady());
-      const reason = reasons.find((candidate) => candidate !== null);
-      if (reason !== undefined) throw new Error(reason);
+      const reason = await workers.notReady();
+      if (reason !== null) throw new Error(reason);
     },
-    async openWindows(request) {
-      return workers.get(request.stream)?.assignment.openWindows(request) ?? { partitions: [], groups: [] };
-    },
+    openWindows: (request) => workers.openWindows(request),
     letters: lettersDesk(context, log, store),
     async stop() {
-      for (const worker of workers.values()) worker.stop();
+      workers.stop();
       await running;
     },
   };
+  const { server } = context;
   const internal = { config: { needs: 'service' } } as const;
   server.post(OPEN_WINDOWS_PATH, internal, (request) => service.openWindows(parseOpenWindowsRequest(request.body)));
   server.post(LETTERS_PATH, internal, (request) => service.letters(request.body));
-  if (changeKey !== undefined) serveChanges(context, changeKey, workers);
+  if (changeKey !== undefined && workers instanceof LocalWorkers) serveChanges(context, changeKey, workers.streams);
   return service;
-}
-
-function gauges(stream: string, { assignment, reporter }: StreamWorker, nowMs: number): PartitionGauges[] {
-  return [...assignment.jobs].flatMap(({ rollup, partition, state, fault }) => {
-    const readOffset = state?.progress.readOffset ?? (fault instanceof Halt ? fault.offset : undefined);
-    if (readOffset === undefined) return [];
-    const lagRecords = Math.max(0, (assignment.logEnds[partition] ?? 0) - readOffset);
-    const lagEvents = Math.round(lagRecords * reporter.eventsPerRecord(rollup));
-    const lagSeconds = (assignment.growth[partition]?.waitedMs(readOffset, nowMs) ?? 0) / 1000;
-    return { stream, rollup, partition, lagRecords, lagEvents, lagSeconds, series: state?.series ?? 0 };
-  });
 }

@@ -68,6 +68,7 @@ test.each([
   [['ingest', '--elasticsearch', 'http://127.0.0.1:1'], 'windrow ingest needs --kafka, since'],
   [['rollup'], 'needs --kafka and --elasticsearch'],
   [['gateway'], 'needs --elasticsearch'],
+  [['serve', '--threads', '2'], '--threads 2 needs --kafka and --elasticsearch, since'],
   [['serve', '--config', 'other.yaml'], 'other.yaml: there is no such file'],
   [['serve', '--data', 'windrow.yaml'], 'Cannot make the data folder windrow.yaml'],
   [['serve', '--port', 'eighty'], 'Use a whole number from 0 to 65535'],

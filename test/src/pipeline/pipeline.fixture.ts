@@ -49,8 +49,8 @@ export async function startOnServers(streams, { workerCount = 1, workerFlags = [
   onTestFinished(() => store.close());
 
   const workers = new Set();
-  async function startWorker() {
-    const worker = await startService(place, ['rollup', ...workerFlags], env);
+  async function startWorker(variables = {}) {
+    const worker = await startService(place, ['rollup', ...workerFlags], { ...env, ...variables });
     workers.add(worker);
     void worker.exited.then(() => workers.delete(worker));
     return worker;

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Ledger } from '@windrow/shared/ledger/ledger';
 import type { StreamRecord } from '@windrow/shared/ledger/records';
-import type { Membership, Progress } from '@windrow/shared/log/log';
+import type { Log, Membership, Progress } from '@windrow/shared/log/log';
 import {
   auditTime,
   BehaviorSubject,
@@ -41,7 +41,10 @@ const SWEEP_GAP_MS = 5000;
 const FIELD_WATCH_GAP_MS = 15_000;
 const COMMIT_GAP_MS = 50;
 
-export type StreamWorkerOptions = Omit<Surroundings, 'record' | 'observer'> & { readonly observer: Reporter };
+export interface StreamWorkerOptions extends Omit<Surroundings, 'record'> {
+  readonly observer: Reporter;
+  readonly groups: Pick<Log, 'join'>;
+}
 type JobKey = Pick<Job, 'rollup' | 'partition'>;
 
 /** A worker's share of one stream: records its settings, joins its group, and runs a job for each rollup and partition. */
@@ -152,7 +155,7 @@ export class StreamWorker {
     }
     this.#committedAtStart = await log.committed(stream.group, stream.topic);
     await this.#poll();
-    return log.join(stream.group, stream.topic, (partitions) => {
+    return this.#options.groups.join(stream.group, stream.topic, (partitions) => {
       this.#committed = [];
       this.#partitions.next(partitions);
     });

@@ -1,0 +1,106 @@
+import type { Settings } from '@windrow/shared/definition/definition';
+import type { OpenWindowsReply, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
+import type { Log } from '@windrow/shared/log/log';
+import type { BirpcReturn } from 'birpc';
+import type { Level, Logger } from 'pino';
+import type { Workers } from '../worker/workers.ts';
+import { type MainCalls, type MetricsJson, openChannel, type ThreadCalls } from './channel.ts';
+import { DealtGroup } from './dealt-group.ts';
+import type { Thread } from './start-thread.ts';
+
+export interface ThreadedOptions {
+  readonly settings: Settings;
+  readonly log: Pick<Log, 'join'>;
+  readonly logger: Logger;
+  /** Each runs `workOnThread`. */
+  readonly threads: readonly Thread[];
+}
+
+/**
+ * Workers on several threads, each with connections of its own, so that no event crosses between threads. The process
+ * is still one member of each group, and one owner in the ledger: this, on the main thread, deals its partitions out.
+ */
+export class ThreadedWorkers implements Workers {
+  readonly #options: ThreadedOptions;
+  readonly #channels: readonly BirpcReturn<ThreadCalls, MainCalls>[];
+  readonly #groups = new Map<string, DealtGroup>();
+
+  constructor(options: ThreadedOptions) {
+    const { settings, threads } = options;
+    this.#options = options;
+    // Each stream starts where the one before it ended, so that small streams do not all fall to the first thread.
+    let firstThread = 0;
+    for (const stream of settings.streams.values()) {
+      this.#groups.set(stream.group, new DealtGroup(stream, threads.length, firstThread));
+      firstThread += stream.partitions ?? 1;
+    }
+    this.#channels = threads.map(({ worker }, thread) => openChannel(worker, this.#callsFrom(thread)));
+    for (const [thread, { ended }] of threads.entries()) ended.catch(() => this.#channels[thread]!.$close());
+  }
+
+  async run(owner: string): Promise<void> {
+    const { threads } = this.#options;
+    const stored = Promise.all(this.#channels.map((channel) => channel.run(owner)));
+    await Promise.race([...threads.map(({ ended }) => ended), stored]);
+    // Only now, since a rebalance would take partitions from a thread that has yet to store them.
+    await Promise.all([...this.#groups.values()].map((group) => group.leave()));
+    await Promise.all(threads.map(({ worker }) => worker.terminate()));
+  }
+
+  async notReady(): Promise<string | null> {
+    const reasons = await Promise.all(this.#channels.map((channel) => channel.notReady()));
+    return reasons.find((reason) => reason !== null) ?? null;
+  }
+
+  /** Each partition is asked of one thread, so one that is moving between two is never answered twice. */
+  async openWindows(request: OpenWindowsRequest): Promise<OpenWindowsReply> {
+    const stream = this.#options.settings.streams.get(request.stream);
+    const shares = (stream && this.#groups.get(stream.group)!.shares) ?? [];
+    const replies = await Promise.all(
+      shares.flatMap((share, thread) => {
+        const partitions = share.filter((partition) => request.partitions.includes(partition));
+        return partitions.length === 0 ? [] : this.#channels[thread]!.openWindows({ ...request, partitions });
+      }),
+    );
+    return {
+      partitions: replies.flatMap(({ partitions }) => partitions),
+      groups: replies.flatMap(({ groups }) => groups),
+      ...(replies.some(({ packs }) => packs) && { packs: replies.flatMap(({ packs = [] }) => packs) }),
+    };
+  }
+
+  /** By thread. */
+  metrics(): Promise<MetricsJson[]> {
+    return Promise.all(this.#channels.map((channel) => channel.metrics()));
+  }
+
+  stop(): void {
+    for (const channel of this.#channels) if (!channel.$closed) void channel.stop.asEvent();
+  }
+
+  #callsFrom(thread: number): MainCalls {
+    const logger = this.#options.logger.child({ thread: thread + 1 });
+    return {
+      join: async (name) => {
+        const group = this.#groups.get(name)!;
+        await group.join(this.#options.log, () => {
+          for (const each of this.#channels.keys()) this.#assign(group, each);
+        });
+        // The partitions may have come before this thread asked.
+        this.#assign(group, thread);
+      },
+      commit: (name, progress) => this.#groups.get(name)!.commit(progress),
+      log(line) {
+        const { level, msg, ...fields }: { level: Level; msg: string } = JSON.parse(line);
+        logger[level](fields, msg);
+      },
+    };
+  }
+
+  #assign({ stream, shares }: DealtGroup, thread: number): void {
+    const channel = this.#channels[thread]!;
+    if (shares === null || channel.$closed) return;
+    const jobs = [...this.#groups.values()].reduce((count, group) => count + group.jobs, 0);
+    void channel.assign.asEvent(stream.group, shares[thread]!, jobs);
+  }
+}

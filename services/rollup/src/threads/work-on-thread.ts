@@ -1,0 +1,49 @@
+import type { MessagePort } from 'node:worker_threads';
+import type { Log } from '@windrow/shared/log/log';
+import type { Store } from '@windrow/shared/store/store';
+import { type Logger, pino } from 'pino';
+import { Registry } from 'prom-client';
+import { LocalWorkers } from '../worker/workers.ts';
+import { type MainCalls, openChannel, type ThreadCalls, type ThreadData } from './channel.ts';
+
+export type OpenBackends = (logger: Logger, metrics: Registry) => Promise<{ log: Log; store: Store }>;
+
+/** The other end of `ThreadedWorkers`. The thread's connections end when the main thread ends it. */
+export async function workOnThread(port: MessagePort, data: ThreadData, open: OpenBackends): Promise<void> {
+  const metrics = new Registry();
+  const logger = pino(
+    { level: data.logLevel, base: null, timestamp: false, formatters: { level: (level) => ({ level }) } },
+    // Nothing is logged before the channel opens, since the log and the store connect on first use.
+    { write: (line) => void main.log.asEvent(line) },
+  );
+  const listeners = new Map<string, (partitions: readonly number[]) => void>();
+  let processJobs = 0;
+
+  const workers = new LocalWorkers({
+    ...(await open(logger, metrics)),
+    settings: data.settings,
+    metrics,
+    logger,
+    nowMs: Date.now,
+    processJobs: () => processJobs,
+    groups: {
+      async join(group, _topic, onAssignment) {
+        listeners.set(group, onAssignment);
+        await main.join(group);
+        return { commit: (progress) => main.commit(group, progress), leave: async () => void listeners.delete(group) };
+      },
+    },
+  });
+  // Calls wait in the port until now.
+  const main = openChannel<MainCalls, ThreadCalls>(port, {
+    run: (owner) => workers.run(owner),
+    notReady: () => workers.notReady(),
+    openWindows: (request) => workers.openWindows(request),
+    stop: () => workers.stop(),
+    metrics: () => metrics.getMetricsAsJSON(),
+    assign(group, partitions, jobs) {
+      processJobs = jobs;
+      listeners.get(group)?.(partitions);
+    },
+  });
+}
