@@ -14,6 +14,7 @@ const SUM_ERROR_RELATIVE_MAX = 1e-11;
 /** Adds up a side's output, in which one series and window may come in several parts. */
 export class Tally {
   events = 0;
+  #wholes = 0;
   readonly #seriesWindows = new Set<string>();
   readonly #names: readonly string[];
   readonly #measures: readonly Stats[];
@@ -24,14 +25,24 @@ export class Tally {
   }
 
   add(seriesWindow: string, events: number, ...measures: readonly Stats[]): void {
-    this.events += events;
     this.#seriesWindows.add(seriesWindow);
-    for (let index = 0; index < measures.length; index++) merge(this.#measures[index]!, measures[index]!);
+    this.#merge(events, measures);
+  }
+
+  /** For output that has each series and window once, so that one which comes twice shows in the totals. */
+  addWhole(events: number, measures: readonly Stats[]): void {
+    this.#wholes++;
+    this.#merge(events, measures);
   }
 
   totals(): Totals {
     const measures = Object.fromEntries(this.#names.map((name, index) => [name, this.#measures[index]!]));
-    return { events: this.events, seriesWindows: this.#seriesWindows.size, measures };
+    return { events: this.events, seriesWindows: this.#wholes + this.#seriesWindows.size, measures };
+  }
+
+  #merge(events: number, measures: readonly Stats[]): void {
+    this.events += events;
+    for (let index = 0; index < measures.length; index++) merge(this.#measures[index]!, measures[index]!);
   }
 }
 

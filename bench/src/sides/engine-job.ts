@@ -1,0 +1,19 @@
+import { deserialize, serialize } from 'node:v8';
+import type { Admission, RollupDefinition } from '@windrow/shared/definition/definition';
+
+/** What the engine's side is given, as DuckDB's is given its SQL. */
+export interface EngineJob {
+  definition: RollupDefinition;
+  admission: Admission;
+  measures: readonly string[];
+  /** NDJSON. */
+  file: string;
+}
+
+export function toArgument(job: EngineJob): string {
+  return serialize(job).toString('base64');
+}
+
+export function fromArgument(text: string): EngineJob {
+  return deserialize(Buffer.from(text, 'base64'));
+}
