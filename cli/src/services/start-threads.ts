@@ -1,4 +1,4 @@
-import type { ThreadData } from '@windrow/rollup/threads/channel';
+import type { ThreadData } from '@windrow/rollup/threads/calls';
 import { startThread, type Thread } from '@windrow/rollup/threads/start-thread';
 import type { Settings } from '@windrow/shared/definition/definition';
 import type { Logger } from 'pino';

@@ -4,7 +4,7 @@ import { LogError } from '@windrow/shared/log/log';
 import { RequestError } from '@windrow/shared/service/service';
 import { pino } from 'pino';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { openChannel } from './channel.ts';
+import { Channel } from './channel.ts';
 import { ThreadedWorkers } from './threaded-workers.ts';
 
 const settings = parseSettings('streams: { requests: { rollups: { a: {}, b: {} } } }', 'windrow.yaml', {});
@@ -28,7 +28,7 @@ function start() {
       })),
     };
     const worker = Object.assign(port1, { terminate() {} });
-    return { worker, ended: new Promise(() => {}), calls, main: openChannel(port2, calls) };
+    return { worker, ended: new Promise(() => {}), calls, main: new Channel(port2, calls) };
   });
   const logger = pino({}, { write: (line) => lines.push(JSON.parse(line)) });
   const workers = new ThreadedWorkers({ settings, log, logger, threads });
@@ -38,14 +38,14 @@ function start() {
 
 test('the process joins once, and each partition is asked of the one thread that has it now', async () => {
   const { workers, threads, log, assign } = start();
-  await threads[0].main.join(group);
+  await threads[0].main.ask('join', group);
   assign([0, 1, 2, 3]);
   expect((await workers.openWindows(REQUEST)).partitions).toEqual(['0 on 0', '2 on 0', '1 on 1', '3 on 1']);
   assign([0, 2]);
   expect((await workers.openWindows(REQUEST)).partitions).toEqual(['0 on 0', '2 on 1']);
 
   threads[1].calls.assign.mockClear();
-  await threads[1].main.join(group);
+  await threads[1].main.ask('join', group);
   expect(threads[1].calls.assign.mock.calls).toEqual([[group, [2], 4]]);
   expect(log.join).toHaveBeenCalledOnce();
 });
@@ -55,7 +55,7 @@ test('the process leaves its group only when the last thread has stored what it 
   let finish = () => {};
   threads[1].calls.run.mockReturnValue(new Promise((resolve) => (finish = resolve)));
   const running = workers.run('http://127.0.0.1');
-  for (const { main } of [...threads, ...threads]) await main.join(group);
+  for (const { main } of [...threads, ...threads]) await main.ask('join', group);
   expect(membership.leave).not.toHaveBeenCalled();
   finish();
   await running;
@@ -66,17 +66,17 @@ test('failures and log lines keep their kind from one thread to another', async 
   const { workers, threads, log, lines, assign } = start();
   const { main, calls } = threads[1];
   log.join.mockRejectedValueOnce(new LogError('unavailable', 'Kafka is away.'));
-  const outage = await main.join(group).catch((error) => error);
+  const outage = await main.ask('join', group).catch((error) => error);
   expect(outage).toBeInstanceOf(LogError);
   expect(outage).toMatchObject({ failure: 'unavailable', message: 'Kafka is away.' });
 
-  await main.join(group);
+  await main.ask('join', group);
   assign([0, 1]);
   calls.openWindows.mockRejectedValue(new RequestError(400, 'bad_request', 'No such sketch.'));
   const refusal = await workers.openWindows(REQUEST).catch((error) => error);
   expect(refusal).toBeInstanceOf(RequestError);
   expect(refusal).toMatchObject({ status: 400, code: 'bad_request', message: 'No such sketch.' });
 
-  await main.log('{"level":"warn","stream":"requests","msg":"Trying again."}');
+  await main.ask('log', '{"level":"warn","stream":"requests","msg":"Trying again."}');
   expect(lines).toMatchObject([{ level: 40, thread: 2, stream: 'requests', msg: 'Trying again.' }]);
 });

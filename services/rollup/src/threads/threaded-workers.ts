@@ -1,10 +1,10 @@
 import type { Settings } from '@windrow/shared/definition/definition';
 import type { OpenWindowsReply, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
 import type { Log } from '@windrow/shared/log/log';
-import type { BirpcReturn } from 'birpc';
 import type { Level, Logger } from 'pino';
 import type { Workers } from '../worker/workers.ts';
-import { type MainCalls, type MetricsJson, openChannel, type ThreadCalls } from './channel.ts';
+import type { MainCalls, MetricsJson, ThreadCalls } from './calls.ts';
+import { Channel } from './channel.ts';
 import { DealtGroup } from './dealt-group.ts';
 import type { Thread } from './start-thread.ts';
 
@@ -22,7 +22,7 @@ export interface ThreadedOptions {
  */
 export class ThreadedWorkers implements Workers {
   readonly #options: ThreadedOptions;
-  readonly #channels: readonly BirpcReturn<ThreadCalls, MainCalls>[];
+  readonly #channels: readonly Channel<ThreadCalls, MainCalls>[];
   readonly #groups = new Map<string, DealtGroup>();
 
   constructor(options: ThreadedOptions) {
@@ -34,21 +34,20 @@ export class ThreadedWorkers implements Workers {
       this.#groups.set(stream.group, new DealtGroup(stream, threads.length, firstThread));
       firstThread += stream.partitions ?? 1;
     }
-    this.#channels = threads.map(({ worker }, thread) => openChannel(worker, this.#callsFrom(thread)));
-    for (const [thread, { ended }] of threads.entries()) ended.catch(() => this.#channels[thread]!.$close());
+    this.#channels = threads.map(({ worker }, thread) => new Channel(worker, this.#callsFrom(thread)));
+    for (const [thread, { ended }] of threads.entries()) ended.catch((error) => this.#channels[thread]!.close(error));
   }
 
   async run(owner: string): Promise<void> {
     const { threads } = this.#options;
-    const stored = Promise.all(this.#channels.map((channel) => channel.run(owner)));
-    await Promise.race([...threads.map(({ ended }) => ended), stored]);
+    await Promise.all(this.#channels.map((channel) => channel.ask('run', owner)));
     // Only now, since a rebalance would take partitions from a thread that has yet to store them.
     await Promise.all([...this.#groups.values()].map((group) => group.leave()));
     await Promise.all(threads.map(({ worker }) => worker.terminate()));
   }
 
   async notReady(): Promise<string | null> {
-    const reasons = await Promise.all(this.#channels.map((channel) => channel.notReady()));
+    const reasons = await Promise.all(this.#channels.map((channel) => channel.ask('notReady')));
     return reasons.find((reason) => reason !== null) ?? null;
   }
 
@@ -59,7 +58,7 @@ export class ThreadedWorkers implements Workers {
     const replies = await Promise.all(
       shares.flatMap((share, thread) => {
         const partitions = share.filter((partition) => request.partitions.includes(partition));
-        return partitions.length === 0 ? [] : this.#channels[thread]!.openWindows({ ...request, partitions });
+        return partitions.length === 0 ? [] : this.#channels[thread]!.ask('openWindows', { ...request, partitions });
       }),
     );
     return {
@@ -71,11 +70,11 @@ export class ThreadedWorkers implements Workers {
 
   /** By thread. */
   metrics(): Promise<MetricsJson[]> {
-    return Promise.all(this.#channels.map((channel) => channel.metrics()));
+    return Promise.all(this.#channels.map((channel) => channel.ask('metrics')));
   }
 
   stop(): void {
-    for (const channel of this.#channels) if (!channel.$closed) void channel.stop.asEvent();
+    for (const channel of this.#channels) channel.tell('stop');
   }
 
   #callsFrom(thread: number): MainCalls {
@@ -98,9 +97,8 @@ export class ThreadedWorkers implements Workers {
   }
 
   #assign({ stream, shares }: DealtGroup, thread: number): void {
-    const channel = this.#channels[thread]!;
-    if (shares === null || channel.$closed) return;
+    if (shares === null) return;
     const jobs = [...this.#groups.values()].reduce((count, group) => count + group.jobs, 0);
-    void channel.assign.asEvent(stream.group, shares[thread]!, jobs);
+    this.#channels[thread]!.tell('assign', stream.group, shares[thread]!, jobs);
   }
 }

@@ -4,7 +4,8 @@ import type { Store } from '@windrow/shared/store/store';
 import { type Logger, pino } from 'pino';
 import { Registry } from 'prom-client';
 import { LocalWorkers } from '../worker/workers.ts';
-import { type MainCalls, openChannel, type ThreadCalls, type ThreadData } from './channel.ts';
+import type { MainCalls, ThreadCalls, ThreadData } from './calls.ts';
+import { Channel } from './channel.ts';
 
 export type OpenBackends = (logger: Logger, metrics: Registry) => Promise<{ log: Log; store: Store }>;
 
@@ -14,7 +15,7 @@ export async function workOnThread(port: MessagePort, data: ThreadData, open: Op
   const logger = pino(
     { level: data.logLevel, base: null, timestamp: false, formatters: { level: (level) => ({ level }) } },
     // Nothing is logged before the channel opens, since the log and the store connect on first use.
-    { write: (line) => void main.log.asEvent(line) },
+    { write: (line) => main.tell('log', line) },
   );
   const listeners = new Map<string, (partitions: readonly number[]) => void>();
   let processJobs = 0;
@@ -29,13 +30,16 @@ export async function workOnThread(port: MessagePort, data: ThreadData, open: Op
     groups: {
       async join(group, _topic, onAssignment) {
         listeners.set(group, onAssignment);
-        await main.join(group);
-        return { commit: (progress) => main.commit(group, progress), leave: async () => void listeners.delete(group) };
+        await main.ask('join', group);
+        return {
+          commit: (progress) => main.ask('commit', group, progress),
+          leave: async () => void listeners.delete(group),
+        };
       },
     },
   });
   // Calls wait in the port until now.
-  const main = openChannel<MainCalls, ThreadCalls>(port, {
+  const main: Channel<MainCalls, ThreadCalls> = new Channel(port, {
     run: (owner) => workers.run(owner),
     notReady: () => workers.notReady(),
     openWindows: (request) => workers.openWindows(request),
