@@ -26,7 +26,7 @@ export class DealtGroup {
   join(log: Pick<Log, 'join'>, onDealt: () => void): Promise<void> {
     this.#joining ??= log
       .join(this.stream.group, this.stream.topic, (partitions) => {
-        this.shares = deal(partitions, this.#threads, this.#firstThread);
+        this.shares = deal(partitions, this.#threads, this.#firstThread, this.shares ?? []);
         onDealt();
       })
       .then(
