@@ -3,7 +3,7 @@ import { copyFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 
 await build({
-  entryPoints: ['dist/sides/engine-script.js', 'dist/sides/duckdb-script.js'],
+  entryPoints: ['engine', 'threads', 'duckdb'].map((name) => `dist/sides/${name}-script.js`),
   outdir: 'dist/bundle',
   bundle: true,
   format: 'esm',

@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { growthTable, isGrowth } from './growth-report.ts';
 import { hardwareLine, table } from './report.ts';
 import { Rig } from './rig.ts';
 import { measure, type Outcome } from './scenario.ts';
@@ -38,13 +39,15 @@ try {
   process.exitCode = 1;
 }
 
-if (outcomes.length > 0) {
+const [growths, comparisons] = [outcomes.filter(isGrowth), outcomes.filter((outcome) => !isGrowth(outcome))];
+if (comparisons.length > 0) {
   console.log(`${hardwareLine()}
 ${events.toLocaleString('en-US')} events; runs of each side: ${runs}. Medians, ± the distance to the farthest run.
 Each side is one process, measured from start to exit, start-up included. Kafka and Elasticsearch are not counted.
 
-${table(outcomes)}`);
+${table(comparisons)}`);
 }
+if (growths.length > 0) console.log(`\n${growthTable(growths)}`);
 if (storage) console.log(`\n${storage}`);
 
 function positiveInteger(text: string): number {

@@ -8,6 +8,8 @@ export interface Scenario {
   name: string;
   /** How to supply what it needs and lacks. It is then skipped. */
   missing?: string | undefined;
+  /** For one that is too long to repeat. */
+  runsMax?: number;
   /** Nothing done here is measured. */
   prepare(rig: Rig): Promise<{ workload: Pick<Workload, 'totals'>; subject: Side; peers: Side[] }>;
 }
@@ -50,7 +52,7 @@ export async function measure(scenario: Scenario, rig: Rig, runs: number): Promi
     console.error(`${scenario.name}: ${side.name} took ${usage.cpuSeconds.toFixed(2)} CPU seconds`);
     return usage;
   };
-  for (let run = 0; run < runs; run++) {
+  for (let run = 0; run < Math.min(runs, scenario.runsMax ?? runs); run++) {
     outcome.subject.runs.push(await runChecked(subject));
     for (const [index, peer] of peers.entries()) outcome.peers[index]!.runs.push(await runChecked(peer));
   }

@@ -41,13 +41,18 @@ export async function createTopic(brokers: string[]): Promise<string> {
   return topic;
 }
 
-export async function fillTopic(brokers: string[], file: string, packing: Packing): Promise<Topic> {
+/** `events` is an NDJSON file, or runs of whole lines. */
+export async function fillTopic(
+  brokers: string[],
+  events: string | Iterable<Buffer>,
+  packing: Packing,
+): Promise<Topic> {
   const name = await createTopic(brokers);
   const producer = kafkaClient(brokers).producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
   await producer.connect();
   let endOffset = 0;
   try {
-    for (const chunk of chunksOf(file, RECORD_BYTES_MAX)) {
+    for (const chunk of typeof events === 'string' ? chunksOf(events, RECORD_BYTES_MAX) : events) {
       const values = packing === 'packed' ? [chunk] : chunk.toString().trimEnd().split('\n');
       await producer.send({ topic: name, messages: values.map((value) => ({ value, partition: 0 })) });
       endOffset += values.length;

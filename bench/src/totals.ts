@@ -46,6 +46,24 @@ export class Tally {
   }
 }
 
+/** Of outputs that have no series and window in common. */
+export function sumOf(parts: readonly Totals[]): Totals {
+  const sum: Totals = { events: 0, seriesWindows: 0, measures: {} };
+  for (const { events, seriesWindows, measures } of parts) {
+    sum.events += events;
+    sum.seriesWindows += seriesWindows;
+    for (const [name, stats] of Object.entries(measures)) {
+      sum.measures[name] ??= emptyStats();
+      merge(sum.measures[name], stats);
+    }
+  }
+  return sum;
+}
+
+export function repeated(totals: Totals, times: number): Totals {
+  return sumOf(Array(times).fill(totals));
+}
+
 export function emptyStats(): Stats {
   return { min: Infinity, max: -Infinity, sum: 0, count: 0 };
 }

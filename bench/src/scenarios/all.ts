@@ -1,5 +1,6 @@
 import type { Scenario } from '../scenario.ts';
-import { engineScenario, seriesScenario, wikitickerScenario } from './engine.ts';
+import { engineScenario, seriesScenario, threadsScenario, wikitickerScenario } from './engine.ts';
+import { engineGrowthScenario, workerGrowthScenario } from './growth.ts';
 import { workerScenario } from './worker.ts';
 
 /** Those without servers come first, while no server competes for the cores. */
@@ -9,6 +10,11 @@ export const SCENARIOS: readonly Scenario[] = [
   engineScenario('basic', 'sketched'),
   wikitickerScenario,
   seriesScenario,
+  threadsScenario,
+  engineGrowthScenario('basic'),
+  engineGrowthScenario('sketched'),
   workerScenario('single'),
   workerScenario('packed'),
+  workerGrowthScenario('basic'),
+  workerGrowthScenario('sketched'),
 ];

@@ -1,10 +1,14 @@
 import type { Scenario } from '../scenario.ts';
-import { duckDbSide, engineSide } from '../sides/file-sides.ts';
+import { duckDbSide, engineSide, threadedEngineSide } from '../sides/file-sides.ts';
+import { repeated } from '../totals.ts';
 import type { Shape } from '../workload/lines.ts';
 import { WIDE } from '../workload/requests.ts';
 import type { Rollup } from '../workload/settings.ts';
 import { WIKITICKER_MISSING, wikitickerWorkload } from '../workload/wikiticker.ts';
 import { referenceWorkload } from '../workload/workload.ts';
+
+/** Enough work that starting the process and its threads is a small part of it. */
+const THREADED_PARTITIONS = 6;
 
 /** From an NDJSON file to summaries in memory. */
 export function engineScenario(shape: Shape, rollup: Rollup = 'basic'): Scenario {
@@ -37,6 +41,19 @@ export const seriesScenario: Scenario = {
       workload,
       subject: { ...engineSide(workload, 'basic'), name: 'Windrow engine, 100,000 series' },
       peers: [{ ...engineSide(basic, 'basic'), name: 'Windrow engine, 1,000 series', expected: basic.totals }],
+    };
+  },
+};
+
+/** Its figure is the ratio per second. */
+export const threadsScenario: Scenario = {
+  name: 'engine-threads',
+  async prepare(rig) {
+    const workload = await referenceWorkload('basic', rig.events);
+    return {
+      workload: { totals: repeated(workload.totals, THREADED_PARTITIONS) },
+      subject: threadedEngineSide(workload, THREADED_PARTITIONS, 2),
+      peers: [threadedEngineSide(workload, THREADED_PARTITIONS, 1)],
     };
   },
 };

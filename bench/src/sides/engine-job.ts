@@ -8,6 +8,10 @@ export interface EngineJob {
   measures: readonly string[];
   /** NDJSON. */
   file: string;
+  /** Each has an engine of its own, and they are read one after another. */
+  partitions: number;
+  /** How many times each partition holds the file. After each, its windows are taken out, as when they are stored. */
+  copies: number;
 }
 
 export function toArgument(job: EngineJob): string {

@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url';
+import { deal } from '@windrow/rollup/threads/deal';
 import { parseSettings } from '@windrow/shared/definition/load';
 import { MeasuredProcess } from '../measured-process.ts';
 import type { Side } from '../scenario.ts';
@@ -6,15 +7,26 @@ import { type Rollup, STREAM, settingsText, TASKS } from '../workload/settings.t
 import type { Workload } from '../workload/workload.ts';
 import { toArgument } from './engine-job.ts';
 
-export function engineSide({ file }: Workload, rollup: Rollup): Side {
-  const settings = parseSettings(settingsText('bench', 'unused', rollup), 'windrow.yaml', {});
-  const { definition, admission } = settings.streams.get(STREAM)!.rollups[0]!;
-  const job = { definition, admission, measures: TASKS[rollup].measures, file };
-  return scriptSide('Windrow engine', 'engine-script.js', [toArgument(job)]);
+export function engineSide(workload: Workload, rollup: Rollup, copies = 1): Side {
+  return scriptSide('Windrow engine', 'engine-script.js', [engineJob(workload, rollup, 1, copies)]);
+}
+
+/** Each partition holds the whole workload. */
+export function threadedEngineSide(workload: Workload, partitions: number, threads: number): Side {
+  const jobs = deal([...Array(partitions).keys()], threads).map(({ length }) =>
+    engineJob(workload, 'basic', length, 1),
+  );
+  return scriptSide(`Windrow engine, ${threads} worker thread${threads === 1 ? '' : 's'}`, 'threads-script.js', jobs);
 }
 
 export function duckDbSide({ file }: Workload, rollup: Rollup): Side {
   return scriptSide('DuckDB, one thread', 'duckdb-script.js', [rollup, file]);
+}
+
+function engineJob({ file }: Workload, rollup: Rollup, partitions: number, copies: number): string {
+  const settings = parseSettings(settingsText('bench', 'unused', rollup), 'windrow.yaml', {});
+  const { definition, admission } = settings.streams.get(STREAM)!.rollups[0]!;
+  return toArgument({ definition, admission, measures: TASKS[rollup].measures, file, partitions, copies });
 }
 
 /** The script prints its totals as JSON. */

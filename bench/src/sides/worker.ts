@@ -78,9 +78,9 @@ function consume(flags: string[], topic: Topic, groupId: string): Promise<Usage>
   });
 }
 
-export async function storedTotals(ask: Ask, events: number): Promise<Totals> {
+export async function storedTotals(ask: Ask, events: number, startMs = START_MS): Promise<Totals> {
   const tally = new Tally();
-  for (let fromMs = START_MS; fromMs < endMs(events); fromMs += QUERY_SPAN_MS) {
+  for (let fromMs = startMs; fromMs < startMs - START_MS + endMs(events); fromMs += QUERY_SPAN_MS) {
     const [from, to] = [new Date(fromMs), new Date(fromMs + QUERY_SPAN_MS)];
     for (const row of await ask({ from, to, interval: '1m', by: DIMENSIONS, select: SELECT })) {
       const seriesWindow = [row.time, ...DIMENSIONS.map((name) => row[name])].join(' ');
