@@ -167,8 +167,8 @@ fuzz({
     valid: [await kafkaBatch()],
     mutate: mutateBatch,
     refuses: among(LogError),
-    read(batches) {
-      const batch = new BatchDecoder().decode({ batches, aborted: [], endOffset: 3 }, 0);
+    async read(batches) {
+      const batch = await new BatchDecoder().decode({ batches, aborted: [], endOffset: 3 }, 0);
       if (batches.length > 0) expect(batch.nextOffset).toBeGreaterThan(0);
       for (const end of batch.ends.subarray(0, batch.count)) expect(end).toBeLessThanOrEqual(batch.bytes.length);
     },

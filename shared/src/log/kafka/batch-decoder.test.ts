@@ -33,8 +33,8 @@ function repacked(batch, codec, pack) {
   return bytes;
 }
 
-function decode(parts, from = 0) {
-  const batch = new BatchDecoder().decode({ batches: Buffer.concat(parts), aborted: [], endOffset: 0 }, from);
+async function decode(parts, from = 0) {
+  const batch = await new BatchDecoder().decode({ batches: Buffer.concat(parts), aborted: [], endOffset: 0 }, from);
   const rows = Array.from({ length: batch.count }, (_, index) => [
     batch.offsets[index],
     batch.unreadable.get(index) ?? batch.bytes.toString('utf8', batch.starts[index], batch.ends[index]),
@@ -72,7 +72,7 @@ test('reads any run of compacted, compressed and cut-off batches, from any offse
     parts.push((await plain(base, 'cut off')).subarray(0, cutBytes));
     const from = first + (skip % (base - first));
     const kept = all.filter(({ offset, value }) => offset >= from && value !== null);
-    expect(decode(parts, from)).toEqual({
+    expect(await decode(parts, from)).toEqual({
       rows: kept.map(({ offset, value }) => [offset, value]),
       timestampsMs: kept.map(({ timestampDelta }) => timestampDelta),
       nextOffset: base,
@@ -86,19 +86,21 @@ test('reports a batch with any damaged byte once, and keeps its neighbours', asy
   for (let at = 16; at < batch.length; at++) {
     const damaged = batch.map((byte, index) => (index === at ? byte ^ 0x10 : byte));
     const reason = expect.stringMatching(at === 16 ? /message format 18/ : /offsets 1 to . .*fails its checksum/);
-    expect(decode([before, damaged, after]).rows).toEqual([
+    expect((await decode([before, damaged, after])).rows).toEqual([
       [0, 'a'],
       [1, reason],
       [3, 'd'],
     ]);
-    expect(decode([damaged], 2)).toMatchObject({ rows: [], nextOffset: 3 });
+    expect(await decode([damaged], 2)).toMatchObject({ rows: [], nextOffset: 3 });
   }
 });
 
 test('takes nothing from a batch whose records do not add up', async () => {
   const batch = await plain(0, 'a', 'b');
   for (const pack of [(bytes) => bytes.subarray(0, -1), (bytes) => Buffer.concat([bytes, bytes])]) {
-    expect(decode([repacked(batch, 0, pack)]).rows).toEqual([[0, expect.stringMatching(/records are malformed/)]]);
+    expect((await decode([repacked(batch, 0, pack)])).rows).toEqual([
+      [0, expect.stringMatching(/records are malformed/)],
+    ]);
   }
 });
 
@@ -110,7 +112,7 @@ test.each([
   [5, /compression type 5 is unknown/],
 ])('reports bytes that are not of compression type %i', async (codec, reason) => {
   const batch = repacked(await plain(0, 'a', 'b'), codec, (bytes) => bytes);
-  expect(decode([batch, await plain(2, 'c')]).rows).toEqual([
+  expect((await decode([batch, await plain(2, 'c')])).rows).toEqual([
     [0, expect.stringMatching(reason)],
     [2, 'c'],
   ]);
@@ -126,11 +128,13 @@ function zstdZeros({ length }) {
 test.each([1, 2, 3, 4])('bounds what compression type %i may expand to', async (codec) => {
   const pack = (bytes) => () => [...PACKERS, zstdZeros][codec](Buffer.alloc(bytes));
   const batch = await plain(0, 'a');
-  expect(decode([repacked(batch, codec, pack(2 ** 20))]).rows[0][1]).toMatch(/malformed/);
-  expect(decode([repacked(batch, codec, pack(DECOMPRESSED_BYTES_MAX + 1))]).rows[0][1]).toMatch(/67108864 bytes/);
+  expect((await decode([repacked(batch, codec, pack(2 ** 20))])).rows[0][1]).toMatch(/malformed/);
+  expect((await decode([repacked(batch, codec, pack(DECOMPRESSED_BYTES_MAX + 1))])).rows[0][1]).toMatch(
+    /67108864 bytes/,
+  );
 });
 
 test('stops early when batches expand a lot', async () => {
   const batches = await Promise.all([0, 1, 2].map((offset) => plain(offset, 'x'.repeat(9_000_000))));
-  expect(decode(batches.map((batch) => repacked(batch, 1, gzipSync))).nextOffset).toBe(2);
+  expect((await decode(batches.map((batch) => repacked(batch, 1, gzipSync)))).nextOffset).toBe(2);
 });

@@ -1,7 +1,7 @@
 import { crc32c } from '@node-rs/crc32';
 import { BatchBuilder } from '../batch-builder.ts';
 import { LogError, type RecordBatch } from '../log.ts';
-import { decompress } from './codecs.ts';
+import type { Decompress } from './codecs.ts';
 import type { AbortedTransaction, Fetched } from './fetch.ts';
 import { type BatchHeader, RecordWalker } from './record-walker.ts';
 
@@ -34,14 +34,16 @@ export class BatchDecoder {
   #unpacked = Buffer.alloc(0);
   #unpackedBytes = 0;
 
-  decode({ batches, aborted, endOffset }: Fetched, fromOffset: number): RecordBatch {
-    this.#batch.truncate(0);
-    this.#unpackedBytes = 0;
+  async decode({ batches, aborted, endOffset }: Fetched, fromOffset: number): Promise<RecordBatch> {
     const spans = wholeBatches(batches);
     if (spans.length === 0 && batches.length > 0) {
       throw new LogError('unavailable', `Kafka sent no whole batch for offset ${fromOffset}. Check the broker's log.`);
     }
     const inPlace = spans.every(({ start }) => (batches[start + AT.attributes + 1]! & CODEC_BITS) === 0);
+    // The codecs are native code and WebAssembly, which a topic without compression need never load.
+    const decompress = inPlace ? undefined : await (await import('./codecs.ts')).loadCodecs();
+    this.#batch.truncate(0);
+    this.#unpackedBytes = 0;
     const transactions = new Transactions(aborted);
     let nextOffset = fromOffset;
     for (const { start, end } of spans) {
@@ -52,8 +54,8 @@ export class BatchDecoder {
       try {
         header = checkedHeader(bytes);
         if (transactions.isVisible(bytes, header) && header.count > 0) {
-          if (inPlace) new RecordWalker(batches, start + AT.records).walk(end, header, nextOffset, this.#batch);
-          else this.#unpackAndWalk(bytes, header, nextOffset);
+          if (decompress) this.#unpackAndWalk(bytes, header, nextOffset, decompress);
+          else new RecordWalker(batches, start + AT.records).walk(end, header, nextOffset, this.#batch);
         }
         nextOffset = Math.max(nextOffset, header.lastOffset + 1);
       } catch (error) {
@@ -66,7 +68,7 @@ export class BatchDecoder {
     return this.#batch.build(inPlace ? batches : this.#unpacked, nextOffset, endOffset);
   }
 
-  #unpackAndWalk(bytes: Buffer, header: BatchHeader, fromOffset: number): void {
+  #unpackAndWalk(bytes: Buffer, header: BatchHeader, fromOffset: number, decompress: Decompress): void {
     const codec = bytes.readInt16BE(AT.attributes) & CODEC_BITS;
     const records = codec === 0 ? bytes.subarray(AT.records) : decompress(codec, bytes.subarray(AT.records));
     const start = this.#unpackedBytes;

@@ -10,7 +10,16 @@ const XERIAL_HEADER_BYTES = 16;
 const LZ4_RATIO_MAX = 255;
 
 const zstd = new ZSTDDecoder();
-await withoutFetch(() => zstd.init());
+let zstdReady: Promise<void> | undefined;
+
+/** Throws, with the reason, if the bytes are not valid or would exceed the limit. */
+export type Decompress = (codecNumber: number, bytes: Buffer) => Uint8Array;
+
+export async function loadCodecs(): Promise<Decompress> {
+  zstdReady ??= withoutFetch(() => zstd.init());
+  await zstdReady;
+  return decompress;
+}
 
 /** The library would `fetch` its own code from a data URL, for which Node loads and compiles a whole HTTP client. */
 function withoutFetch<Result>(run: () => Result): Result {
@@ -31,8 +40,7 @@ const CODECS = new Map([
   [4, { name: 'ZSTD', decode: unzstd }],
 ]);
 
-/** Throws, with the reason, if the bytes are not valid or would exceed the limit. */
-export function decompress(codecNumber: number, bytes: Buffer): Uint8Array {
+function decompress(codecNumber: number, bytes: Buffer): Uint8Array {
   const codec = CODECS.get(codecNumber);
   if (!codec) throw new Error(`compression type ${codecNumber} is unknown`);
   try {
