@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { existsSync, readFileSync } from 'node:fs';
+import { BUNDLE, loadBundle } from './load-bundle.js';
 
-const bundle = new URL('../dist/bundle/main.js', import.meta.url);
-if (existsSync(bundle)) {
+if (existsSync(BUNDLE)) {
   const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
-  await (await import(bundle.href)).main(version);
+  await loadBundle().exports.main(version);
 } else {
   console.error('Windrow is not built yet. Run `npm run build` in its folder.');
   process.exitCode = 1;

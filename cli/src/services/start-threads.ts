@@ -6,7 +6,7 @@ import { CommandError } from '../command-error.ts';
 import type { BackendFlags } from './service-flags.ts';
 
 /** The same file from the source, from the compiled files and from the bundle. */
-const THREAD_FILE = new URL('../../dist/bundle/rollup-thread.js', import.meta.url);
+const THREAD_FILE = new URL('../../bin/rollup-thread.js', import.meta.url);
 
 export interface RollupThreadData extends ThreadData {
   readonly flags: BackendFlags;

@@ -37,6 +37,8 @@ export function createServer({ settings, identity, metrics, logger, ready }: Ser
     clientErrorHandler: (error, socket) => refuseUnread(error, socket, settings.limits),
     // One part of a path can be a long list of indices.
     routerOptions: { maxParamLength: maxHeaderSize, ignoreTrailingSlash: true },
+    // Fastify would load its own compilers at every start, though no route has a JSON Schema.
+    schemaController: { compilersFactory: { buildValidator: noSchemas, buildSerializer: noSchemas } },
   });
   guardRoutes(server, settings);
   server.decorate('whyNotReady', ({ monitors }: Granted) =>
@@ -67,4 +69,8 @@ export function createServer({ settings, identity, metrics, logger, ready }: Ser
     return reply.type('application/json').send({ error: { code, message } });
   });
   return server;
+}
+
+function noSchemas(): never {
+  throw new Error('Routes check their own input, and take no `schema`.');
 }

@@ -71,10 +71,12 @@ afterAll(() => rmSync(folder, { recursive: true, force: true }));
 test('the tarball is small, and holds only what runs', () => {
   const paths = packed.files.map(({ path }) => path);
   expect(
-    paths.filter((path) => !/^cli\/dist\/(bundle\/.*\.js|library\/.*\.(d\.ts|js)|ui\/.*)$/.test(path)).sort(),
+    paths.filter((path) => !/^cli\/dist\/(bundle\/.*\.(js|cache)|library\/.*\.(d\.ts|js)|ui\/.*)$/.test(path)).sort(),
   ).toEqual([
     'LICENSE',
     'README.md',
+    'cli/bin/load-bundle.js',
+    'cli/bin/rollup-thread.js',
     'cli/bin/windrow.js',
     'cli/dist/bundle/THIRD-PARTY-NOTICES.txt',
     'cli/dist/scanner.wasm',
