@@ -1,31 +1,31 @@
 // The scanner, in AssemblyScript for the sake of vector instructions. src/events/scanner.ts is its only caller.
 
-import { readIsoTime } from './iso-time';
-import { byteAt, EXACT_DIGITS_MAX, OPEN_OBJECT, readObject, skipSpace } from './json';
+import { hashBytes } from './hash';
+import { OPEN_OBJECT, readRestOfObject, skipSpace } from './json';
 import {
   ASCII,
-  BACKSLASHES,
-  DOUBTFUL,
+  byteAt,
   ENDS,
+  EXACT_DIGITS_MAX,
   INTEGER,
   KINDS,
   LONG_NUMBER,
   NULL,
   NUMBERS,
   POWERS_OF_TEN,
-  QUOTES,
   RUN,
   RUN_BYTES,
-  RUN_NEXT,
-  RUN_SLOTS,
-  SPACES,
+  RUN_COLUMNS,
+  RUN_TIMES,
   STARTS,
   TAIL_MASKS,
   TIME,
   TIME_IS_LOCAL,
 } from './layout';
+import { readPlainMembers, setUpPlain } from './plain';
 import { findSpelling } from './spellings';
-import { forgetSteps, ROOT } from './steps';
+import { forgetSteps, INNER, ROOT } from './steps';
+import { readTime } from './time';
 
 export {
   CODES,
@@ -37,82 +37,103 @@ export {
   NUMBERS,
   RUN,
   RUN_BYTES,
-  RUN_NEXT,
-  RUN_SLOTS,
+  RUN_COLUMNS,
+  RUN_TIMES,
   SLOTS_MAX,
   SPELLED_SLOTS,
   STARTS,
   SURE_KINDS,
   TIME,
   TIME_IS_LOCAL,
+  TIME_RULES,
 } from './layout';
 export { addSpelling, findSpelling, forgetSpellings, setUpSpellings, spellingBytes } from './spellings';
 
 const NEWLINE: u32 = 0x0a;
 
+/** `}` and a newline, as a little-endian word. */
+const EVENT_END: u32 = 0x0a7d;
+
 let slotCount: usize = 0;
+let columnBytes: usize = 0;
 
 /** Slot 0 is the time's. */
-export function setUp(slots: i32): void {
+export function setUp(slots: i32, runColumns: i32): void {
   slotCount = slots as usize;
+  columnBytes = (runColumns as usize) << 3;
   memory.fill(TAIL_MASKS, 0xff, 16);
-  memory.fill(QUOTES, 0x22, 16);
-  memory.fill(BACKSLASHES, 0x5c, 16);
-  memory.fill(SPACES, 0x20, 16);
   let power: f64 = 1;
   for (let exponent: usize = 0; exponent <= EXACT_DIGITS_MAX; exponent++, power *= 10) {
     store<f64>(exponent << 3, power, POWERS_OF_TEN);
   }
+  setUpPlain();
   forgetSteps();
 }
 
 /** Scans the line at `start`, which ends at a newline or at `end`. Returns the address of that end, or 0 to decline. */
 export function scan(start: usize, end: usize): usize {
-  for (let slot: usize = 0; slot < slotCount; slot += 16) v128.store(slot, i8x16.splat(0), KINDS);
-  store<i32>(DOUBTFUL, 0);
   const beyond = load<u8>(end);
   store<u8>(end, NEWLINE);
-  let position = skipSpace(start);
-  position = byteAt(position) === OPEN_OBJECT ? readObject(position, ROOT, 0) : 0;
-  if (position !== 0) position = skipSpace(position);
-  const whole = position !== 0 && byteAt(position) === NEWLINE;
+  const lineEnd = scanLine(start);
   store<u8>(end, beyond);
-  if (!whole) return 0;
-
-  const isText = (load<u8>(KINDS) as i32) === ASCII;
-  store<f64>(TIME, isText ? readIsoTime(load<usize>(STARTS) + 1, load<usize>(ENDS) - 1) : NaN);
-  return position;
+  if (lineEnd !== 0) store<f64>(TIME, readTime());
+  return lineEnd;
 }
 
 /**
- * Scans whole lines from `start` for as long as each is a plain event: surely valid, of a spelling that `owner` knows,
- * and with a zoned ISO time from `fromMs` up to `toMs`. Returns how many numbers it wrote to `RUN`.
+ * Scans whole lines from `start` for as long as each is a plain event: surely valid, with a time that needs no more
+ * work and lies within `RUN_TIMES`, and of a spelling that `owner` knows, unless that is negative. Writes them to `RUN`,
+ * with each line's end moved by `shift`, and returns how many f64s they take.
  */
-export function scanRun(start: usize, end: usize, owner: i32, fromMs: f64, toMs: f64, numberSlots: usize): usize {
-  const eventBytes = (numberSlots + 2) << 3;
-  let position = start;
+export function scanRun(start: usize, end: usize, owner: i32, shift: i32): usize {
+  const beyond = load<u8>(end);
+  store<u8>(end, NEWLINE);
   let written: usize = 0;
-  while (position < end && written + eventBytes <= (RUN_BYTES as usize)) {
-    const lineEnd = inline.always(scan(position, end));
-    const timeMs = load<f64>(TIME);
-    if (lineEnd === 0 || load<u64>(TIME_IS_LOCAL) !== 0 || !(timeMs >= fromMs && timeMs < toMs)) break;
-    const series = inline.always(findSpelling(owner));
-    if (series < 0 || !copyNumbers(RUN + written + 16, numberSlots)) break;
-    store<f64>(written, series as f64, RUN);
+  for (let position = start; position < end && written + 16 + columnBytes <= (RUN_BYTES as usize); ) {
+    position = inline.always(scanLine(position));
+    if (position === 0) break;
+    position = min(position + 1, end);
+    const timeMs = inline.always(readTime());
+    if (load<u64>(TIME_IS_LOCAL) !== 0 || !(timeMs >= load<f64>(RUN_TIMES) && timeMs < load<f64>(RUN_TIMES + 8))) break;
+    store<i32>(written, (position as i32) + shift, RUN + 4);
     store<f64>(written, timeMs, RUN + 8);
-    written += eventBytes;
-    position = lineEnd + 1;
+    const series = owner < 0 ? 0 : inline.always(findSpelling(owner));
+    store<i32>(written, series, RUN);
+    if (series < 0 || !inline.always(fillColumns(written))) break;
+    written += 16 + columnBytes;
   }
-  store<usize>(RUN_NEXT, min(position, end));
+  store<u8>(end, beyond);
   return written >> 3;
 }
 
-function copyNumbers(to: usize, count: usize): bool {
-  for (let index: usize = 0; index < count; index++) {
-    const slot = load<usize>(index << 2, RUN_SLOTS);
+function scanLine(start: usize): usize {
+  store<u64>(KINDS, 0);
+  store<u64>(KINDS + 8, 0);
+  for (let slot: usize = 16; slot < slotCount; slot += 8) store<u64>(slot, 0, KINDS);
+  // Both flags.
+  store<u64>(TIME_IS_LOCAL, 0);
+  const open = byteAt(start) === OPEN_OBJECT ? start : skipSpace(start);
+  if (byteAt(open) !== OPEN_OBJECT) return 0;
+  let position = readPlainMembers(open, ROOT + INNER);
+  if ((load<u16>(position) as u32) === EVENT_END) return position + 1;
+  position = readRestOfObject(open, position, ROOT, 0);
+  if (position !== 0) position = skipSpace(position);
+  return position !== 0 && byteAt(position) === NEWLINE ? position : 0;
+}
+
+function fillColumns(event: usize): bool {
+  for (let at: usize = 0; at < columnBytes; at += 8) {
+    const slot = load<usize>(at, RUN_COLUMNS);
+    const hashedKinds = load<i32>(at, RUN_COLUMNS + 4);
     const kind = load<u8>(slot, KINDS) as i32;
-    if (kind > LONG_NUMBER || (kind > NULL && kind < INTEGER)) return false;
-    store<f64>(to + (index << 3), kind <= NULL ? NaN : load<f64>(slot << 3, NUMBERS));
+    let value: f64 = NaN;
+    if (hashedKinds === 0 && ((kind - INTEGER) as u32) <= ((LONG_NUMBER - INTEGER) as u32))
+      value = load<f64>(slot << 3, NUMBERS);
+    else if ((hashedKinds >> kind) & 1) {
+      const quote = (kind === ASCII) as usize;
+      value = hashBytes(load<usize>(slot << 2, STARTS) + quote, load<usize>(slot << 2, ENDS) - quote) as f64;
+    } else if (kind > NULL) return false;
+    store<f64>(event + at, value, RUN + 16);
   }
   return true;
 }

@@ -5,30 +5,26 @@ import { parseNumber } from './host';
 import {
   ABSENT,
   ASCII,
-  BACKSLASHES,
   BOOLEAN,
+  byteAt,
   COMPOSITE,
   DECIMAL,
   DOUBTFUL,
-  ENDS,
+  EXACT_DIGITS_MAX,
   INTEGER,
   KINDS,
+  LINK,
   LONG_NUMBER,
   NULL,
   NUMBERS,
   POWERS_OF_TEN,
-  QUOTES,
-  SPACES,
-  STARTS,
-  SURE_KINDS,
+  SURE_BYTES_MAX,
   TEXT,
 } from './layout';
-import { findStep, IGNORED_SCOPE, INNER, INNER_SCOPE, isAt, LENGTH, NEXT, SLOT } from './steps';
+import { noteToken, readPlainMembers, specialBytes } from './plain';
+import { findStep, IGNORED_SCOPE, INNER, INNER_SCOPE, isAt, LENGTH, NEXT, SLOT, SURE } from './steps';
 
 const DEPTH_MAX: i32 = 32;
-export const EXACT_DIGITS_MAX: usize = 15;
-/** A longer token gets a closer look, for the limit on keywords. */
-const SURE_BYTES_MAX: usize = 1024;
 
 const QUOTE: u32 = 0x22;
 const PLUS: u32 = 0x2b;
@@ -52,10 +48,6 @@ const LETTER_E: u32 = 0x65;
 /** Of the value read last. */
 let kind: i32 = ABSENT;
 
-export function byteAt(position: usize): u32 {
-  return load<u8>(position) as u32;
-}
-
 /** A newline is no space here: it ends the line. */
 export function skipSpace(start: usize): usize {
   return byteAt(start) > 0x20 ? start : skipSomeSpace(start);
@@ -67,13 +59,17 @@ function skipSomeSpace(start: usize): usize {
   return position;
 }
 
-export function readObject(start: usize, parent: usize, depth: i32): usize {
-  let position = start;
-  /** The field that predicts the next step. */
-  let link = parent + INNER;
+function readObject(start: usize, parent: usize, depth: i32): usize {
+  return readRestOfObject(start, readPlainMembers(start, parent + INNER), parent, depth);
+}
+
+/** Goes on from where `readPlainMembers` has just stopped, and hands back to it after each member. */
+export function readRestOfObject(start: usize, from: usize, parent: usize, depth: i32): usize {
+  let position = from;
   while (true) {
+    const link = load<usize>(LINK);
     let step = load<usize>(link);
-    if (!inline.always(isAt(step, position))) {
+    if (!isAt(step, position) || byteAt(position + load<usize>(step, LENGTH)) <= 0x20) {
       const isFirst = position === start;
       const next = skipSpace(position + (isFirst as usize));
       if (byteAt(next) === CLOSE_OBJECT) return next + 1;
@@ -83,20 +79,17 @@ export function readObject(start: usize, parent: usize, depth: i32): usize {
       store<usize>(link, step);
     }
     const slot = load<i32>(step, SLOT);
-    const valueStart = inline.always(skipSpace(position + load<usize>(step, LENGTH)));
-    position = inline.always(readValue(valueStart, step, slot, depth));
+    const valueStart = position + load<usize>(step, LENGTH);
+    position = readValue(valueStart, step, slot, depth);
     if (position === 0) return 0;
     if (slot >= 0) {
       // A path that occurs twice is left to `JSON.parse`.
       if ((load<u8>(slot, KINDS) as i32) !== ABSENT) return 0;
-      store<u8>(slot, kind, KINDS);
-      store<usize>(slot << 2, valueStart, STARTS);
-      store<usize>(slot << 2, position, ENDS);
-      if (((load<i32>(slot << 2, SURE_KINDS) >> kind) & 1) === 0 || position - valueStart > SURE_BYTES_MAX) {
+      noteToken(slot, kind, valueStart, position);
+      if (((load<i32>(step, SURE) >> kind) & 1) === 0 || position - valueStart > SURE_BYTES_MAX)
         store<i32>(DOUBTFUL, 1);
-      }
     }
-    link = step + NEXT;
+    position = readPlainMembers(position, step + NEXT);
   }
 }
 
@@ -106,32 +99,19 @@ function readKey(stepStart: usize, position: usize, scope: i32): usize {
   const keyEnd = byteAt(keyStart) === QUOTE ? readString(keyStart, true) : 0;
   if (keyEnd === 0) return 0;
   const colon = skipSpace(keyEnd);
-  return byteAt(colon) === COLON ? findStep(scope, stepStart, colon + 1, keyStart, keyEnd) : 0;
+  return byteAt(colon) === COLON ? findStep(scope, stepStart, skipSpace(colon + 1), keyStart, keyEnd) : 0;
 }
 
 function readValue(start: usize, step: usize, slot: i32, depth: i32): usize {
   const first = byteAt(start);
   // A nested string may be part of a wanted value. The bytes of any other that is not wanted do not matter.
-  if (first === QUOTE) return inline.always(readString(start, slot >= 0 || depth > 0));
-  return first <= NINE ? inline.always(readShortNumber(start, slot)) : readOther(start, step, depth);
+  if (first === QUOTE) return readString(start, slot >= 0 || depth > 0);
+  return first <= NINE ? readNumber(start, slot) : readOther(start, step, depth);
 }
 
 function readString(start: usize, needsUtf8: bool): usize {
-  const end = start + 1 + (ctz(inline.always(specialBytes(start + 1)) | 0x10000) as usize);
   kind = ASCII;
-  return byteAt(end) === QUOTE ? end + 1 : readRestOfString(end, needsUtf8);
-}
-
-/** A bit for each of sixteen bytes that is a quote, a backslash, a control character or beyond ASCII. */
-function specialBytes(position: usize): i32 {
-  const bytes = v128.load(position);
-  const special = v128.or(i8x16.eq(bytes, v128.load(QUOTES)), i8x16.eq(bytes, v128.load(BACKSLASHES)));
-  // As signed bytes, those beyond ASCII are below a space too.
-  return i8x16.bitmask(v128.or(special, i8x16.lt_s(bytes, v128.load(SPACES))));
-}
-
-function readRestOfString(start: usize, needsUtf8: bool): usize {
-  let position = start;
+  let position = start + 1;
   while (true) {
     const marks = inline.always(specialBytes(position));
     if (marks === 0) {
@@ -194,33 +174,6 @@ function skipCharacter(start: usize): usize {
   if ((head & 0xe0c0) === 0xc080) return head >= 0xc280 ? start + 2 : 0;
   if (((word >> 8) & 0xf0c0c0) === 0xe08080) return head >= 0xe0a0 && (head < 0xeda0 || head >= 0xee80) ? start + 3 : 0;
   return (word & 0xc0c0c0) === 0x808080 && head >= 0xf090 && head < 0xf490 ? start + 4 : 0;
-}
-
-/** Reads a number of up to seven characters without a sign, as most are, with no loop whose end could be mispredicted. */
-function readShortNumber(start: usize, slot: i32): usize {
-  // Digits become their values. In `others` the top bit of every other byte is set.
-  const word = load<u64>(start) ^ 0x3030303030303030;
-  const others = (((word & 0x7f7f7f7f7f7f7f7f) + 0x7676767676767676) | word) & 0x8080808080808080;
-  const whole = ctz(others) >> 3;
-  const hasDot = byteAt(start + (whole as usize)) === DOT;
-  const length = hasDot ? ctz(others & (others - 1)) >> 3 : whole;
-  const end = start + (length as usize);
-  const decimals = hasDot ? length - whole - 1 : 0;
-  const leadingZero = (word & 0xff) === 0 && whole > 1;
-  if (whole === 0 || length >= 8 || leadingZero || (hasDot && decimals === 0) || (byteAt(end) | 0x20) === LETTER_E) {
-    return readNumber(start, slot);
-  }
-  kind = hasDot ? DECIMAL : INTEGER;
-  if (slot < 0) return end;
-
-  // Close the gap of the dot, push the digits to the top, then add up neighbours in pairs, fours and eights.
-  const wholeMask = ((1 as u64) << (whole << 3)) - 1;
-  let digits = ((word & wholeMask) | ((word >> 8) & ~wholeMask)) << ((8 - whole - decimals) << 3);
-  digits = (digits * 10 + (digits >> 8)) & 0x00ff00ff00ff00ff;
-  digits = (digits * 100 + (digits >> 16)) & 0x0000ffff0000ffff;
-  const mantissa = (digits * 10_000 + (digits >> 32)) as i32 as f64;
-  store<f64>(slot << 3, hasDot ? mantissa / load<f64>((decimals as usize) << 3, POWERS_OF_TEN) : mantissa, NUMBERS);
-  return end;
 }
 
 function readNumber(start: usize, slot: i32): usize {

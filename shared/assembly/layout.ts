@@ -7,17 +7,35 @@ export const TIME: usize = 16;
 /** Two i32 flags of that event: its time names no zone; some token is not surely valid. */
 export const TIME_IS_LOCAL: usize = 24;
 export const DOUBTFUL: usize = 28;
-/** The i32 address of the line before which the last run ended. */
-export const RUN_NEXT: usize = 112;
 /** Sixteen bytes of ones and then sixteen of zeros: a load from here masks off the tail of a vector. */
 export const TAIL_MASKS: usize = 32;
-/** Sixteen of each. Loading a vector is quicker than the code that V8 makes for a constant one. */
-export const QUOTES: usize = 64;
-export const BACKSLASHES: usize = 80;
-export const SPACES: usize = 96;
+
+// Vectors that never change. Loading one is quicker than the code that V8 makes for a constant.
+export const TWOS: usize = 64;
+export const EXCLAMATIONS: usize = 80;
+export const BACKSLASHES: usize = 96;
+export const ZERO_DIGITS: usize = 112;
+export const NINES: usize = 128;
+export const DOTS: usize = 144;
+export const BY_TEN: usize = 160;
+export const BY_HUNDRED: usize = 176;
+export const BY_TEN_THOUSAND: usize = 192;
+
+/** `2026-01-01T00:00`, as the last time had it, and its f64 milliseconds. */
+export const MINUTE_TEXT: usize = 208;
+export const MINUTE_MS: usize = 224;
+/** The i32 address of the field that predicts the member after those read last. */
+export const LINK: usize = 232;
+/**
+ * Set by the host, as f64s: the whole numbers that are surely milliseconds, from and up to; those that are surely
+ * seconds; and the offset of a time that names no zone, or NaN if that depends on the date.
+ */
+export const TIME_RULES: usize = 240;
+/** Set by the host, as f64s: the times that a run may hold, from and up to. */
+export const RUN_TIMES: usize = 280;
 
 // Its tokens, by slot: a u8, two i32 addresses and an f64.
-export const KINDS: usize = 128;
+export const KINDS: usize = 320;
 export const STARTS: usize = KINDS + SLOTS_MAX;
 export const ENDS: usize = STARTS + 4 * SLOTS_MAX;
 export const NUMBERS: usize = ENDS + 4 * SLOTS_MAX;
@@ -30,24 +48,27 @@ export const SPELLED_SLOTS: usize = SURE_KINDS + 4 * SLOTS_MAX;
 /** Set by the host. By slot, an i32 that stands in a spelling for a value that the host worked out. */
 export const CODES: usize = SPELLED_SLOTS + 4 * SLOTS_MAX;
 
-/** Set by the host. The i32 slots whose numbers go into a run. */
-export const RUN_SLOTS: usize = CODES + 4 * SLOTS_MAX;
-/** A run's events, each as f64s: its series, its time, and a number or NaN for each of those slots. */
-export const RUN: usize = RUN_SLOTS + 4 * SLOTS_MAX;
+/** Set by the host. Two i32s for each column of a run: its slot, and 0 or else a bit for each kind of token to hash. */
+export const RUN_COLUMNS: usize = CODES + 4 * SLOTS_MAX;
+/** A run's events. src/events/run.ts describes them. */
+export const RUN: usize = RUN_COLUMNS + 8 * SLOTS_MAX;
 export const RUN_BYTES: i32 = 16 << 10;
 
 export const POWERS_OF_TEN: usize = RUN + RUN_BYTES;
-export const STEP_BUCKETS: usize = POWERS_OF_TEN + 128;
+export const NUMBER_FORMS: usize = POWERS_OF_TEN + 128;
+export const STEP_BUCKETS: usize = NUMBER_FORMS + 32 * 256;
 export const STEP_BUCKET_BITS: i32 = 12;
 export const STEPS: usize = STEP_BUCKETS + (4 << STEP_BUCKET_BITS);
 export const STEPS_END: usize = STEPS + (256 << 10);
 
-/** The spelling being looked up. */
+/** The spelling being looked up. A token of under sixteen bytes may go beyond the end. */
 export const KEY: usize = STEPS_END;
 export const KEY_END: usize = KEY + (8 << 10);
+/** Random i16s, one for each two bytes of a spelling. */
+export const KEY_FACTORS: usize = KEY_END + 16 * SLOTS_MAX;
 
 /** Where the host copies lines. Vectors may be loaded from up to 64 bytes beyond it. */
-export const INPUT: usize = KEY_END + 64;
+export const INPUT: usize = KEY_FACTORS + (KEY_FACTORS - KEY);
 export const INPUT_BYTES: i32 = 32 << 10;
 
 export const SPELLING_TABLE: usize = INPUT + INPUT_BYTES + 64;
@@ -66,6 +87,14 @@ export const LONG_NUMBER: i32 = 5;
 export const ASCII: i32 = 6;
 export const TEXT: i32 = 7;
 export const COMPOSITE: i32 = 8;
+
+export const EXACT_DIGITS_MAX: usize = 15;
+/** A longer token gets a closer look, for the limit on keywords. */
+export const SURE_BYTES_MAX: usize = 1024;
+
+export function byteAt(position: usize): u32 {
+  return load<u8>(position) as u32;
+}
 
 /** The first `length` bytes at an address, for a length of 0 to 16, followed by zeros. */
 export function loadHead(address: usize, length: usize): v128 {

@@ -5,6 +5,7 @@ import {
   ENDS,
   KEY,
   KEY_END,
+  KEY_FACTORS,
   KINDS,
   loadHead,
   mix,
@@ -27,19 +28,22 @@ const HASH: usize = 12;
 const HEAD_BYTES: usize = 16;
 
 let slotCount: usize = 0;
-let seed: u64 = 0;
 /** The table has this many pairs of a hash and an entry's address. */
 let pairs: u32 = PAIRS_MIN;
 let entries: u32 = 0;
 let free: usize = SPELLINGS;
 
-// Of the key that was looked up last. A length of 0 means that it did not fit.
+// Of the key that was missed last. A length of 0 means that it did not fit.
 let keyLength: usize = 0;
 let keyHash: u32 = 0;
 
 export function setUpSpellings(spelledSlots: i32, hashSeed: i32): void {
   slotCount = spelledSlots as usize;
-  seed = hashSeed as u64;
+  let state = hashSeed as u64;
+  for (let at: usize = 0; at < KEY_END - KEY + 16 * slotCount; at += 4) {
+    state = state * 0x5851f42d4c957f2d + 0x14057b7ef767814f;
+    store<u32>(at, ((state >> 32) as u32) | 0x10001, KEY_FACTORS);
+  }
 }
 
 export function forgetSpellings(): void {
@@ -55,40 +59,42 @@ export function spellingBytes(): usize {
 
 /** The series that `owner` gave to the spelling of the event scanned last, or -1. */
 export function findSpelling(owner: i32): i32 {
-  let hash = seed + (owner as u64);
-  let key = KEY;
-  for (let index: usize = 0; index < slotCount; index++) {
-    const slot = load<usize>(index << 2, SPELLED_SLOTS);
+  let sums = i32x4.splat(0);
+  let length: usize = 0;
+  for (let at: usize = 0, slotBytes = slotCount << 2; at < slotBytes; at += 4) {
+    const slot = load<usize>(at, SPELLED_SLOTS);
     let position = load<usize>(slot << 2, STARTS);
-    let rest: usize = (load<u8>(slot, KINDS) as i32) <= NULL ? 0 : load<usize>(slot << 2, ENDS) - position;
-    if (key + rest >= KEY_END) {
-      keyLength = 0;
-      return -1;
-    }
+    let rest = select<usize>(load<usize>(slot << 2, ENDS) - position, 0, (load<u8>(slot, KINDS) as i32) > NULL);
     // No token holds a zero byte, and each is followed by at least one, so no key is the start of another.
     // A code may hold zeros, but is never all zeros and always fills one vector.
-    while (true) {
-      const vector = loadHead(position, min(rest, 16));
-      v128.store(key, vector);
-      hash = mix(hash, vector);
-      key += 16;
-      if (rest < 16) break;
-      rest -= 16;
-      position += 16;
+    for (; rest >= 16; rest -= 16, position += 16, length += 16) {
+      if (length >= KEY_END - KEY) {
+        keyLength = 0;
+        return -1;
+      }
+      sums = inline.always(append(sums, length, v128.load(position)));
     }
+    sums = inline.always(append(sums, length, loadHead(position, rest)));
+    length += 16;
   }
-  const length = key - KEY;
-  keyLength = HEAD_BYTES + length;
-  keyHash = (hash >> 32) as u32;
+  const hash = (mix(owner as u64, sums) >> 32) as u32;
 
-  for (let pair = firstPair(keyHash); entryAt(pair) !== 0; pair = (pair + 1) & (pairs - 1)) {
+  for (let pair = firstPair(hash); entryAt(pair) !== 0; pair = (pair + 1) & (pairs - 1)) {
     const entry = entryAt(pair);
-    if (load<u32>(pair << 3, SPELLING_TABLE) !== keyHash || load<i32>(entry, OWNER) !== owner) continue;
+    if (load<u32>(pair << 3, SPELLING_TABLE) !== hash || load<i32>(entry, OWNER) !== owner) continue;
     let at: usize = 0;
     while (at < length && !v128.any_true(v128.xor(v128.load(at, KEY), v128.load(entry + at, HEAD_BYTES)))) at += 16;
     if (at === length) return load<i32>(entry, SERIES);
   }
+  keyLength = HEAD_BYTES + length;
+  keyHash = hash;
   return -1;
+}
+
+/** The hash is of the sums of a key's parts, each multiplied by a random factor. */
+function append(sums: v128, at: usize, vector: v128): v128 {
+  v128.store(at, vector, KEY);
+  return i32x4.add(sums, i32x4.dot_i16x8_s(vector, v128.load(at, KEY_FACTORS)));
 }
 
 /** Adds the spelling that was just not found. */

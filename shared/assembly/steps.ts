@@ -1,8 +1,8 @@
-// A step is a key as some producer spells it: every byte from the end of one value (or from the `{`) up to and
-// including the colon. Events mostly repeat the keys of the one before, so each step remembers which steps followed it.
+// A step is a key as some producer spells it: every byte from the end of one value (or from the `{`) up to the next
+// value. Events mostly repeat the keys of the one before, so each step remembers which steps followed it.
 
 import { resolveKey } from './host';
-import { loadHead, mix, STEP_BUCKET_BITS, STEP_BUCKETS, STEPS, STEPS_END } from './layout';
+import { loadHead, mix, STEP_BUCKET_BITS, STEP_BUCKETS, STEPS, STEPS_END, SURE_KINDS } from './layout';
 
 /** The scope of an event's own keys. The scope of a nested object is the slot of its path. */
 const ROOT_SCOPE: i32 = -1;
@@ -10,15 +10,15 @@ const ROOT_SCOPE: i32 = -1;
 export const IGNORED_SCOPE: i32 = -2;
 
 // The i32 fields of a step, by offset. Its bytes follow them.
-export const LENGTH: usize = 0;
-/** Where the value goes; negative if it is not wanted. */
-export const SLOT: usize = 4;
+/** The step that followed last time. */
+export const NEXT: usize = 0;
+export const LENGTH: usize = 4;
+/** Where the value goes, which is negative if it is not wanted, and that slot's sure kinds. */
+export const SLOT: usize = 8;
+export const SURE: usize = 12;
 /** The scope of the keys inside the value, and the first step there. */
-export const INNER_SCOPE: usize = 8;
-export const INNER: usize = 12;
-export const NEXT: usize = 16;
-/** A bit for each of its first sixteen bytes. */
-const HEAD_BITS: usize = 20;
+export const INNER_SCOPE: usize = 16;
+export const INNER: usize = 20;
 const SCOPE: usize = 24;
 const CHAIN: usize = 28;
 const BYTES: usize = 32;
@@ -33,24 +33,22 @@ export function forgetSteps(): void {
   memory.fill(STEP_BUCKETS, 0, FIRST - STEP_BUCKETS);
   store<i32>(ROOT, ROOT_SCOPE, INNER_SCOPE);
   store<usize>(ROOT, ROOT, INNER);
-  store<i32>(ROOT, 1 << 16, HEAD_BITS);
+  store<i32>(ROOT, -1, LENGTH);
   free = FIRST;
 }
 
 /** No step holds a newline, so one that is found here ends within the line. */
 export function isAt(step: usize, position: usize): bool {
-  const headBits = load<i32>(step, HEAD_BITS);
-  if ((i8x16.bitmask(i8x16.eq(v128.load(position), v128.load(step, BYTES))) & headBits) !== headBits) return false;
   const length = load<usize>(step, LENGTH);
-  return length <= 16 || hasTail(step, position, length);
-}
-
-function hasTail(step: usize, position: usize, length: usize): bool {
-  for (let at: usize = 16; at < length; at += 16) {
-    if (v128.any_true(v128.xor(loadHead(position + at, min(length - at, 16)), v128.load(step + at, BYTES))))
-      return false;
-  }
-  return true;
+  if ((ctz(~i8x16.bitmask(i8x16.eq(v128.load(position), v128.load(step, BYTES)))) as usize) >= length) return true;
+  if ((length as i32) <= 16) return false;
+  let at: usize = 0;
+  while (
+    at < length &&
+    !v128.any_true(v128.xor(loadHead(position + at, min(length - at, 16)), v128.load(step + at, BYTES)))
+  )
+    at += 16;
+  return at >= length;
 }
 
 /**
@@ -75,10 +73,10 @@ export function findStep(scope: i32, start: usize, end: usize, keyStart: usize, 
   const resolved = scope === IGNORED_SCOPE ? -2 : resolveKey(scope, keyStart, keyEnd);
   store<usize>(step, length, LENGTH);
   store<i32>(step, resolved >> 1, SLOT);
+  store<i32>(step, resolved < 0 ? -1 : load<i32>((resolved >> 1) << 2, SURE_KINDS), SURE);
   store<i32>(step, resolved & 1 ? resolved >> 1 : IGNORED_SCOPE, INNER_SCOPE);
   store<usize>(step, ROOT, INNER);
   store<usize>(step, ROOT, NEXT);
-  store<i32>(step, (1 << (min(length, 16) as i32)) - 1, HEAD_BITS);
   store<i32>(step, scope, SCOPE);
   store<usize>(step, load<usize>(bucket), CHAIN);
   for (let at: usize = 0; at < length; at += 16)

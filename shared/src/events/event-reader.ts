@@ -1,5 +1,5 @@
 import { checksOf, conditionField } from '../definition/checks.ts';
-import type { Admission, Check, RollupDefinition } from '../definition/definition.ts';
+import type { Admission, Check, RollupDefinition, SketchDefinition } from '../definition/definition.ts';
 import { EvaluationError } from '../expression/derive.ts';
 import { COUNT_MAX } from '../store/store.ts';
 import { holdsBrokenText, markBrokenText, notUtf8 } from './broken-text.ts';
@@ -10,14 +10,17 @@ import { nearestKey } from './field-sightings.ts';
 import { isObject, parseJson } from './plain-json.ts';
 import { DOC_COUNT, toDocCount } from './pre-aggregated.ts';
 import { type Refusal, shown } from './refusal.ts';
-import { Scanner, UNUSUAL } from './scanner.ts';
+import type { Run, RunColumn } from './run.ts';
+import { Scanner } from './scanner.ts';
 import type { SeriesIndex } from './series-index.ts';
 import { isWorkedOut, Slots } from './slots.ts';
 import { Spellings } from './spellings.ts';
 import { TimeReader } from './time-reader.ts';
-import type { Tokens } from './tokens.ts';
+import { canonicalKinds, type Tokens } from './tokens.ts';
 
 const NEWLINE = 0x0a;
+/** After a run that found nothing, this many lines are read singly: a line that ends a run is scanned twice. */
+const RUN_PAUSE_LINES = 8;
 
 /**
  * Reads events line by line and judges them. Ingest and the rollup workers both use it, so they refuse the same events.
@@ -44,6 +47,8 @@ export class EventReader {
   readonly #derived: readonly DerivedField[];
   readonly #whereSlot: number | undefined;
   readonly #computations: readonly Computation[];
+  /** For how many more lines no run is tried. */
+  #runPause: number;
   #bytes: Buffer = Buffer.alloc(0);
 
   constructor(definition: RollupDefinition, admission: Admission) {
@@ -56,7 +61,15 @@ export class EventReader {
     ];
     const spelled = dimensions.map((dimension) => dimension.slot);
     const measured = [...definition.measures.map((field) => slots.of(field)), ...hidden.measures];
-    this.#scanner = new Scanner(slots.wanted, spelled, measured);
+    const columns = [
+      ...measured.map((slot) => ({ slot, hashedKinds: 0 })),
+      ...(definition.sketches ?? []).map((sketch) => sketchColumn(sketch, slots)),
+    ];
+    this.#scanner = new Scanner(
+      slots.wanted,
+      spelled,
+      columns.filter((column) => column !== null),
+    );
     this.tokens = this.#scanner.tokens;
     this.slots = slots;
     this.spellings = new Spellings(
@@ -72,6 +85,8 @@ export class EventReader {
     this.#derived = checks.filter(isWorkedOut).map((field) => derivedField(field, definition.time, slots, this.tokens));
     this.#whereSlot = definition.where && slots.of(conditionField(definition.where));
     this.#computations = hidden.computations;
+    const computes = this.#derived.length > 0 || this.#computations.length > 0;
+    this.#runPause = computes || columns.includes(null) || !this.#time.isScanned ? Number.POSITIVE_INFINITY : 0;
   }
 
   /** Sets the buffer to read. Call it again whenever the buffer's contents have changed. */
@@ -87,7 +102,6 @@ export class EventReader {
   read(start: number, end: number, recordMs: number): boolean {
     const tokens = this.tokens;
     this.next = this.#scanner.scan(start, end);
-    tokens.scanned = this.next !== UNUSUAL;
     if (!tokens.scanned && !this.#parse(start, end)) return false;
 
     this.#time.read(recordMs);
@@ -99,22 +113,25 @@ export class EventReader {
     return (this.#derived.length === 0 && this.#computations.length === 0) || this.#compute();
   }
 
-  /** Whether the event just accepted needed nothing but the scanner, so that those after it may make a run. */
-  get wasPlain(): boolean {
-    const computes = this.#derived.length > 0 || this.#computations.length > 0;
-    return !computes && this.tokens.scanned && !this.#scanner.doubtful && this.#time.wasScanned;
-  }
-
   /**
-   * After a plain event, reads on for as long as the events are plain too, of series that the index has met, and from
-   * `fromMs` up to `toMs`. It spares each of them two calls into WebAssembly. Returns them as `Scanner.run` has them.
+   * Reads from `start` for as long as the events are plain, from `fromMs` on, and of series that the index has met, if
+   * one is given. The run's columns are the measures and then the sketches. `null` leaves the next line to `read`.
    */
-  readRun(end: number, recordMs: number, index: SeriesIndex, fromMs: number, toMs: number): Float64Array {
+  readRun(start: number, end: number, recordMs: number, fromMs: number, index: SeriesIndex | null): Run | null {
+    if (this.#runPause > 0) {
+      this.#runPause--;
+      return null;
+    }
     const scanner = this.#scanner;
-    const untilMs = recordMs > 0 ? Math.min(toMs, recordMs + this.#futureMsMax) : toMs;
-    const numbers = scanner.scanRun(this.next, end, index.id, fromMs, untilMs);
-    this.next = scanner.runNext;
-    return scanner.run.subarray(0, numbers);
+    scanner.runTimes[0] = fromMs;
+    scanner.runTimes[1] = recordMs > 0 ? recordMs + this.#futureMsMax : Number.POSITIVE_INFINITY;
+    if (!scanner.scanRun(start, end, index === null ? -1 : index.id)) {
+      this.#runPause = RUN_PAUSE_LINES;
+      return null;
+    }
+    this.next = scanner.run.next;
+    if (this.next < end) this.#runPause = 1;
+    return scanner.run;
   }
 
   #timeRefusal(start: number): Refusal {
@@ -198,6 +215,14 @@ export class EventReader {
     this.refusal = refusal;
     return false;
   }
+}
+
+/** `null` if the scanner cannot work out what the sketch takes. */
+function sketchColumn({ kind, field }: SketchDefinition, slots: Slots): RunColumn | null {
+  const hashedKinds = kind === 'distinct' ? canonicalKinds(field.type) : 0;
+  return kind === 'first_last' || (kind === 'distinct' && hashedKinds === 0)
+    ? null
+    : { slot: slots.of(field), hashedKinds };
 }
 
 function tooFarAhead(timeMs: number, recordMs: number): Refusal {

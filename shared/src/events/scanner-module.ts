@@ -12,17 +12,18 @@ type Address =
   | 'SPELLED_SLOTS'
   | 'CODES'
   | 'RUN'
-  | 'RUN_NEXT'
-  | 'RUN_SLOTS'
+  | 'RUN_COLUMNS'
+  | 'RUN_TIMES'
+  | 'TIME_RULES'
   | 'INPUT';
 
 /** What assembly/index.ts exports. The contracts are written there. */
 export interface ScannerExports
   extends Record<Address | 'INPUT_BYTES' | 'RUN_BYTES' | 'SLOTS_MAX', { readonly value: number }> {
   readonly memory: { readonly buffer: ArrayBuffer };
-  setUp(slots: number): void;
+  setUp(slots: number, runColumns: number): void;
   scan(start: number, end: number): number;
-  scanRun(start: number, end: number, owner: number, fromMs: number, toMs: number, numberSlots: number): number;
+  scanRun(start: number, end: number, owner: number, shift: number): number;
   setUpSpellings(spelledSlots: number, seed: number): void;
   findSpelling(owner: number): number;
   addSpelling(owner: number, series: number): void;

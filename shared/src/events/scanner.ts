@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { FieldNames } from './field-names.ts';
+import { Run, type RunColumn } from './run.ts';
 import { instantiate, type ScannerExports } from './scanner-module.ts';
 import { ABSENT, Tokens } from './tokens.ts';
 
@@ -31,15 +32,14 @@ export class Scanner {
   /** Finds a series again by the bytes of its dimensions in the line scanned last. */
   readonly table: Pick<ScannerExports, 'findSpelling' | 'addSpelling' | 'forgetSpellings' | 'spellingBytes'>;
 
-  /** The events of the last run: for each its series, its time, and a number or `NaN` for each of the measured slots. */
-  readonly run: Float64Array;
-  /** Where the line after the last run starts. */
-  runNext = 0;
+  readonly run: Run;
+  /** The times that a run may hold: from, and up to. */
+  readonly runTimes: Float64Array;
+  /** See `TIME_RULES` in assembly/layout.ts. */
+  readonly timeRules: Float64Array;
 
   readonly #scan: ScannerExports['scan'];
   readonly #scanRun: ScannerExports['scanRun'];
-  readonly #runNext: Int32Array;
-  readonly #measured: number;
   /** Takes the value of any key that fits several paths. */
   readonly #unclearSlot: number;
   readonly #input: Buffer;
@@ -56,7 +56,7 @@ export class Scanner {
   #lastNewline = -1;
 
   /** The fields have distinct paths, and the first is the time. `spelled` are the slots that make up a spelling. */
-  constructor(fields: readonly WantedField[], spelled: readonly number[], measured: readonly number[] = []) {
+  constructor(fields: readonly WantedField[], spelled: readonly number[], columns: readonly RunColumn[] = []) {
     const wanted = fields.map((field) => field.path);
     const names = new FieldNames(wanted.filter((path) => path !== null));
     const { parents } = names;
@@ -72,7 +72,7 @@ export class Scanner {
       },
       parseNumber: (start, end) => Number(bytes.toString('latin1', start, end)),
     });
-    if (Math.max(paths.length, spelled.length, measured.length) > wasm.SLOTS_MAX.value) {
+    if (Math.max(paths.length, spelled.length, columns.length) > wasm.SLOTS_MAX.value) {
       throw new Error(`A stream can read ${wasm.SLOTS_MAX.value} fields, and this one reads ${paths.length}.`);
     }
     const { buffer } = wasm.memory;
@@ -80,7 +80,7 @@ export class Scanner {
     const integers = (address: { value: number }, length: number): Int32Array =>
       new Int32Array(buffer, address.value, length);
 
-    wasm.setUp(paths.length);
+    wasm.setUp(paths.length, columns.length);
     // Random, so that nobody can choose values that collide. No result depends on it.
     wasm.setUpSpellings(spelled.length, randomInt(2 ** 31));
     integers(wasm.SURE_KINDS, paths.length).set(paths.map((_, slot) => fields[slot]?.sureKinds ?? -1));
@@ -101,10 +101,10 @@ export class Scanner {
     this.table = wasm;
     this.#scan = wasm.scan;
     this.#scanRun = wasm.scanRun;
-    this.run = new Float64Array(buffer, wasm.RUN.value, wasm.RUN_BYTES.value / 8);
-    this.#runNext = integers(wasm.RUN_NEXT, 1);
-    this.#measured = measured.length;
-    integers(wasm.RUN_SLOTS, measured.length).set(measured);
+    this.run = new Run(new Float64Array(buffer, wasm.RUN.value, wasm.RUN_BYTES.value / 8), columns.length);
+    integers(wasm.RUN_COLUMNS, 2 * columns.length).set(columns.flatMap(({ slot, hashedKinds }) => [slot, hashedKinds]));
+    this.runTimes = new Float64Array(buffer, wasm.RUN_TIMES.value, 2);
+    this.timeRules = new Float64Array(buffer, wasm.TIME_RULES.value, 5);
     this.#input = Buffer.from(buffer, wasm.INPUT.value, wasm.INPUT_BYTES.value);
     this.#inputAddress = wasm.INPUT.value;
     this.#codes = integers(wasm.CODES, paths.length);
@@ -112,7 +112,7 @@ export class Scanner {
     this.#doubtful = integers(wasm.DOUBTFUL, 1);
   }
 
-  /** The time of the line scanned last names no zone, and was read as UTC. */
+  /** The time of the line scanned last needs the rules of its zone, and was read as UTC. */
   get timeIsLocal(): boolean {
     return this.#timeIsLocal[0] !== 0;
   }
@@ -131,28 +131,22 @@ export class Scanner {
 
   /** Scans the line at `start`, which ends at a newline or at `end`. Returns where the next one starts, or `UNUSUAL`. */
   scan(start: number, end: number): number {
-    if (!this.#holds(start, end)) {
-      this.#from = start;
-      this.#to = start + this.#bytes.copy(this.#input, 0, start);
-      this.#lastNewline = start + this.#input.lastIndexOf(NEWLINE, Math.max(0, this.#to - start - 1));
-      if (!this.#holds(start, end)) return UNUSUAL;
-    }
+    this.tokens.scanned = false;
+    if (!this.#holds(start, end) && !this.#load(start, end)) return UNUSUAL;
     const shift = this.#inputAddress - this.#from;
     const lineEnd = this.#scan(start + shift, Math.min(end, this.#to) + shift);
     if (lineEnd === 0 || (this.doubtful && this.tokens.kinds[this.#unclearSlot] !== ABSENT)) return UNUSUAL;
+    this.tokens.scanned = true;
     return Math.min(end, lineEnd - shift + 1);
   }
 
-  /**
-   * Scans on from the line scanned last, which `start` must follow, for as long as the events are plain: see `scanRun`
-   * in the assembly. Returns how many numbers are in `run`.
-   */
-  scanRun(start: number, end: number, owner: number, fromMs: number, toMs: number): number {
+  /** Fills `run` with the plain events from `start` on: see `scanRun` in the assembly. Returns whether there were any. */
+  scanRun(start: number, end: number, owner: number): boolean {
+    if (!this.#holds(start, end) && !this.#load(start, end)) return false;
     const shift = this.#inputAddress - this.#from;
-    const wholeLinesEnd = Math.max(start, end <= this.#to ? end : this.#lastNewline + 1);
-    const numbers = this.#scanRun(start + shift, wholeLinesEnd + shift, owner, fromMs, toMs, this.#measured);
-    this.runNext = this.#runNext[0]! - shift;
-    return numbers;
+    const wholeLinesEnd = end <= this.#to ? end : this.#lastNewline + 1;
+    this.run.end = this.#scanRun(start + shift, wholeLinesEnd + shift, owner, -shift);
+    return this.run.end > 0;
   }
 
   /** Has a code above 0 stand in spellings for the value of a slot that the caller filled. */
@@ -160,6 +154,14 @@ export class Scanner {
     this.#codes[slot] = code;
     this.#starts[slot] = this.#codes.byteOffset + 4 * slot;
     this.#ends[slot] = this.#starts[slot]! + 4;
+  }
+
+  /** Returns whether the line at `start` fits. */
+  #load(start: number, end: number): boolean {
+    this.#from = start;
+    this.#to = start + this.#bytes.copy(this.#input, 0, start);
+    this.#lastNewline = start + this.#input.lastIndexOf(NEWLINE, Math.max(0, this.#to - start - 1));
+    return this.#holds(start, end);
   }
 
   #holds(start: number, end: number): boolean {

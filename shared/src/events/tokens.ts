@@ -1,3 +1,4 @@
+import type { ValueType } from '../definition/definition.ts';
 import { hashBytes } from '../summaries/hash.ts';
 import { parseJson } from './plain-json.ts';
 
@@ -18,6 +19,11 @@ export const TEXT = 7;
 export const COMPOSITE = 8;
 /** Not in the bytes at all: the value was `set`. */
 export const PARSED = 9;
+
+/** A bit for each kind of token whose bytes are already the canonical text of a value of the type. */
+export function canonicalKinds(type: ValueType): number {
+  return type === 'keyword' ? (1 << ASCII) | (1 << INTEGER) : type === 'date' ? 0 : 1 << INTEGER;
+}
 
 /** Views of the scanner's memory, indexed by slot. A token is `bytes[starts[slot], ends[slot])`, quotes included. */
 export interface TokenColumns {
@@ -49,7 +55,7 @@ export class Tokens {
     this.#parsed = new Array<unknown>(columns.kinds.length).fill(undefined);
   }
 
-  /** The event's time. A scan leaves it here if it is a usual spelling of ISO 8601, and otherwise `NaN`. */
+  /** The event's time. A scan leaves it here if it is a whole epoch or usual ISO 8601, and otherwise `NaN`. */
   get timeMs(): number {
     return this.#time[0]!;
   }

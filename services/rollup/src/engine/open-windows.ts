@@ -2,6 +2,7 @@ import type { Admission, RollupDefinition } from '@windrow/shared/definition/def
 import { EventReader } from '@windrow/shared/events/event-reader';
 import { asLines } from '@windrow/shared/events/json-splitter';
 import type { Refusal } from '@windrow/shared/events/refusal';
+import { RUN_SERIES, RUN_TIME, type Run } from '@windrow/shared/events/run';
 import { type SeriesIndex, UNKNOWN_SERIES } from '@windrow/shared/events/series-index';
 import type { RetryMark } from '@windrow/shared/ledger/records';
 import { type RefusedEvent, refusedEvent } from '@windrow/shared/log/envelope';
@@ -51,7 +52,7 @@ export class OpenWindows {
     this.#reader = reader;
     const { dimensions, measures } = columnsOf(definition);
     const { sketches = [] } = definition;
-    this.#shape = { dimensions: dimensions.length, measures: measures.length, sketches };
+    this.#shape = { lengthMs: this.#lengthMs, dimensions: dimensions.length, measures: measures.length, sketches };
     this.#sketchInputs = sketches.map((sketch) => sketchInput(sketch, reader));
     this.#series = reader.spellings.newIndex();
   }
@@ -82,12 +83,14 @@ export class OpenWindows {
   addRecord(start: number, end: number, offset: number, recordMs: number): void {
     const reader = this.#reader;
     for (let position = start, line = 1; position < end; position = reader.next, line++) {
-      if (reader.read(position, end, recordMs)) {
-        const before = this.#recent;
+      // A run's series are numbered by one index, so it cannot serve the windows of an older one.
+      const run =
+        this.#olderSeriesBytes > 0 ? null : reader.readRun(position, end, recordMs, this.storedBeforeMs, this.#series);
+      if (run !== null) {
+        this.#addRun(run, offset);
+        line += run.events - 1;
+      } else if (reader.read(position, end, recordMs)) {
         this.#add(offset);
-        // Where each event lies in another window, every run would be empty, and its first line scanned twice.
-        if (reader.next < end && before !== null && before === this.#recent)
-          line += this.#addRun(before, end, recordMs);
       } else if (reader.refusal !== null) {
         if (line === 1 && this.#addSpread(this.#bytes.subarray(start, end), offset, recordMs)) return;
         this.onRefused(
@@ -159,10 +162,7 @@ export class OpenWindows {
     const reader = this.#reader;
     const { timeMs } = reader.tokens;
     if (timeMs < this.storedBeforeMs) return;
-    let window = this.#recent;
-    if (window === null || timeMs < window.startMs || timeMs >= window.startMs + this.#lengthMs) {
-      window = this.#windowAt(timeMs, offset);
-    }
+    const window = this.#windowAt(timeMs, offset);
     const row = this.#rowIn(window);
     window.rows.add(row, reader);
     const inputs = this.#sketchInputs;
@@ -170,24 +170,27 @@ export class OpenWindows {
     this.events++;
   }
 
-  /** Adds the plain events of a window that follow the one just read, and returns how many they were. */
-  #addRun(window: Window, end: number, recordMs: number): number {
-    const reader = this.#reader;
-    if (this.#sketchInputs.length > 0 || !reader.wasPlain) return 0;
-    const fromMs = Math.max(window.startMs, this.storedBeforeMs);
-    const run = reader.readRun(end, recordMs, window.series, fromMs, window.startMs + this.#lengthMs);
-    const width = 2 + this.#shape.measures;
-    for (let at = 0; at < run.length; at += width) {
-      const series = run[at]! | 0;
-      const row = window.find(series);
-      run[at] = row >= 0 ? row : this.#newRow(window, window.size < this.#seriesMax ? series : OVERFLOW_SERIES);
+  #addRun(run: Run, offset: number): void {
+    for (let event = 0; event < run.end; ) {
+      const window = this.#windowAt(run.doubles[event + RUN_TIME]!, offset);
+      const at = 2 * event + RUN_SERIES;
+      if (window.find(run.integers[at]!) < 0) {
+        if (window.size >= this.#seriesMax) run.integers[at] = OVERFLOW_SERIES;
+        this.#newRow(window, run.integers[at]!);
+      }
+      event = window.addRun(run, event);
     }
-    window.rows.addRun(run);
-    this.events += run.length / width;
-    return run.length / width;
+    this.events += run.events;
   }
 
   #windowAt(timeMs: number, offset: number): Window {
+    const recent = this.#recent;
+    return recent !== null && timeMs >= recent.startMs && timeMs < recent.startMs + this.#lengthMs
+      ? recent
+      : this.#otherWindowAt(timeMs, offset);
+  }
+
+  #otherWindowAt(timeMs: number, offset: number): Window {
     const startMs = Math.floor(timeMs / this.#lengthMs) * this.#lengthMs;
     let window = this.#windows.get(startMs);
     if (window === undefined) {

@@ -1,6 +1,7 @@
 import type { EventReader } from '@windrow/shared/events/event-reader';
 import { isObject } from '@windrow/shared/events/plain-json';
 import { toStats } from '@windrow/shared/events/pre-aggregated';
+import { RUN_SERIES, RUN_TIME, RUN_VALUES, type Run } from '@windrow/shared/events/run';
 import { INTEGER, LONG_NUMBER, NULL } from '@windrow/shared/events/tokens';
 import { toScalars } from '@windrow/shared/events/values';
 import { roundingError } from '@windrow/shared/summaries/groups';
@@ -77,15 +78,15 @@ export class Rows {
     }
   }
 
-  /** Adds events, each given as its row, its time, and a number or `NaN` for each measure. */
-  addRun(run: Float64Array): void {
+  /** Adds a stretch of a run, in which rows have taken the place of series. */
+  addRun({ doubles, integers, width: eventWidth }: Run, from: number, to: number): void {
     const cells = this.#cells;
     const width = this.#width;
-    for (let next = 0; next < run.length; ) {
-      const cell = (run[next++]! | 0) * width;
-      addEvents(cells, cell, 1, run[next++]!);
-      for (let at = cell + HEAD_WIDTH; at < cell + width; at += MEASURE_WIDTH) {
-        const value = run[next++]!;
+    for (let event = from; event < to; event += eventWidth) {
+      const cell = Math.imul(integers[2 * event + RUN_SERIES]!, width);
+      addEvents(cells, cell, 1, doubles[event + RUN_TIME]!);
+      for (let at = cell + HEAD_WIDTH, next = event + RUN_VALUES; at < cell + width; at += MEASURE_WIDTH, next++) {
+        const value = doubles[next]!;
         if (!Number.isNaN(value)) addValue(cells, at, value);
       }
     }

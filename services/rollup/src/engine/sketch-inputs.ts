@@ -2,7 +2,7 @@ import type { FieldDefinition, SketchDefinition, ValueType } from '@windrow/shar
 import type { EventReader } from '@windrow/shared/events/event-reader';
 import { isObject } from '@windrow/shared/events/plain-json';
 import { toStats } from '@windrow/shared/events/pre-aggregated';
-import { ASCII, DECIMAL, INTEGER, LONG_NUMBER, NULL } from '@windrow/shared/events/tokens';
+import { canonicalKinds, DECIMAL, INTEGER, LONG_NUMBER, NULL } from '@windrow/shared/events/tokens';
 import { toScalar, toScalars } from '@windrow/shared/events/values';
 import type { Distinct } from '@windrow/shared/summaries/distinct';
 import type { FirstLast } from '@windrow/shared/summaries/first-last';
@@ -43,9 +43,7 @@ export function sketchInput(definition: SketchDefinition, { tokens, slots }: Eve
         else for (const value of valuesOf(definition.field, slot, sketch)) numeric.add(value as number);
       };
     case 'distinct': {
-      const { type } = definition.field;
-      // The kinds of token whose bytes are already the canonical text of their value.
-      const canonical = type === 'keyword' ? (1 << ASCII) | (1 << INTEGER) : type === 'date' ? 0 : 1 << INTEGER;
+      const canonical = canonicalKinds(definition.field.type);
       return (sketch) => {
         const distinct = sketch as Distinct;
         if ((canonical >> kinds[slot]!) & 1) distinct.add(tokens.hash(slot));

@@ -1,8 +1,12 @@
 import type { SketchDefinition } from '@windrow/shared/definition/definition';
+import { RUN_SERIES, RUN_TIME, RUN_VALUES, type Run } from '@windrow/shared/events/run';
 import type { SeriesIndex } from '@windrow/shared/events/series-index';
 import type { RetryMark } from '@windrow/shared/ledger/records';
+import type { Distinct } from '@windrow/shared/summaries/distinct';
+import type { Moments } from '@windrow/shared/summaries/moments';
 import { newSketch } from '@windrow/shared/summaries/new-sketch';
 import type { SketchRow } from '@windrow/shared/summaries/pack';
+import type { Percentiles } from '@windrow/shared/summaries/percentiles';
 import type { Sketch } from '@windrow/shared/summaries/sketch';
 import type { DimensionValue, Summary } from '@windrow/shared/summaries/summary';
 import { Rows, type Totals } from './rows.ts';
@@ -21,6 +25,7 @@ export interface Origin {
 
 /** What all the windows of a rollup have in common. */
 export interface Shape {
+  readonly lengthMs: number;
   readonly dimensions: number;
   readonly measures: number;
   readonly sketches: readonly SketchDefinition[];
@@ -79,6 +84,23 @@ export class Window {
     return row;
   }
 
+  /** Adds a run's events from `from` on, up to one of another window or without a row, whose place it returns. */
+  addRun(run: Run, from: number): number {
+    const { doubles, integers, width, end } = run;
+    const { startMs } = this;
+    const endMs = startMs + this.#shape.lengthMs;
+    let to = from;
+    for (; to < end; to += width) {
+      const timeMs = doubles[to + RUN_TIME]!;
+      const row = this.find(integers[2 * to + RUN_SERIES]!);
+      if (timeMs < startMs || timeMs >= endMs || row < 0) break;
+      integers[2 * to + RUN_SERIES] = row;
+    }
+    this.rows.addRun(run, from, to);
+    for (let index = 0; index < this.#shape.sketches.length; index++) this.#sketchRun(run, from, to, index);
+    return to;
+  }
+
   sketch(row: number, index: number): Sketch {
     return this.#sketches[row * this.#shape.sketches.length + index]!;
   }
@@ -103,6 +125,20 @@ export class Window {
   /** All its events, whatever their series. */
   totals(): Totals {
     return this.rows.totals();
+  }
+
+  #sketchRun({ doubles, integers, width }: Run, from: number, to: number, index: number): void {
+    const column = RUN_VALUES + this.#shape.measures + index;
+    const { kind } = this.#shape.sketches[index]!;
+    for (let event = from; event < to; event += width) {
+      const value = doubles[event + column]!;
+      if (Number.isNaN(value)) continue;
+      const sketch = this.sketch(integers[2 * event + RUN_SERIES]!, index);
+      // A call for each kind, so that each is inlined and its value never boxed.
+      if (kind === 'distinct') (sketch as Distinct).add(value | 0);
+      else if (kind === 'percentiles') (sketch as Percentiles).add(value);
+      else (sketch as Moments).add(value + 0);
+    }
   }
 
   #values(row: number): DimensionValue[] {

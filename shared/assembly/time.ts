@@ -1,7 +1,18 @@
-// The common spellings of ISO 8601. src/time/parse-time.ts defines the result, and reads all the others.
+// Whole epochs, and the common spellings of ISO 8601. src/time/parse-time.ts defines the result, and reads all the others.
 
-import { byteAt } from './json';
-import { TIME_IS_LOCAL } from './layout';
+import {
+  ASCII,
+  byteAt,
+  ENDS,
+  INTEGER,
+  KINDS,
+  MINUTE_MS,
+  MINUTE_TEXT,
+  NUMBERS,
+  STARTS,
+  TIME_IS_LOCAL,
+  TIME_RULES,
+} from './layout';
 
 const ZERO: u32 = 0x30;
 const COLON: u32 = 0x3a;
@@ -9,17 +20,41 @@ const MINUS: u32 = 0x2d;
 /** What `twoDigits` gives for anything else. It is out of range for every part of a time. */
 const NOT_DIGITS: u32 = 10_000;
 
-/** `2026-01-01T00:00`, as the last time had it. */
-let minuteBytes: v128 = i8x16.splat(0);
-let minuteMs: f64 = NaN;
+/** `:00.000Z` as a little-endian word, and what lifts each byte's excess over it to its top bit. */
+const ZERO_SECONDS: u64 = 0x5a3030302e30303a;
+const EXCESS_LIFTS: u64 = 0x7f7676767f767a7f;
 
-/** Milliseconds of the text from `start` to `end`, or NaN. Without a zone it is read as UTC, and flagged as local. */
-export function readIsoTime(start: usize, end: usize): f64 {
+/** Milliseconds of the token in slot 0, or NaN. A time that needs its zone's rules is read as UTC, and flagged. */
+export function readTime(): f64 {
+  const kind = load<u8>(KINDS) as i32;
+  if (kind !== ASCII) return kind === INTEGER ? inline.always(readEpoch(load<f64>(NUMBERS))) : NaN;
+  const start = load<usize>(STARTS) + 1;
+  const end = load<usize>(ENDS) - 1;
+  // Most times are spelled as `toISOString` does, and are in the minute of the one before.
+  const digits = load<u64>(start, 16) ^ ZERO_SECONDS;
+  const misfits = ((digits + EXCESS_LIFTS) | digits) & 0x8080808080808080;
+  if (end - start !== 24 || misfits !== 0 || !inline.always(isLastMinute(start))) return readIsoTime(start, end);
+  const pairs = digits * 10 + (digits >> 8);
+  const milliseconds = ((pairs >> 8) & 0xff) * 1000 + ((pairs >> 32) & 0xff) * 10 + (digits >> 48);
+  return load<f64>(MINUTE_MS) + (milliseconds as i32 as f64);
+}
+
+function readEpoch(number: f64): f64 {
+  if (number >= load<f64>(TIME_RULES) && number < load<f64>(TIME_RULES + 8)) return number;
+  return number >= load<f64>(TIME_RULES + 16) && number < load<f64>(TIME_RULES + 24) ? number * 1000 : NaN;
+}
+
+function isLastMinute(start: usize): bool {
+  return !v128.any_true(v128.xor(v128.load(start), v128.load(MINUTE_TEXT)));
+}
+
+function readIsoTime(start: usize, end: usize): f64 {
   if (end - start < 19 || byteAt(start + 16) !== COLON) return NaN;
-  if (v128.any_true(v128.xor(v128.load(start), minuteBytes))) {
-    minuteBytes = v128.load(start);
-    minuteMs = readMinute(start);
+  if (!isLastMinute(start)) {
+    v128.store(MINUTE_TEXT, v128.load(start));
+    store<f64>(MINUTE_MS, readMinute(start));
   }
+  const minuteMs = load<f64>(MINUTE_MS);
   const seconds = twoDigits(start + 17);
   if (seconds > 59) return NaN;
   let milliseconds = (seconds * 1000) as i32;
@@ -37,8 +72,13 @@ export function readIsoTime(start: usize, end: usize): f64 {
 
   const rest = end - position;
   const sign = byteAt(position);
-  store<i32>(TIME_IS_LOCAL, (rest === 0) as i32);
-  if (rest === 0 || (rest === 1 && sign === 0x5a)) return minuteMs + (milliseconds as f64);
+  if (rest === 0) {
+    const offsetMs = load<f64>(TIME_RULES + 32);
+    const needsRules = Number.isNaN(offsetMs);
+    store<i32>(TIME_IS_LOCAL, needsRules as i32);
+    return minuteMs + (milliseconds as f64) - (needsRules ? 0 : offsetMs);
+  }
+  if (rest === 1 && sign === 0x5a) return minuteMs + (milliseconds as f64);
   if ((sign !== 0x2b && sign !== MINUS) || (rest !== 5 && (rest !== 6 || byteAt(position + 3) !== COLON))) return NaN;
   const hours = twoDigits(position + 1);
   const minutes = twoDigits(end - 2);
