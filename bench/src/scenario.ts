@@ -16,7 +16,7 @@ export interface Scenario {
 
 export interface Side {
   name: string;
-  /** Only for a peer that is given other events than the workload's. */
+  /** Only for a peer that is given other events than the workload's, or is held to another error. */
   expected?: Totals;
   /** Does the whole job afresh, reusing nothing from an earlier run. */
   run(): Promise<{ usage: Usage; totals: Totals }>;

@@ -6,6 +6,16 @@ export interface Totals {
   events: number;
   seriesWindows: number;
   measures: Record<string, Stats>;
+  /** Checked only where the workload has them. */
+  sketches?: SketchTotals;
+}
+
+/** Each series-window's own answer, added up. */
+export interface SketchTotals {
+  p95: number;
+  uniques: number;
+  /** Of the expected ones: how far a side may be off, relatively. */
+  errorMax?: number;
 }
 
 /** Sides add the same fractions in different orders. A tenth lost among five million events still shows. */
@@ -81,6 +91,11 @@ export function checkTotals(side: string, actual: Totals, expected: Totals): voi
       const errorMax = measure === 'latency' && part === 'sum' ? wanted * SUM_ERROR_RELATIVE_MAX : 0;
       compare(`${part} of ${measure}`, actual.measures[measure]?.[part] ?? Number.NaN, wanted, errorMax);
     }
+  }
+  for (const part of ['p95', 'uniques'] as const) {
+    if (expected.sketches === undefined) break;
+    const { [part]: wanted, errorMax = 0 } = expected.sketches;
+    compare(`the sum of ${part}`, actual.sketches?.[part] ?? Number.NaN, wanted, wanted * errorMax);
   }
   if (differences.length > 0) throw new Error(`${side} disagrees with the workload: ${differences.join('; ')}.`);
 }

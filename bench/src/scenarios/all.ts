@@ -1,5 +1,5 @@
 import type { Scenario } from '../scenario.ts';
-import { engineScenario, seriesScenario, threadsScenario, wikitickerScenario } from './engine.ts';
+import { engineScenario, seriesScenario, sketchedScenario, threadsScenario, wikitickerScenario } from './engine.ts';
 import { engineGrowthScenario, workerGrowthScenario } from './growth.ts';
 import { workerScenario } from './worker.ts';
 
@@ -7,7 +7,7 @@ import { workerScenario } from './worker.ts';
 export const SCENARIOS: readonly Scenario[] = [
   engineScenario('basic'),
   engineScenario('ragged'),
-  engineScenario('basic', 'sketched'),
+  sketchedScenario,
   wikitickerScenario,
   seriesScenario,
   threadsScenario,

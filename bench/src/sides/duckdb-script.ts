@@ -23,7 +23,7 @@ const SQL = `
     GROUP BY ALL
   )
   SELECT sum(events)::DOUBLE AS events, count(*)::DOUBLE AS seriesWindows, {${measures.map(total)}} AS measures
-    ${sketches ? ', max(p95) AS p95, max(uniques)::DOUBLE AS uniques' : ''}
+    ${sketches ? ", {'p95': sum(p95), 'uniques': sum(uniques)::DOUBLE} AS sketches" : ''}
   FROM summaries`;
 
 const database = await DuckDBInstance.create(':memory:', { threads: '1', preserve_insertion_order: 'false' });

@@ -1,4 +1,7 @@
 import { OpenWindows } from '@windrow/rollup/engine/open-windows';
+import type { Window } from '@windrow/rollup/engine/window';
+import type { Distinct } from '@windrow/shared/summaries/distinct';
+import type { Percentiles } from '@windrow/shared/summaries/percentiles';
 import type { Stats } from '@windrow/shared/summaries/summary';
 import { Tally } from '../totals.ts';
 import { chunksOf } from '../workload/chunks.ts';
@@ -9,6 +12,7 @@ const RECORD_BYTES_MAX = 256 * 1024;
 const { definition, admission, measures, file, partitions, copies } = fromArgument(process.argv[2]!);
 const recordMs = Date.now();
 const tally = new Tally(measures);
+const sketches = { p95: 0, uniques: 0 };
 
 for (let partition = 0; partition < partitions; partition++) {
   const windows = new OpenWindows(definition, admission);
@@ -19,7 +23,17 @@ for (let partition = 0; partition < partitions; partition++) {
       windows.addRecord(0, chunk.length, offset++, recordMs);
     }
     for (const summary of windows.summaries()) tally.addWhole(summary.count, summary.measures as Stats[]);
+    if (definition.sketches?.length) for (const window of windows.windows()) readSketches(window);
     windows.remove([...windows.windows()]);
   }
 }
-console.log(JSON.stringify(tally.totals()));
+console.log(JSON.stringify({ ...tally.totals(), sketches }));
+
+function readSketches(window: Window): void {
+  const indexOf = (wanted: string): number => definition.sketches!.findIndex(({ kind }) => kind === wanted);
+  const [percentiles, distinct] = [indexOf('percentiles'), indexOf('distinct')];
+  for (let row = 0; row < window.size; row++) {
+    sketches.p95 += (window.sketch(row, percentiles) as Percentiles).percentile(95)!;
+    sketches.uniques += (window.sketch(row, distinct) as Distinct).count();
+  }
+}

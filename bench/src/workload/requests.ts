@@ -1,5 +1,5 @@
 import type { Stats } from '@windrow/shared/summaries/summary';
-import { emptyStats, type Totals } from '../totals.ts';
+import { emptyStats, type SketchTotals, type Totals } from '../totals.ts';
 import { pick, type Random, seededRandom, skewed, standardNormal } from './random.ts';
 
 export interface Request {
@@ -73,13 +73,37 @@ export function expectedTotals(events: number, spread?: Spread): Totals {
   const tenths = emptyStats();
   const bytes = emptyStats();
   for (const request of requests(events, spread)) {
-    const { timeMs, service, region, method, status } = request;
-    seriesWindows.add(`${Math.floor(timeMs / WINDOW_MS)} ${service} ${region} ${method} ${status}`);
+    seriesWindows.add(seriesWindowOf(request));
     observe(tenths, request.latencyTenths);
     observe(bytes, request.bytes);
   }
   const latency = { min: tenths.min / 10, max: tenths.max / 10, sum: tenths.sum / 10, count: tenths.count };
   return { events, seriesWindows: seriesWindows.size, measures: { latency, bytes } };
+}
+
+/** From every value of each series-window. A percentile lies between its two neighbours, as in SQL. */
+export function expectedSketchTotals(events: number): SketchTotals {
+  const rows = new Map<string, { tenths: number[]; users: Set<number> }>();
+  for (const request of requests(events)) {
+    const key = seriesWindowOf(request);
+    const row = rows.get(key) ?? { tenths: [], users: new Set() };
+    rows.set(key, row);
+    row.tenths.push(request.latencyTenths);
+    row.users.add(Number(request.user.slice(1)));
+  }
+  const totals = { p95: 0, uniques: 0 };
+  for (const { tenths, users } of rows.values()) {
+    const sorted = Int32Array.from(tenths).sort();
+    const rank = 0.95 * (sorted.length - 1);
+    const [below, above] = [sorted[Math.floor(rank)]!, sorted[Math.ceil(rank)]!];
+    totals.p95 += (below + (rank % 1) * (above - below)) / 10;
+    totals.uniques += users.size;
+  }
+  return totals;
+}
+
+function seriesWindowOf({ timeMs, service, region, method, status }: Request): string {
+  return `${Math.floor(timeMs / WINDOW_MS)} ${service} ${region} ${method} ${status}`;
 }
 
 function observe(stats: Stats, value: number): void {

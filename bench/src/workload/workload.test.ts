@@ -21,6 +21,15 @@ describe('the reference workload', () => {
     expect(() => checkTotals('JSON.parse', totalsOf(lines(shape, EVENTS)), expectedTotals(EVENTS))).not.toThrow();
   });
 
+  test('fails a side that does not read its sketches, or reads them wrongly', () => {
+    const totals = expectedTotals(EVENTS);
+    const sketches = { p95: 1000, uniques: 500, errorMax: 0.01 };
+    const check = (read) => () => checkTotals('The side', { ...totals, sketches: read }, { ...totals, sketches });
+    expect(check({ p95: 1009, uniques: 496 })).not.toThrow();
+    expect(check({ p95: 1011, uniques: 500 })).toThrow('the sum of p95 is 1011, not 1000.');
+    expect(check(undefined)).toThrow('the sum of uniques is NaN, not 500.');
+  });
+
   test('has 1,000 series', () => {
     expect(expectedTotals(EVENTS).seriesWindows).toBe(1000);
   });
