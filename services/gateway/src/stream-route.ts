@@ -1,0 +1,28 @@
+import type { RouteOptions } from 'fastify';
+import { badQuery } from './query/bad-query.ts';
+
+export interface StreamRoute {
+  Params: { stream: string };
+  Querystring: Record<string, string | string[]>;
+  Body: string | undefined;
+}
+
+/** What the routes that take a question in their parameters or their body have in common. */
+export const QUESTION_ROUTE: Pick<RouteOptions, 'method' | 'config' | 'bodyLimit'> = {
+  method: ['GET', 'POST'],
+  config: { needs: 'read' },
+  bodyLimit: 256 * 1024,
+};
+
+export function keysOf(parameters: StreamRoute['Querystring'], body = ''): unknown {
+  if (body.trim() === '') return { ...parameters };
+  const [stray] = Object.keys(parameters);
+  if (stray !== undefined) {
+    throw badQuery(`The query is in the body, so the parameter ${JSON.stringify(stray)} would be lost. Move it there.`);
+  }
+  try {
+    return JSON.parse(body);
+  } catch (error) {
+    throw badQuery(`The body is not JSON: ${(error as Error).message}.`);
+  }
+}
