@@ -4,6 +4,7 @@ import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { serveElasticsearch } from '@windrow/shared/service/elasticsearch/serve';
 import { type ServiceContext, streamNamed } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
+import { ReadCache } from './cache/read-cache.ts';
 import { describeStream } from './catalog/describe-stream.ts';
 import { serveDatafeeds } from './datafeed/route.ts';
 import { elasticsearchRoutes } from './elasticsearch/routes.ts';
@@ -30,7 +31,8 @@ export interface GatewayPorts {
 export function startGateway(context: ServiceContext, ports: GatewayPorts): void {
   const { store, askWorker, askForLetters = workersOverHttp().askForLetters } = ports;
   const { metrics, settings } = context;
-  const backend = { store, askWorker, ledger: new Ledger(store.ledger), readTimer: readTimer(metrics) };
+  const cache = new ReadCache(metrics, settings.limits.cacheBytesMax);
+  const backend = { store, askWorker, cache, ledger: new Ledger(store.ledger), readTimer: readTimer(metrics) };
   const supervisor = new Supervisor(metrics, settings.limits);
 
   const parts = { backend, supervisor, nowMs: context.nowMs };

@@ -38,7 +38,8 @@ export class Pipeline {
   asked = [];
   #record = { format: 1, partitions: 0, lastEpoch: 0, floor: [], rollups: [], discarded: [] };
 
-  constructor(store, stream, { seed = 1, askWorker = this.#askWorker } = {}) {
+  constructor(store, stream, { seed = 1, askWorker = this.#askWorker, limits } = {}) {
+    this.limits = limits;
     this.store = store;
     this.ledger = new Ledger(store.ledger);
     this.random = seeded(seed);
@@ -80,6 +81,7 @@ export class Pipeline {
       const entryNow = () => ({
         format: 1,
         owner: ending === 'sealed' ? null : `worker-${partition % 2}`,
+        claim: `${key.epoch}/${partition}`,
         sealed: ending === 'sealed',
         admission,
         start,
@@ -128,7 +130,7 @@ export class Pipeline {
   }
 
   #settings(stream) {
-    const text = JSON.stringify({ streams: { [this.name]: { time: 't', ...stream } } }, null, 1);
+    const text = JSON.stringify({ limits: this.limits, streams: { [this.name]: { time: 't', ...stream } } }, null, 1);
     return parseSettings(text, 'windrow.yaml', {});
   }
 

@@ -147,6 +147,8 @@ export interface Limits {
   readonly queriesRunningMax: number;
   /** For all running queries together. `undefined` means half of the heap. */
   readonly queryBytesMax: number | undefined;
+  /** For what a gateway keeps of its reads of the store. 0 means no cache, and `undefined` an eighth of the heap. */
+  readonly cacheBytesMax: number | undefined;
   readonly bytesInFlightMax: number;
   readonly bodyPauseMsMax: number;
   /** For a whole request, so that one that trickles in does not hold its bytes for ever. */

@@ -39,6 +39,7 @@ export function resolveSettings(written: WrittenSettings, source: Source, remove
       queryMsMax: parseDuration(written.limits.query_time)!,
       queriesRunningMax: written.limits.concurrent_queries,
       queryBytesMax: written.limits.query_memory,
+      cacheBytesMax: written.limits.query_cache,
       bytesInFlightMax: written.limits.bytes_in_flight,
       bodyPauseMsMax: parseDuration(written.limits.body_pause)!,
       arrivalMsMax: parseDuration(written.limits.arrival_time)!,

@@ -53,6 +53,7 @@ const size = matching(SIZE_PATTERN, 'a size', 'Write a number and a unit, such a
   const [, amount, unit] = SIZE_PATTERN.exec(text)!;
   return Math.round(Number(amount) * UNIT_BYTES[unit as keyof typeof UNIT_BYTES]);
 });
+const NO_UNIT = 'this is not a size. Write one such as 500MB or 2GiB, or 0 for no cache.';
 const topic = matching(/^(?!\.\.?$)[\w.-]{1,249}$/, 'a topic name', 'Use up to 249 letters, digits, ".", "_" and "-".');
 const fieldName = z.string().min(1, 'the name is empty. Name a field of the events.');
 
@@ -205,6 +206,12 @@ export const settingsSchema = z
         query_time: timeLimit.default('60s').describe('How long a query may run.'),
         concurrent_queries: whole(1, 100_000).default(128).describe('How many queries may run at once.'),
         query_memory: size.optional().describe('What running queries may hold together. By default, half of the heap.'),
+        query_cache: z
+          .union([z.number().min(0, NO_UNIT).max(0, NO_UNIT), size])
+          .optional()
+          .describe(
+            'What a gateway may keep of its reads of the store. By default, an eighth of the heap. 0 keeps nothing.',
+          ),
         bytes_in_flight: size.prefault('256MiB').describe('What the bodies of requests in progress may hold together.'),
         body_pause: timeLimit.default('30s').describe('How long a sender may pause in the middle of a body.'),
         arrival_time: timeLimit.default('10m').describe('How long a whole request may take to arrive.'),

@@ -65,6 +65,11 @@ export interface Entry {
   readonly format: number;
   /** The address of the worker that holds the open windows; `null` after it has stored them all and let go. */
   readonly owner: string | null;
+  /**
+   * Random, and new each time a worker takes the partition. Under one claim a cut's number always means the same
+   * documents, even if the store is restored. An older worker does not write it.
+   */
+  readonly claim?: string;
   /** Everything that this epoch will ever hold of the partition is stored, and the next epoch starts at `to`. */
   readonly sealed: boolean;
   /** In force for every event from `from` on. */

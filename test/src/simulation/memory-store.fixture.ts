@@ -71,6 +71,14 @@ export class MemoryStore {
     this.#periods(table).delete(periodMs);
   }
 
+  snapshot() {
+    return structuredClone({ tables: this.tables, records: this.#records });
+  }
+
+  restore(snapshot) {
+    ({ tables: this.tables, records: this.#records } = structuredClone(snapshot));
+  }
+
   #periods(table) {
     if (!this.tables.has(tableKey(table))) this.tables.set(tableKey(table), new Map());
     return this.tables.get(tableKey(table));

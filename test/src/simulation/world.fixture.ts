@@ -1,4 +1,5 @@
 import { setImmediate as settle } from 'node:timers/promises';
+import { ReadCache } from '@windrow/gateway/cache/read-cache';
 import { answer } from '@windrow/gateway/execute/answer';
 import { parsePlain } from '@windrow/gateway/plain/parse-plain';
 import { printPlain } from '@windrow/gateway/plain/print-plain';
@@ -11,6 +12,7 @@ import { Assignment } from '@windrow/rollup/worker/assignment';
 import { isOutage } from '@windrow/rollup/worker/supervise';
 import { parseSettings } from '@windrow/shared/definition/load';
 import { Ledger } from '@windrow/shared/ledger/ledger';
+import { Registry } from 'prom-client';
 import { MemoryLog } from './memory-log.fixture.ts';
 import { MemoryStore, unreliable } from './memory-store.fixture.ts';
 
@@ -33,6 +35,8 @@ export class World {
   nowMs = Date.UTC(2026, 5, 15, 23, 57);
   store = new MemoryStore();
   ledger = new Ledger(this.store.ledger);
+  /** The gateway's. It outlives every fault and change, so each query meets what earlier ones left. */
+  cache = new ReadCache(new Registry(), 2 ** 20);
   workers = [];
   /** What the workers' observer heard, as `[name, ...arguments]`. */
   heard = [];
@@ -184,7 +188,7 @@ export class World {
   }
 
   /** `meanwhile` runs after the query has been planned, and before it reads the store. */
-  async query(keys, { storeOnly = false, meanwhile = async () => {} } = {}) {
+  async query(keys, { storeOnly = false, cached = true, meanwhile = async () => {} } = {}) {
     const askWorker = async (owner, request) => {
       const worker = this.workers.find((candidate) => candidate.owner === owner);
       if (worker === undefined || storeOnly) throw new Error('It has crashed.');
@@ -205,7 +209,7 @@ export class World {
       groups: later(this.store.groups.bind(this.store)),
       packs: later(this.store.packs.bind(this.store)),
     };
-    const backend = { store, ledger: this.ledger, askWorker };
+    const backend = { store, ledger: this.ledger, askWorker, cache: cached ? this.cache : undefined };
     return JSON.parse(
       JSON.stringify(printPlain(query, await answer(backend, this.stream, query, new AbortController().signal))),
     );

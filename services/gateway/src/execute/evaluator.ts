@@ -4,6 +4,7 @@ import { newSketch } from '@windrow/shared/summaries/new-sketch';
 import { PackReader } from '@windrow/shared/summaries/pack-reader';
 import type { Sketch } from '@windrow/shared/summaries/sketch';
 import type { Summary } from '@windrow/shared/summaries/summary';
+import type { SketchGroup } from '../cache/kept-read.ts';
 import type { Binding } from '../plan/binding.ts';
 import type { Entry } from '../tally/tally-book.ts';
 import type { EntryTable, Group } from './entry-table.ts';
@@ -13,6 +14,8 @@ export interface PackSink {
   /** The columns that each pack must have. */
   readonly columns: readonly string[];
   add(pack: Pack, windowMs: number): void;
+  /** The group's sketches must never change afterwards. */
+  addMerged(group: SketchGroup): void;
 }
 
 /** Merges groups and packs, from any tier, epoch or worker and in any order, into the entries of a table. */
@@ -44,7 +47,15 @@ export class Evaluator {
       binding.grouping,
       fed.map(({ index }) => index),
     );
-    const sketchesOf = (entry: Entry): Sketch[] => fed.map(({ tally }) => entry.tallies[tally]!.sketch!);
+    const sketchesOf = (entry: Entry): Sketch[] => fed.map(({ tally }) => entry.tallies[tally]!.sketch!.own());
+
+    const mergeInto = (entries: readonly Entry[], sketches: readonly Sketch[]): void => {
+      for (const entry of entries) {
+        for (let index = 0; index < fed.length; index++)
+          entry.tallies[fed[index]!.tally]!.sketch!.share(sketches[index]!);
+        book.weigh(entry);
+      }
+    };
 
     const add = (pack: Pack, windowMs: number): void => {
       const direct: Entry[] = [];
@@ -63,14 +74,15 @@ export class Evaluator {
         return sketches;
       });
       for (const entry of direct) book.weigh(entry);
-      for (const { entries, sketches } of shared) {
-        for (const entry of entries) {
-          for (const [index, into] of sketchesOf(entry).entries()) into.merge(sketches[index]!);
-          book.weigh(entry);
-        }
-      }
+      for (const { entries, sketches } of shared) mergeInto(entries, sketches);
     };
-    return { columns: [...new Set(reader.columns)], add };
+    const places = fed.map(({ index }) => binding.sketches.indexOf(index));
+    const addMerged = (group: SketchGroup): void =>
+      mergeInto(
+        this.#entriesOf(group, binding),
+        places.map((place) => group.sketches[place]!),
+      );
+    return { columns: [...new Set(reader.columns)], add, addMerged };
   }
 
   #entriesOf(group: Group, binding: Binding): readonly Entry[] {

@@ -3,6 +3,8 @@ import type { Ledger } from '@windrow/shared/ledger/ledger';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
 import { RequestError } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
+import { cachedReads } from '../cache/cached-read.ts';
+import type { ReadCache } from '../cache/read-cache.ts';
 import { readRollups } from '../catalog/rollup-state.ts';
 import type { Frame } from '../plan/frame.ts';
 import { isOutdated, planQuery } from '../plan/planner.ts';
@@ -23,6 +25,7 @@ export interface Backend {
   readonly ledger: Ledger;
   readonly askWorker: AskWorker;
   readonly readTimer?: ReadTimer;
+  readonly cache?: ReadCache;
 }
 
 export interface Run<Filled extends EntryTable>
@@ -44,10 +47,19 @@ export async function runQuery<Filled extends EntryTable>(
     const plan = await planQuery(query, rollups, backend.askWorker, signal);
     const table = newTable(plan.frame);
     table.book.chargeTo(shareOf(signal));
-    const { overflowEvents } = await evaluate(backend.store, plan, table, signal);
-    // A store cannot tell a dropped period from an empty one, but the ledger changes before anything is dropped.
-    rollups = await readRollups(backend.ledger, stream);
-    if (isOutdated(plan, rollups)) continue;
+    const cached = cachedReads(backend.cache, plan);
+    let overflowEvents: number;
+    let isWhole = false;
+    try {
+      ({ overflowEvents } = await evaluate({ store: backend.store, cached }, plan, table, signal));
+      const readsStore = plan.epochs.some(({ reads }) => reads.some((read) => !cached.get(read)?.isKnown));
+      // A store cannot tell a dropped period from an empty one, but the ledger changes before anything is dropped.
+      if (readsStore) rollups = await readRollups(backend.ledger, stream);
+      isWhole = !readsStore || !isOutdated(plan, rollups);
+    } finally {
+      for (const read of cached.values()) read.close(isWhole);
+    }
+    if (!isWhole) continue;
     stopTimer?.({ rollup: plan.rollup.name, tier: tiersRead(plan)[0] ?? 'none' });
     const splits = plan.typing.by.map(({ split }, index) => [groupsOf(query.by[index]!), split] as const);
     const partitions = plan.epochs.flatMap(({ epoch }) => epoch.partitions);

@@ -3,10 +3,11 @@ import { hashScalar } from '@windrow/shared/summaries/hash';
 import type { Scalar, Summary } from '@windrow/shared/summaries/summary';
 import type { Source } from '../plan/sources.ts';
 import { valuesOf } from './dimension-values.ts';
+import { SketchSlot } from './sketch-slot.ts';
 import type { OnGrowth, Tally } from './tally.ts';
 
 export class DistinctTally implements Tally {
-  readonly sketch = new Distinct();
+  readonly sketch = new SketchSlot(Distinct);
   /** Made on first use, since most tallies take sketches and a query may hold very many. */
   #values: Set<Scalar> | undefined;
   readonly #onGrowth: OnGrowth;
@@ -20,20 +21,20 @@ export class DistinctTally implements Tally {
   }
 
   merge(other: DistinctTally): void {
-    this.sketch.merge(other.sketch);
+    this.sketch.own().merge(other.sketch.read);
     for (const value of other.#values ?? []) this.#remember(value);
   }
 
   figure(): number {
-    if (this.#values === undefined) return this.sketch.count();
-    if (this.sketch.count() === 0) return this.#values.size;
+    if (this.#values === undefined) return this.sketch.read.count();
+    if (this.sketch.read.count() === 0) return this.#values.size;
     // The field was a dimension in one epoch and sketched in another.
-    for (const value of this.#values) this.sketch.add(hashScalar(value));
-    return this.sketch.count();
+    for (const value of this.#values) this.sketch.own().add(hashScalar(value));
+    return this.sketch.read.count();
   }
 
   isExact(): boolean {
-    return this.sketch.exact;
+    return this.sketch.read.exact;
   }
 
   #remember(value: Scalar): void {

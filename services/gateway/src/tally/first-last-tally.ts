@@ -4,28 +4,29 @@ import type { Scalar, Summary } from '@windrow/shared/summaries/summary';
 import type { Source } from '../plan/sources.ts';
 import type { Metric } from '../query/metric.ts';
 import { valuesOf } from './dimension-values.ts';
+import { SketchSlot } from './sketch-slot.ts';
 import type { Tally } from './tally.ts';
 
 export class FirstLastTally implements Tally {
-  readonly sketch = new FirstLast();
+  readonly sketch = new SketchSlot(FirstLast);
 
   add(group: Summary, source: Source): void {
     const timesMs = [group.firstMs, group.lastMs];
     if (source.from !== 'dimension') {
-      for (const timeMs of timesMs) this.sketch.add(timeMs, timeMs);
+      for (const timeMs of timesMs) this.sketch.own().add(timeMs, timeMs);
       return;
     }
     const orders = source.orderIndex === undefined ? timesMs : scalarsOf(group.values[source.orderIndex] ?? null);
     for (const value of valuesOf(group, source)) {
-      for (const order of orders.length === 0 ? [null] : orders) this.sketch.add(value, order);
+      for (const order of orders.length === 0 ? [null] : orders) this.sketch.own().add(value, order);
     }
   }
 
   merge(other: FirstLastTally): void {
-    this.sketch.merge(other.sketch);
+    this.sketch.own().merge(other.sketch.read);
   }
 
   figure({ kind }: Metric): Scalar | null {
-    return kind === 'first' ? this.sketch.first() : this.sketch.last();
+    return kind === 'first' ? this.sketch.read.first() : this.sketch.read.last();
   }
 }

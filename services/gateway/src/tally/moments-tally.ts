@@ -4,6 +4,7 @@ import type { Summary } from '@windrow/shared/summaries/summary';
 import type { Source } from '../plan/sources.ts';
 import type { Metric, MOMENT_METRICS } from '../query/metric.ts';
 import { valuesOf } from './dimension-values.ts';
+import { SketchSlot } from './sketch-slot.ts';
 import type { Tally } from './tally.ts';
 
 type MomentKind = (typeof MOMENT_METRICS)[number];
@@ -19,18 +20,18 @@ const FIGURES: Readonly<Record<MomentKind, (moments: Moments) => Moment>> = {
 };
 
 export class MomentsTally implements Tally {
-  readonly sketch = new Moments();
+  readonly sketch = new SketchSlot(Moments);
 
   add(group: Summary, source: Source): void {
-    for (const value of valuesOf(group, source)) this.sketch.add(Number(value), group.count);
+    for (const value of valuesOf(group, source)) this.sketch.own().add(Number(value), group.count);
   }
 
   merge(other: MomentsTally): void {
-    this.sketch.merge(other.sketch);
+    this.sketch.own().merge(other.sketch.read);
   }
 
   figure({ kind, name }: Metric): number | null {
-    const moment = FIGURES[kind as MomentKind](this.sketch);
+    const moment = FIGURES[kind as MomentKind](this.sketch.read);
     if (moment !== 'out_of_range') return moment;
     const message = `${name} needs powers of the values that a double cannot hold. Scale the field with an expression under fields.`;
     throw new RequestError(400, 'out_of_range', message);

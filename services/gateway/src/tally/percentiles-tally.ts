@@ -4,11 +4,12 @@ import type { Summary } from '@windrow/shared/summaries/summary';
 import type { Source } from '../plan/sources.ts';
 import type { Metric } from '../query/metric.ts';
 import { valuesOf } from './dimension-values.ts';
+import { SketchSlot } from './sketch-slot.ts';
 import type { OnGrowth, Tally } from './tally.ts';
 
 /** Takes either sketches or a dimension's values. The planner sees to it that no query has both. */
 export class PercentilesTally implements Tally {
-  readonly sketch = new Percentiles();
+  readonly sketch = new SketchSlot(Percentiles);
   /** Made on first use, since most tallies take sketches and a query may hold very many. */
   #counts: Map<number, number> | undefined;
   readonly #onGrowth: OnGrowth;
@@ -22,19 +23,19 @@ export class PercentilesTally implements Tally {
   }
 
   merge(other: PercentilesTally): void {
-    this.sketch.merge(other.sketch);
+    this.sketch.own().merge(other.sketch.read);
     for (const [value, count] of other.#counts ?? []) this.#count(value, count);
   }
 
   figure(metric: Metric): number | null {
-    const values = this.#counts === undefined ? this.sketch : distributionOf(this.#counts);
+    const values = this.#counts === undefined ? this.sketch.read : distributionOf(this.#counts);
     if (metric.kind === 'percentile') return values.percentile(metric.percent);
     return metric.kind === 'rank' ? values.rank(metric.value) : values.medianAbsoluteDeviation();
   }
 
   /** A sketch always knows its least and its greatest value. */
   isExact(metric: Metric): boolean {
-    return this.sketch.exact || (metric.kind === 'percentile' && metric.percent % 100 === 0);
+    return this.sketch.read.exact || (metric.kind === 'percentile' && metric.percent % 100 === 0);
   }
 
   #count(value: number, times: number): void {

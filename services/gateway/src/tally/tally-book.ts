@@ -100,7 +100,7 @@ export class TallyBook {
 
   #figure(tally: Tally, index: number): Figure {
     const metric = this.#metrics[index]!;
-    if (tally.sketch?.opaque && metric.kind !== 'count') {
+    if (tally.sketch?.read.opaque && metric.kind !== 'count') {
       throw new RequestError(
         400,
         'pre_aggregated',

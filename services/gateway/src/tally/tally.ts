@@ -1,12 +1,12 @@
-import type { Sketch } from '@windrow/shared/summaries/sketch';
 import type { Summary } from '@windrow/shared/summaries/summary';
 import type { Source } from '../plan/sources.ts';
 import type { Figure, Metric } from '../query/metric.ts';
+import type { SketchSlot } from './sketch-slot.ts';
 
 /** What one row or cell knows of one field. Metrics that need the same knowledge, such as p50 and p99, share a tally. */
 export interface Tally {
   /** Into which the sketches of packs are merged, if the kind has any. */
-  readonly sketch?: Sketch;
+  readonly sketch?: SketchSlot;
   /** The source comes with each group, since it differs between epochs. It is never a sketch. */
   add(group: Summary, source: Source): void;
   /** Leaves `other` as it is. */

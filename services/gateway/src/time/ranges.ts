@@ -29,6 +29,22 @@ export function coalesce(ranges: readonly TimeRange[]): TimeRange[] {
   return joined;
 }
 
+/** The parts of the ranges that lie in none of the others. Both are in order; the others may overlap. */
+export function subtract(ranges: readonly TimeRange[], others: readonly TimeRange[]): TimeRange[] {
+  const left: TimeRange[] = [];
+  let next = 0;
+  for (let { fromMs, toMs } of ranges) {
+    for (; next < others.length && others[next]!.fromMs < toMs; next++) {
+      const other = others[next]!;
+      if (other.fromMs > fromMs) left.push({ fromMs, toMs: other.fromMs });
+      fromMs = Math.max(fromMs, other.toMs);
+      if (fromMs >= toMs) break;
+    }
+    if (fromMs < toMs) left.push({ fromMs, toMs });
+  }
+  return left;
+}
+
 /** Cuts a range at those of the times that lie inside it. */
 export function splitAt(range: TimeRange, timesMs: readonly number[]): TimeRange[] {
   if (isEmpty(range)) return [];

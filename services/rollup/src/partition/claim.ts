@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { EntryKey, Ledger } from '@windrow/shared/ledger/ledger';
 import {
@@ -61,7 +62,7 @@ export class Claim {
     const first = { ...firstEntry(epoch, rollup, before, firstOffset), ...earlier };
     const wasCutShort = before !== undefined && (gap !== undefined || before.from < before.tiers[0]!.to);
     const entry = found?.value ?? (wasCutShort ? takeOver(first, before, gap) : first);
-    const written = await ledger.writeEntry(keys[index]!, { ...entry, owner }, found?.version);
+    const written = await ledger.writeEntry(keys[index]!, { ...entry, owner, claim: randomUUID() }, found?.version);
     if (written === undefined) throw new Fenced('Another worker claimed the partition at the same time.');
     return new Claim(ledger, keys[index]!, epoch, written);
   }
