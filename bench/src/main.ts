@@ -1,6 +1,8 @@
 import { constants } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { growthTable, isGrowth } from './growth-report.ts';
+import { Loaded } from './loaded.ts';
+import { measureQueries } from './queries/queries.ts';
 import { hardwareLine, table } from './report.ts';
 import { Rig } from './rig.ts';
 import { measure, type Outcome } from './scenario.ts';
@@ -13,7 +15,11 @@ const program: Command = new Command('npm run bench --')
   .option('--events <count>', 'events in the workload', positiveInteger, REFERENCE_EVENTS)
   .option('--runs <count>', 'runs of each side', positiveInteger, 3)
   .addOption(
-    new Option('--only <scenarios...>', 'scenarios to run').choices([...SCENARIOS.map(({ name }) => name), 'storage']),
+    new Option('--only <scenarios...>', 'scenarios to run').choices([
+      ...SCENARIOS.map(({ name }) => name),
+      'storage',
+      'queries',
+    ]),
   )
   .parse();
 const { events, runs, only } = program.opts<{ events: number; runs: number; only?: string[] }>();
@@ -25,7 +31,7 @@ for (const signal of ['SIGINT', 'SIGTERM'] as const) {
 }
 
 const outcomes: Outcome[] = [];
-let storage = '';
+const tables: string[] = [];
 try {
   await using rig = new Rig(events);
   for (const scenario of SCENARIOS) {
@@ -33,7 +39,9 @@ try {
     if (scenario.missing) console.error(`${scenario.name}: skipped. ${scenario.missing}`);
     else outcomes.push(await measure(scenario, rig, runs));
   }
-  if (!only || only.includes('storage')) storage = await measureStorage(rig);
+  const loaded = new Loaded(rig);
+  if (!only || only.includes('storage')) tables.push(await measureStorage(loaded));
+  if (!only || only.includes('queries')) tables.push(await measureQueries(loaded, runs));
 } catch (error) {
   console.error(error);
   process.exitCode = 1;
@@ -48,7 +56,7 @@ Each side is one process, measured from start to exit, start-up included. Kafka 
 ${table(comparisons)}`);
 }
 if (growths.length > 0) console.log(`\n${growthTable(growths)}`);
-if (storage) console.log(`\n${storage}`);
+for (const text of tables) console.log(`\n${text}`);
 
 function positiveInteger(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Use a whole number of 1 or more.');

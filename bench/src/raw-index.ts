@@ -17,11 +17,15 @@ const PROPERTIES = {
   user: keyword,
 };
 
-async function call<Reply>(url: string, method: string, body?: string): Promise<Reply> {
+export async function call<Reply>(url: string, method: string, body?: string): Promise<Reply> {
   const headers = { 'content-type': url.includes('_bulk') ? 'application/x-ndjson' : 'application/json' };
   const reply = await fetch(url, { method, ...(body !== undefined && { body, headers }) });
   if (!reply.ok) throw new Error(`Elasticsearch answered ${reply.status}: ${await reply.text()}`);
   return (await reply.json()) as Reply;
+}
+
+export async function indexLines(indexUrl: string, lines: string): Promise<void> {
+  await call(`${indexUrl}/_bulk?filter_path=errors`, 'POST', lines.replace(/^(?=.)/gm, '{"index":{}}\n'));
 }
 
 /** Indexes every event of the workload as a document, and returns the index's name. */
@@ -29,13 +33,7 @@ export async function indexRawEvents(url: string, { file, totals }: Workload): P
   const index = freshName();
   const settings = { number_of_shards: 1, number_of_replicas: 0, refresh_interval: -1 };
   await call(`${url}/${index}`, 'PUT', JSON.stringify({ settings, mappings: { properties: PROPERTIES } }));
-  for (const chunk of chunksOf(file, BULK_BYTES)) {
-    await call(
-      `${url}/${index}/_bulk?filter_path=errors`,
-      'POST',
-      chunk.toString().replace(/^(?=.)/gm, '{"index":{}}\n'),
-    );
-  }
+  for (const chunk of chunksOf(file, BULK_BYTES)) await indexLines(`${url}/${index}`, chunk.toString());
   await call(`${url}/${index}/_refresh`, 'POST');
   const { count } = await call<{ count: number }>(`${url}/${index}/_count`, 'GET');
   if (count !== totals.events) throw new Error(`The raw index has ${count} events, not ${totals.events}.`);

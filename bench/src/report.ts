@@ -47,7 +47,7 @@ function rowsOf({ scenario, events: workloadEvents, subject, peers }: Outcome): 
 }
 
 /** The spread is the distance to the run farthest from the median. */
-function medianAndSpread(values: readonly number[], decimals: number): string {
+export function medianAndSpread(values: readonly number[], decimals: number): string {
   const sorted = values.toSorted((a, b) => a - b);
   const median = (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
   const text = median.toLocaleString('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });

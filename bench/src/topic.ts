@@ -41,6 +41,19 @@ export async function createTopic(brokers: string[]): Promise<string> {
   return topic;
 }
 
+export interface Producer extends AsyncDisposable {
+  send(values: readonly (Buffer | string)[]): Promise<unknown>;
+}
+
+export async function connectProducer({ brokers, name }: Pick<Topic, 'brokers' | 'name'>): Promise<Producer> {
+  const producer = kafkaClient(brokers).producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
+  await producer.connect();
+  return {
+    send: (values) => producer.send({ topic: name, messages: values.map((value) => ({ value, partition: 0 })) }),
+    [Symbol.asyncDispose]: () => producer.disconnect(),
+  };
+}
+
 /** `events` is an NDJSON file, or runs of whole lines. */
 export async function fillTopic(
   brokers: string[],
@@ -48,17 +61,12 @@ export async function fillTopic(
   packing: Packing,
 ): Promise<Topic> {
   const name = await createTopic(brokers);
-  const producer = kafkaClient(brokers).producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
-  await producer.connect();
+  await using producer = await connectProducer({ brokers, name });
   let endOffset = 0;
-  try {
-    for (const chunk of typeof events === 'string' ? chunksOf(events, RECORD_BYTES_MAX) : events) {
-      const values = packing === 'packed' ? [chunk] : chunk.toString().trimEnd().split('\n');
-      await producer.send({ topic: name, messages: values.map((value) => ({ value, partition: 0 })) });
-      endOffset += values.length;
-    }
-  } finally {
-    await producer.disconnect();
+  for (const chunk of typeof events === 'string' ? chunksOf(events, RECORD_BYTES_MAX) : events) {
+    const values = packing === 'packed' ? [chunk] : chunk.toString().trimEnd().split('\n');
+    await producer.send(values);
+    endOffset += values.length;
   }
   return { brokers, name, endOffset };
 }

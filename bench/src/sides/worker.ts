@@ -16,7 +16,7 @@ type Row = Record<string, number | string>;
 export type Ask = (keys: object) => Promise<Row[]>;
 
 const NAME = 'Windrow worker';
-const COMMAND = fileURLToPath(new URL('../../../cli/bin/windrow.js', import.meta.url));
+export const COMMAND = fileURLToPath(new URL('../../../cli/bin/windrow.js', import.meta.url));
 const QUERY_SPAN_MS = 5 * WINDOW_MS;
 const SELECT = [
   'count',

@@ -22,9 +22,12 @@ const OPTIONAL_FIELDS = [
 export function* lines(shape: Shape, events: number, spread?: Spread): Generator<string> {
   const random = seededRandom(0x0dd_5eed);
   for (const request of requests(events, spread)) {
-    const event = eventOf(request);
-    yield `${shape === 'basic' ? JSON.stringify(event) : raggedText(event, random)}\n`;
+    yield shape === 'basic' ? lineOf(request) : `${raggedText(eventOf(request), random)}\n`;
   }
+}
+
+export function lineOf(request: Request): string {
+  return `${JSON.stringify(eventOf(request))}\n`;
 }
 
 type Event = Record<(typeof KEY_ORDERS)[0][number], string | number>;

@@ -1,0 +1,29 @@
+import { Agent, request } from 'node:http';
+
+export interface Timed<Reply> {
+  reply: Reply;
+  /** From the request to the last byte of the reply. Parsing it is not counted. */
+  ms: number;
+}
+
+const agent = new Agent({ keepAlive: true });
+
+export function timedPost<Reply>(url: string, body: object): Promise<Timed<Reply>> {
+  const text = JSON.stringify(body);
+  return new Promise((resolve, reject) => {
+    const startMs = performance.now();
+    request(url, { method: 'POST', agent, headers: { 'content-type': 'application/json' } }, (response) => {
+      const chunks: Buffer[] = [];
+      response.on('error', reject);
+      response.on('data', (chunk) => chunks.push(chunk));
+      response.on('end', () => {
+        const ms = performance.now() - startMs;
+        const replied = Buffer.concat(chunks).toString();
+        if (response.statusCode === 200) resolve({ reply: JSON.parse(replied), ms });
+        else reject(new Error(`${url} answered ${response.statusCode}: ${replied}`));
+      });
+    })
+      .on('error', reject)
+      .end(text);
+  });
+}

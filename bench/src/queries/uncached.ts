@@ -1,0 +1,35 @@
+import { START_MS } from '../workload/requests.ts';
+import { type Comparison, meanMs, RAW_EVENTS } from './comparison.ts';
+import { askGateway, NO_CACHE } from './gateway.ts';
+import { DASHBOARD, QUESTIONS } from './questions.ts';
+import { startService } from './service.ts';
+import { RANGE_MS, type Stage } from './stage.ts';
+
+/** Each query with the gateway's cache and the peer's request cache off. */
+export async function compareUncached({ rig, settings, raw, truth }: Stage, runs: number): Promise<Comparison[]> {
+  await using gateway = await startService(rig, 'gateway', settings + NO_CACHE);
+  const range = { fromMs: START_MS, toMs: START_MS + RANGE_MS };
+  const comparisons: Comparison[] = [];
+  for (const question of QUESTIONS) {
+    console.error(`queries: ${question.name}, nothing cached`);
+    const windrow = async (): Promise<number> => {
+      const { reply, ms } = await askGateway(gateway, question, range);
+      truth.check('Windrow', reply, question, range);
+      return ms;
+    };
+    const peer = async (): Promise<number> => {
+      const { reply, ms } = await raw.ask(question, range, false);
+      truth.check(RAW_EVENTS, reply, question, range);
+      return ms;
+    };
+    // Both sides get about a second a run.
+    const [windrowTimes, peerTimes] = question === DASHBOARD ? [20, 3] : [4, 1];
+    const run = async () => ({ windrowMs: await meanMs(windrowTimes, windrow), peerMs: await meanMs(peerTimes, peer) });
+    const comparison: Comparison = { name: `${question.name}, nothing cached`, peer: RAW_EVENTS, runs: [] };
+    // The compilers of both sides warm up.
+    for (let warmUp = 0; warmUp < 3; warmUp++) await run();
+    while (comparison.runs.length < runs) comparison.runs.push(await run());
+    comparisons.push(comparison);
+  }
+  return comparisons;
+}
