@@ -5,7 +5,7 @@ import type { Outcome } from './scenario.ts';
 const FIGURES: readonly [title: string, decimals: number, of: (usage: Usage) => number][] = [
   ['Seconds', 1, (usage) => usage.wallSeconds],
   ['CPU seconds', 1, (usage) => usage.cpuSeconds],
-  ['Peak MB', 0, (usage) => usage.peakBytes / 1e6],
+  ['Peak MB', 0, (usage) => usage.peakBytes! / 1e6],
 ];
 
 export const isGrowth = ({ scenario }: Outcome): boolean => scenario.startsWith('growth-');

@@ -54,6 +54,9 @@ ${events.toLocaleString('en-US')} events; runs of each side: ${runs}. Medians, Â
 Each side is one process, measured from start to exit, start-up included. Kafka and Elasticsearch are not counted.
 
 ${table(comparisons)}`);
+  for (const { name, note } of SCENARIOS) {
+    if (note && outcomes.some(({ scenario }) => scenario === name)) console.log(`\n${name}: ${note}`);
+  }
 }
 if (growths.length > 0) console.log(`\n${growthTable(growths)}`);
 for (const text of tables) console.log(`\n${text}`);

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 export interface Usage {
   wallSeconds: number;
   cpuSeconds: number;
-  peakBytes: number;
+  peakBytes?: number;
 }
 
 const CLOCK_TICKS_PER_SECOND = 100;

@@ -32,7 +32,7 @@ function rowsOf({ scenario, events: workloadEvents, subject, peers }: Outcome): 
       name,
       column((usage) => events / usage.wallSeconds),
       column((usage) => events / usage.cpuSeconds),
-      column((usage) => usage.peakBytes / 1e6),
+      runs[0]?.peakBytes === undefined ? '' : column((usage) => usage.peakBytes! / 1e6),
     ];
   };
   const ratio = (peer: SideRuns, time: 'wallSeconds' | 'cpuSeconds'): string => {

@@ -6,6 +6,8 @@ import type { Workload } from './workload/workload.ts';
 /** One comparison. To add one, write a file in scenarios/ and list it in scenarios/all.ts. */
 export interface Scenario {
   name: string;
+  /** How it is measured, if not as one process from start to exit. */
+  note?: string;
   /** How to supply what it needs and lacks. It is then skipped. */
   missing?: string | undefined;
   /** For one that is too long to repeat. */

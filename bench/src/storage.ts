@@ -18,7 +18,7 @@ export async function measureStorage(loaded: Loaded): Promise<string> {
     console.error(`storage: the ${rollup} rollup`);
     const { prefix, usage } = await loaded.rolledUp(rollup);
     const bytes = await mergedBytes(url, `${prefix}.*`);
-    const cost = [usage.cpuSeconds.toFixed(1), (usage.peakBytes / 1e6).toFixed(0)];
+    const cost = [usage.cpuSeconds.toFixed(1), (usage.peakBytes! / 1e6).toFixed(0)];
     rows.push([`Minute tier, ${rollup}`, ...figures(bytes), (rawBytes / bytes).toFixed(1), ...cost]);
   }
   return markdown(rows);

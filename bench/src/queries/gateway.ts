@@ -1,7 +1,7 @@
 import type { TimeRange } from '@windrow/shared/store/scan';
+import type { Service } from '../deployment.ts';
 import { STREAM } from '../workload/settings.ts';
 import { type Question, type Rows, rowKey } from './questions.ts';
-import type { Service } from './service.ts';
 import { type Timed, timedPost } from './timed-post.ts';
 
 /** To be added to the settings. */

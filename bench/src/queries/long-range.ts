@@ -1,3 +1,4 @@
+import { Deployment } from '../deployment.ts';
 import type { Rig } from '../rig.ts';
 import { fillTopic, freshName } from '../topic.ts';
 import { skewed } from '../workload/random.ts';
@@ -7,7 +8,6 @@ import { referenceWorkload } from '../workload/workload.ts';
 import { type Comparison, meanMs } from './comparison.ts';
 import { askGateway, NO_CACHE, query } from './gateway.ts';
 import { DASHBOARD } from './questions.ts';
-import { startService } from './service.ts';
 import { Truth } from './truth.ts';
 
 const HOUR_MS = 3_600_000;
@@ -27,8 +27,9 @@ export async function compareLongRange(rig: Rig, runs: number): Promise<Comparis
   };
   const topic = await fillTopic(await rig.brokers(), (await referenceWorkload('basic', events, month)).file, 'packed');
   const settings = settingsText(freshName(), topic.name).replace('tiers: [1m]', 'tiers: [1h, 1d]') + NO_CACHE;
-  await using worker = await startService(rig, 'rollup', settings);
-  await using gateway = await startService(rig, 'gateway', settings);
+  await using deployment = await Deployment.of(settings, await rig.brokers(), await rig.elasticsearchUrl());
+  const { process: worker } = await deployment.ready('rollup');
+  const gateway = await deployment.ready('gateway');
   await worker.until('made the tier of days', async () => {
     const { reply } = await query(gateway, { select: ['count'] });
     return reply.rows[0]?.count === events && reply.plan.tiers.join() === '1d';

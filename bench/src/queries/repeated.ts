@@ -1,11 +1,11 @@
 import type { TimeRange } from '@windrow/shared/store/scan';
+import { Deployment } from '../deployment.ts';
 import { connectProducer } from '../topic.ts';
 import { lineOf } from '../workload/lines.ts';
 import { REFERENCE_EVENTS, type Request, WINDOW_MS } from '../workload/requests.ts';
 import { type Comparison, mean, RAW_EVENTS } from './comparison.ts';
 import { askGateway, query } from './gateway.ts';
 import { QUESTIONS } from './questions.ts';
-import { startService } from './service.ts';
 import { RANGE_MS, type Stage } from './stage.ts';
 
 /** A run is a minute of events, so that it includes the close of a window. Each query is asked every ten seconds of it. */
@@ -22,8 +22,9 @@ const WARM_UP_QUERIES = 100;
 export async function compareRepeated(stage: Stage, runs: number): Promise<Comparison[]> {
   console.error('queries: repeated while events arrive');
   const { rig, settings, topic, raw, truth, upcoming } = stage;
-  await using worker = await startService(rig, 'rollup', settings);
-  await using gateway = await startService(rig, 'gateway', settings);
+  await using deployment = await Deployment.of(settings, await rig.brokers(), await rig.elasticsearchUrl());
+  const { process: worker } = await deployment.ready('rollup');
+  const gateway = await deployment.ready('gateway');
   await using producer = await connectProducer(topic);
 
   async function arrive(): Promise<TimeRange> {

@@ -1,13 +1,14 @@
+import { Deployment } from '../deployment.ts';
 import { START_MS } from '../workload/requests.ts';
 import { type Comparison, meanMs, RAW_EVENTS } from './comparison.ts';
 import { askGateway, NO_CACHE } from './gateway.ts';
 import { DASHBOARD, QUESTIONS } from './questions.ts';
-import { startService } from './service.ts';
 import { RANGE_MS, type Stage } from './stage.ts';
 
 /** Each query with the gateway's cache and the peer's request cache off. */
 export async function compareUncached({ rig, settings, raw, truth }: Stage, runs: number): Promise<Comparison[]> {
-  await using gateway = await startService(rig, 'gateway', settings + NO_CACHE);
+  await using deployment = await Deployment.of(settings + NO_CACHE, await rig.brokers(), await rig.elasticsearchUrl());
+  const gateway = await deployment.ready('gateway');
   const range = { fromMs: START_MS, toMs: START_MS + RANGE_MS };
   const comparisons: Comparison[] = [];
   for (const question of QUESTIONS) {

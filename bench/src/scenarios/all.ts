@@ -1,6 +1,7 @@
 import type { Scenario } from '../scenario.ts';
 import { engineScenario, seriesScenario, sketchedScenario, threadsScenario, wikitickerScenario } from './engine.ts';
 import { engineGrowthScenario, workerGrowthScenario } from './growth.ts';
+import { pipelineScenario } from './pipeline.ts';
 import { workerScenario } from './worker.ts';
 
 /** Those without servers come first, while no server competes for the cores. */
@@ -17,4 +18,5 @@ export const SCENARIOS: readonly Scenario[] = [
   workerScenario('packed'),
   workerGrowthScenario('basic'),
   workerGrowthScenario('sketched'),
+  pipelineScenario,
 ];

@@ -1,10 +1,6 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { Stats } from '@windrow/shared/summaries/summary';
-import { freePort } from '@windrow/test/servers/server';
-import { MeasuredProcess, type Usage } from '../measured-process.ts';
+import { Deployment } from '../deployment.ts';
+import type { Usage } from '../measured-process.ts';
 import type { Side } from '../scenario.ts';
 import { freshName, type Topic, withAdmin } from '../topic.ts';
 import { Tally, type Totals } from '../totals.ts';
@@ -16,7 +12,6 @@ type Row = Record<string, number | string>;
 export type Ask = (keys: object) => Promise<Row[]>;
 
 const NAME = 'Windrow worker';
-export const COMMAND = fileURLToPath(new URL('../../../cli/bin/windrow.js', import.meta.url));
 const QUERY_SPAN_MS = 5 * WINDOW_MS;
 const SELECT = [
   'count',
@@ -44,32 +39,16 @@ export async function rollUp<Answer>(
   questions: (ask: Ask) => Promise<Answer>,
 ): Promise<{ prefix: string; usage: Usage; answer: Answer }> {
   const prefix = freshName();
-  const folder = await mkdtemp(join(tmpdir(), 'windrow-bench-'));
-  const config = join(folder, 'windrow.yaml');
-  const flags = ['--config', config, '--kafka', topic.brokers.join(','), '--elasticsearch', elasticsearchUrl];
-  try {
-    await writeFile(config, settingsText(prefix, topic.name, rollup));
-    const usage = await consume(flags, topic, `${prefix}.${STREAM}`);
-    const port = String(await freePort());
-    const url = `http://127.0.0.1:${port}`;
-    await using gateway = new MeasuredProcess('The gateway', process.execPath, [
-      COMMAND,
-      'gateway',
-      ...flags,
-      '--port',
-      port,
-    ]);
-    await gateway.until('become ready', async () => (await fetch(`${url}/readyz`).catch(() => null))?.ok === true);
-    return { prefix, usage, answer: await questions((keys) => query(url, keys)) };
-  } finally {
-    await rm(folder, { recursive: true });
-  }
+  const settings = settingsText(prefix, topic.name, rollup);
+  await using deployment = await Deployment.of(settings, topic.brokers, elasticsearchUrl);
+  const usage = await consume(deployment, topic, `${prefix}.${STREAM}`);
+  const { url } = await deployment.ready('gateway');
+  return { prefix, usage, answer: await questions((keys) => query(url, keys)) };
 }
 
-function consume(flags: string[], topic: Topic, groupId: string): Promise<Usage> {
+function consume(deployment: Deployment, topic: Topic, groupId: string): Promise<Usage> {
   return withAdmin(topic.brokers, async (admin) => {
-    const port = String(await freePort());
-    await using worker = new MeasuredProcess(NAME, process.execPath, [COMMAND, 'rollup', ...flags, '--port', port]);
+    const { process: worker } = await deployment.start('rollup');
     await worker.until('read the whole topic', async () => {
       const [committed] = await admin.fetchOffsets({ groupId, topics: [topic.name] });
       return Number(committed?.partitions[0]?.offset) >= topic.endOffset;
@@ -90,7 +69,7 @@ export async function storedTotals(ask: Ask, events: number, startMs = START_MS)
   return tally.totals();
 }
 
-async function query(url: string, keys: object): Promise<Row[]> {
+export async function query(url: string, keys: object): Promise<Row[]> {
   const reply = await fetch(`${url}/v1/streams/${STREAM}/query`, {
     method: 'POST',
     headers: { 'content-type': 'application/json' },

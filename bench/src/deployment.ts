@@ -1,0 +1,55 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { freePort } from '@windrow/test/servers/server';
+import { MeasuredProcess } from './measured-process.ts';
+
+const COMMAND = fileURLToPath(new URL('../../cli/bin/windrow.js', import.meta.url));
+
+type ServiceName = 'ingest' | 'rollup' | 'gateway';
+
+export interface Service {
+  url: string;
+  process: MeasuredProcess;
+}
+
+/** Windrow's services on one file of settings, each a process. Those that still run end with it. */
+export class Deployment implements AsyncDisposable {
+  readonly #folder: string;
+  readonly #flags: readonly string[];
+  readonly #processes: MeasuredProcess[] = [];
+
+  static async of(settings: string, brokers: readonly string[], elasticsearchUrl: string): Promise<Deployment> {
+    const folder = await mkdtemp(join(tmpdir(), 'windrow-bench-'));
+    const config = join(folder, 'windrow.yaml');
+    await writeFile(config, settings);
+    const flags = ['--config', config, '--kafka', brokers.join(','), '--elasticsearch', elasticsearchUrl];
+    return new Deployment(folder, flags);
+  }
+
+  private constructor(folder: string, flags: readonly string[]) {
+    this.#folder = folder;
+    this.#flags = flags;
+  }
+
+  async start(name: ServiceName): Promise<Service> {
+    const port = String(await freePort());
+    const args = [COMMAND, name, ...this.#flags, '--port', port];
+    const started = new MeasuredProcess(`windrow ${name}`, process.execPath, args);
+    this.#processes.push(started);
+    return { url: `http://127.0.0.1:${port}`, process: started };
+  }
+
+  async ready(name: ServiceName): Promise<Service> {
+    const service = await this.start(name);
+    const isReady = async (): Promise<boolean> => (await fetch(`${service.url}/readyz`).catch(() => null))?.ok === true;
+    await service.process.until('become ready', isReady);
+    return service;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.all(this.#processes.map((each) => each[Symbol.asyncDispose]()));
+    await rm(this.#folder, { recursive: true });
+  }
+}
