@@ -1,8 +1,10 @@
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { startService } from '../pipeline/pipeline.fixture.ts';
+import { hasServers, startService } from '../pipeline/pipeline.fixture.ts';
+import { sharedKafka } from '../servers/shared.ts';
 import { eventually, expectFailure, workplace } from './windrow.fixture.ts';
 
 const SETTINGS = `
@@ -20,9 +22,12 @@ const events = (count, first = 0) =>
   }).join('');
 const totalsOf = (count) => [{ count, 'sum.n': (count * (count - 1)) / 2 }];
 
-async function served() {
-  const place = workplace(SETTINGS);
-  const serve = await startService(place, ['serve']);
+const LOGS = ['the embedded log', ...(hasServers ? ['Kafka'] : [])];
+
+async function served(log = LOGS[0]) {
+  const place = workplace(`prefix: resume-${randomUUID().slice(0, 8)}${SETTINGS}`);
+  const env = log === 'Kafka' ? { WINDROW_KAFKA: (await sharedKafka()).brokers.join() } : {};
+  const serve = await startService(place, ['serve'], env);
   const load = (...args) => place.run(['load', 's', ...args, '--url', serve.url]);
   const totals = async () => (await (await fetch(`${serve.url}/v1/streams/s/query?select=count,sum:n`)).json()).rows;
   return { ...place, serve, load, totals };
@@ -57,8 +62,8 @@ async function interrupt({ serve, launch }, answered, ...files) {
   return load;
 }
 
-test('a killed load resumes without help from what workers remember, and a repeat asks', async () => {
-  const place = await served();
+test.each(LOGS)('on %s, a killed load resumes without help from the workers, and a repeat asks', async (log) => {
+  const place = await served(log);
   const { write, load, totals, serve, run } = place;
   write('a.json', events(10));
   write('b.json', events(9000, 10));

@@ -5,21 +5,32 @@ import { request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
+import { expect } from 'vitest';
+import { eventually } from '../command/windrow.fixture.ts';
 
 const BIN = fileURLToPath(new URL('../../../cli/bin/windrow.js', import.meta.url));
 
-/** The built `serve`, with a heap so small that what a limit fails to stop ends the process. */
-export async function startCapped(settings, heapMebibytes) {
+/**
+ * The built command, with a heap so small that what a limit fails to stop ends the process. If it does not start, the
+ * error's `cause` has its exit code as `status`, and its complaint as `text`.
+ */
+export async function startCapped(settings, { heapMebibytes = 384, command = ['serve'] } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'windrow-limits-'));
-  writeFileSync(join(folder, 'windrow.yaml'), settings);
-  const args = [`--max-old-space-size=${heapMebibytes}`, BIN, 'serve', '--port', '0'];
-  const child = spawn(process.execPath, args, { cwd: folder, env: {}, stdio: ['ignore', 'pipe', 'inherit'] });
-  const exited = once(child, 'exit');
+  writeFileSync(join(folder, 'windrow.yaml'), JSON.stringify(settings));
+  const args = [`--max-old-space-size=${heapMebibytes}`, BIN, ...command, '--port', '0'];
+  const child = spawn(process.execPath, args, { cwd: folder, env: {} });
+  const exited = Promise.all([once(child, 'close'), text(child.stderr)]).then(([[status], text]) => {
+    rmSync(folder, { recursive: true });
+    return { status, text };
+  });
   const url = await new Promise((resolve, reject) => {
     createInterface(child.stdout).on('line', (line) => line.includes('"Listening."') && resolve(JSON.parse(line).url));
-    exited.then(() => reject(new Error('The server ended before it listened.')));
+    exited.then((cause) => reject(new Error(`The server ended before it listened. ${cause.text}`, { cause })));
   });
+  const get = async (path) => (await fetch(url + path)).text();
+  const gauge = async (name) => Number(new RegExp(`^windrow_${name} (.+)$`, 'm').exec(await get('/metrics'))[1]);
 
   /** The caller writes the body to `sending`, and need not finish it. */
   function open(path, headers = {}) {
@@ -27,7 +38,7 @@ export async function startCapped(settings, heapMebibytes) {
     const reply = once(sending, 'response').then(async ([response]) => ({
       status: response.statusCode,
       headers: response.headers,
-      text: Buffer.concat(await response.toArray()).toString(),
+      text: await text(response),
     }));
     reply.catch(() => {});
     sending.on('error', () => {});
@@ -41,16 +52,14 @@ export async function startCapped(settings, heapMebibytes) {
       const reply = await fetch(url + path, { method: 'POST', body: isRaw ? body : JSON.stringify(body) });
       return { status: reply.status, headers: Object.fromEntries(reply.headers), text: await reply.text() };
     },
-    async gauge(name) {
-      const metrics = await (await fetch(`${url}/metrics`)).text();
-      return Number(new RegExp(`^${name} (.+)$`, 'm').exec(metrics)[1]);
-    },
+    get,
+    gauge,
+    untilGauge: (name, value) => eventually(async () => expect(await gauge(name)).toBe(value)),
     /** Only Linux says. */
     peakBytes: () => 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]),
     async stop() {
       child.kill('SIGKILL');
-      await exited;
-      rmSync(folder, { recursive: true });
+      process.stderr.write((await exited).text);
     },
   };
 }

@@ -1,106 +1,125 @@
-import { afterAll, afterEach, expect, onTestFinished, test } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { parseSettings } from '@windrow/shared/definition/load';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { eventually } from '../command/windrow.fixture.ts';
+import { serversAvailable } from '../servers/available.ts';
 import { startCapped } from './capped-server.fixture.ts';
-import { EVENTS, EXCESSES, MEBIBYTE, many, QUERY, TIME } from './excesses.fixture.ts';
+import { EVENT_EXCESSES, REQUEST_EXCESSES } from './excesses/events.fixture.ts';
+import { BULKY, HOLDING_EXCESSES } from './excesses/holdings.fixture.ts';
+import { KAFKA_EXCESSES } from './excesses/kafka.fixture.ts';
+import { QUERY_EXCESSES } from './excesses/queries.fixture.ts';
+import { SEARCH_EXCESSES } from './excesses/searches.fixture.ts';
+import { SETTING_EXCESSES, STREAM_EXCESSES, TIME_EXCESSES } from './excesses/settings.fixture.ts';
+import { figuresIn, ROWS } from './page.fixture.ts';
+import { EVENTS, MEBIBYTE, many, TIME } from './requests.fixture.ts';
 
-const HEAP_MEBIBYTES = 384;
-const PEAK_BYTES_MAX = 1024 * MEBIBYTE;
-const settingsWith = (queryTime) => `
-limits: { query_time: ${queryTime}, concurrent_queries: 4, query_memory: 160MiB, bytes_in_flight: 8MiB, body_pause: 3s }
-streams:
-  small: &stream { time: time, rollups: { main: { dimensions: [a, b, c], measures: [n] } } }
-  lists: *stream
-  sink: *stream`;
+const STREAM = {
+  time: 'time',
+  fields: { id: { type: 'integer' } },
+  rollups: { main: { dimensions: ['id', 'a', 'b', 'c'], measures: ['n'], percentiles: ['n'] } },
+};
 
-/** Each event of `lists` is in 27,000 groups, so little data makes for much work. */
-const LARGE = { query: `SELECT COUNT(*) FROM lists GROUP BY ${many(12, (n) => `LENGTH(b) * 0 + ${n}`)}, a, b, c` };
-const slowBy = (tests) => ({
-  query: `SELECT COUNT(*) FROM lists WHERE ${many(tests, (n) => `CONCAT(a, CONCAT(b, c)) <> '${n}'`).join(' AND ')}`,
-});
-
-const server = await startCapped(settingsWith('2m'), HEAP_MEBIBYTES);
-afterAll(() => server.stop());
+/** Each event is in 27,000 groups, so little data makes for much work. */
 const list = (prefix) => many(30, (n) => `${prefix}-${n}`);
 const lists = many(1000, (n) => ({ time: TIME, a: list(n), b: list('b'), c: list('c') }));
-await server.post('/v1/streams/lists/events?wait=true', lists);
-await server.post('/v1/streams/small/events?wait=true', { time: TIME, a: 'x', n: 1 });
 
-const untilGauge = (name, value) => eventually(async () => expect(await server.gauge(`windrow_${name}`)).toBe(value));
+/**
+ * By the first cell of a row of docs/limits.md, the ways past its limits. Each is a function that tries it on a server,
+ * the reply's status, words that the reply has, and any figures of the row that those words leave out.
+ */
+const tested = new Map();
 
-function expectRefusal({ status, headers, text }, expectedStatus, message) {
-  expect(text.slice(0, 5000)).toMatch(message);
-  expect(status).toBe(expectedStatus);
-  if (status === 429) expect(headers['retry-after']).toBe('1');
+function testEach(excesses, serverOf = () => undefined, afterwards = async () => {}) {
+  for (const [row, ways] of Object.entries(excesses)) {
+    tested.set(row, ways);
+    for (const [send, status, words] of ways) {
+      test.skipIf(send.isSlow && process.env.WINDROW_TEST_LIMITS !== 'all').sequential(`${row}: ${words}`, async () => {
+        const reply = await send(serverOf());
+        expect(reply.text.slice(0, 5000)).toContain(words);
+        expect(reply.status).toBe(status);
+        if (status === 429) expect(reply.headers['retry-after']).toBe('1');
+        await afterwards();
+      });
+    }
+  }
 }
 
-afterEach(async () => {
-  expect(JSON.parse((await server.post(QUERY, {})).text).rows).toEqual([{ count: 1 }]);
-  expect((await server.post(EVENTS, { time: TIME })).status).toBe(200);
+/** One server goes past all these limits, and must work after each. */
+function testOnServer(excesses, { limits, events, streams = {}, heapMebibytes, peakMebibytes }) {
+  let server: Awaited<ReturnType<typeof startCapped>>;
+  const counts = async (stream, count) =>
+    expect(await server.get(`/v1/streams/${stream}/query`)).toContain(`"rows":[{"count":${count}}]`);
+  beforeAll(async () => {
+    const sent = { ...events, small: [{ time: TIME, a: 'x', n: 1 }] };
+    const usual = Object.fromEntries([...Object.keys(sent), 'sink'].map((name) => [name, STREAM]));
+    server = await startCapped({ limits, streams: { ...usual, ...streams } }, { heapMebibytes });
+    for (const [name, body] of Object.entries(sent)) {
+      const { text } = await server.post(`/v1/streams/${name}/events?wait=true`, body);
+      expect(JSON.parse(text)).toMatchObject({ accepted: body.length, rejected: 0 });
+      // On a busy machine the wait can end first.
+      await eventually(() => counts(name, body.length));
+    }
+  });
+  afterAll(() => server?.stop());
+
+  testEach(
+    excesses,
+    () => server,
+    async () => {
+      await eventually(() => counts('small', 1));
+      expect((await server.post(EVENTS, { time: TIME })).status).toBe(200);
+    },
+  );
+  test.runIf(process.platform === 'linux').sequential('the process stayed small throughout', () => {
+    expect(server.peakBytes()).toBeLessThan(peakMebibytes * MEBIBYTE);
+  });
+}
+
+// These run side by side, since two of them mostly wait.
+describe.concurrent.skipIf(!(await serversAvailable()))('on Kafka', () => testEach(KAFKA_EXCESSES));
+
+describe.concurrent('with little time', () => {
+  const limits = { query_time: '200ms', body_pause: '3s', arrival_time: '5s' };
+  testOnServer(TIME_EXCESSES, { limits, events: { lists }, heapMebibytes: 384, peakMebibytes: 1024 });
 });
 
-test.for(Object.keys(EXCESSES))('%s', async (name) => {
-  const [request, status, message] = EXCESSES[name];
-  expectRefusal(await server.post(...request()), status, message);
+describe.concurrent('with little memory', () => {
+  const sizes = { query_memory: '160MiB', query_cache: '32KiB', bytes_in_flight: '8MiB' };
+  const limits = { query_time: '2m', concurrent_queries: 4, ...sizes };
+  testOnServer(
+    { ...REQUEST_EXCESSES, ...EVENT_EXCESSES, ...QUERY_EXCESSES, ...SEARCH_EXCESSES, ...SETTING_EXCESSES },
+    { limits, events: { lists }, heapMebibytes: 384, peakMebibytes: 1024 },
+  );
+  testEach(STREAM_EXCESSES);
 });
 
-test('bytes in flight, which a sender that stalls gives up', async () => {
-  const staller = server.open(EVENTS);
-  staller.sending.write(Buffer.alloc(7 * MEBIBYTE, ' '));
-  await untilGauge('ingest_bytes_in_flight', 7 * MEBIBYTE);
-  const drip = setInterval(() => staller.sending.write(' '), 100);
-
-  const body = Buffer.alloc(2 * MEBIBYTE, ' ');
-  const unannounced = server.open(EVENTS, { connection: 'keep-alive' });
-  unannounced.sending.write(body);
-  for (const reply of [await unannounced.reply, await server.post(EVENTS, body), await server.post('/_bulk', body)]) {
-    expectRefusal(reply, 429, 'would hold more than 8 MiB, so none of this one was taken');
-  }
-  unannounced.sending.destroy();
-  expect((await server.post('/small/_search', `{"size":0}${' '.repeat(MEBIBYTE - 10)}`)).status).toBe(200);
-
-  clearInterval(drip);
-  expectRefusal(await staller.reply, 408, 'No more of the body came for 3s');
-  await untilGauge('ingest_bytes_in_flight', 0);
+describe.concurrent('with query_memory out of the way', () => {
+  const limits = { query_time: '4m', query_memory: '4GiB' };
+  testOnServer(HOLDING_EXCESSES, { limits, ...BULKY, heapMebibytes: 1024, peakMebibytes: 2048 });
 });
 
-test('a sender that goes away holds nothing', async () => {
-  const { sending } = server.open('/_bulk');
-  sending.write(Buffer.alloc(1000));
-  await untilGauge('ingest_bytes_in_flight', 1000);
-  sending.destroy();
-  await untilGauge('ingest_bytes_in_flight', 0);
-});
+describe('docs/limits.md', () => {
+  const schema = JSON.parse(readFileSync(new URL('../../../windrow.schema.json', import.meta.url), 'utf8'));
+  const keys = Object.keys(schema.properties.limits.properties);
+  const isSetting = ({ of }) => keys.includes(of.slice(1, -1));
 
-test('queries at once', async () => {
-  const running = many(4, () => server.open('/_sql'));
-  for (const { sending } of running) sending.end(JSON.stringify(slowBy(20)));
-  await untilGauge('queries_running', 4);
-  expectRefusal(await server.post(QUERY, {}), 429, '4 queries are running');
+  test('has a row for each test, and a test for each row', () => {
+    expect(ROWS.map(({ of }) => of).sort()).toEqual([...tested.keys()].sort());
+  });
 
-  for (const { sending } of running) sending.destroy();
-  await untilGauge('query_duration_seconds_count{stream="lists",outcome="cancelled"}', 4);
-});
+  test('has each setting, with its default', () => {
+    const rows = ROWS.filter(isSetting);
+    expect(rows).toHaveLength(keys.length);
+    const stated = rows.filter(({ limit }) => limit.startsWith('`')).map(({ of, limit }) => `${of}: ${limit}`);
+    const limitsOf = (text) =>
+      parseSettings(`{ limits: { ${text} }, streams: { s: ${JSON.stringify(STREAM)} } }`, 'f', {}).limits;
+    expect(limitsOf(stated.join(', ').replaceAll('`', ''))).toEqual(limitsOf(''));
+  });
 
-test('the time of a query', async () => {
-  const hurried = await startCapped(settingsWith('1s'), HEAP_MEBIBYTES);
-  onTestFinished(() => hurried.stop());
-  await hurried.post('/v1/streams/lists/events?wait=true', lists);
-  expectRefusal(await hurried.post('/_sql', slowBy(20)), 504, 'The query took more than 1 s');
-});
-
-test('the memory of all queries', async () => {
-  expectRefusal(await server.post('/_sql', LARGE), 400, 'The query needs more than 160 MiB of memory');
-
-  const { sending } = server.open('/_sql');
-  sending.end(JSON.stringify(slowBy(1)));
-  await eventually(async () => expect(await server.gauge('windrow_query_memory_bytes')).toBeGreaterThan(0));
-  expectRefusal(await server.post('/_sql', LARGE), 429, 'more than 160 MiB of memory, and this one held the most');
-  expect(await server.gauge('windrow_queries_running')).toBe(1);
-  sending.destroy();
-  await untilGauge('queries_running', 0);
-  expect(await server.gauge('windrow_query_memory_bytes')).toBe(0);
-});
-
-test.runIf(process.platform === 'linux')('the process stayed small throughout', () => {
-  expect(server.peakBytes()).toBeLessThan(PEAK_BYTES_MAX);
+  test('has no other figure that its test does not expect', () => {
+    for (const { of, limit } of ROWS.filter((row) => !isSetting(row))) {
+      const expected = (tested.get(of) ?? []).flatMap(([, , ...words]) => words.flatMap(figuresIn));
+      expect.soft(expected, of).toEqual(expect.arrayContaining(figuresIn(limit)));
+    }
+  });
 });

@@ -43,7 +43,9 @@ function checkLength(pattern: string): void {
 function compile(source: string): PatternTest {
   try {
     const compiled = RE2JS.compile(source, RE2JS.DOTALL);
-    if (compiled.programSize() > PROGRAM_SIZE_MAX) throw new PatternError('the pattern repeats too much. Simplify it');
+    if (compiled.programSize() > PROGRAM_SIZE_MAX) {
+      throw new PatternError(`the pattern's repeats come to more than ${PROGRAM_SIZE_MAX} steps. Simplify it`);
+    }
     return { kind: 'pattern', matches: (text) => compiled.matches(text) };
   } catch (error) {
     throw error instanceof RE2JSException ? new PatternError(error.message) : error;

@@ -18,7 +18,7 @@ export function numberFormat(pattern: string): NumberFormat {
   const fractionMax = Math.max(0, point.length - 1);
   if (whole + point === '' || whole.endsWith(',') || fractionMax > FRACTION_DIGITS_MAX) {
     throw badQuery(
-      `Cannot read the number format ${JSON.stringify(pattern.slice(0, LENGTH_MAX))}. Use a pattern such as 0.00, #,##0.## or 0.0%, with up to ${FRACTION_DIGITS_MAX} decimals.`,
+      `Cannot read the number format ${JSON.stringify(pattern.slice(0, LENGTH_MAX))}. Use a pattern such as 0.00, #,##0.## or 0.0%, with up to ${LENGTH_MAX} characters and ${FRACTION_DIGITS_MAX} decimals.`,
     );
   }
   const zerosIn = (text: string): number => text.replace(/[^0]/g, '').length;

@@ -1,0 +1,126 @@
+import { expect } from 'vitest';
+import { eventually } from '../../command/windrow.fixture.ts';
+import { startCapped } from '../capped-server.fixture.ts';
+import { aggregate, EVENTS, MEBIBYTE, many, QUERY, sql, termsOf } from '../requests.fixture.ts';
+
+const LARGE = { query: `SELECT COUNT(*) FROM lists GROUP BY ${many(12, (n) => `LENGTH(b) * 0 + ${n}`)}, a, b, c` };
+const slowBy = (tests) =>
+  `SELECT COUNT(*) FROM lists WHERE ${many(tests, (n) => `CONCAT(a, CONCAT(b, c)) <> '${n}'`).join(' AND ')}`;
+
+async function oneQueryTooMany(server) {
+  const running = many(4, () => server.open('/_sql'));
+  for (const { sending } of running) sending.end(JSON.stringify({ query: slowBy(20) }));
+  await server.untilGauge('queries_running', 4);
+  const reply = await server.post(QUERY, {});
+  for (const { sending } of running) sending.destroy();
+  await server.untilGauge('query_duration_seconds_count{stream="lists",outcome="cancelled"}', 4);
+  return reply;
+}
+
+async function largeBesideSmall(server) {
+  const { sending } = server.open('/_sql');
+  sending.end(JSON.stringify({ query: slowBy(1) }));
+  await eventually(async () => expect(await server.gauge('query_memory_bytes')).toBeGreaterThan(0));
+  const reply = await server.post('/_sql', LARGE);
+  expect(await server.gauge('queries_running')).toBe(1);
+  sending.destroy();
+  await server.untilGauge('queries_running', 0);
+  expect(await server.gauge('query_memory_bytes')).toBe(0);
+  return reply;
+}
+
+/** Sends 2 MiB while another request holds 7, until its sender goes away. */
+const besideHoarder = (send) => async (server) => {
+  const { sending } = server.open(EVENTS);
+  sending.write(Buffer.alloc(7 * MEBIBYTE, ' '));
+  await server.untilGauge('ingest_bytes_in_flight', 7 * MEBIBYTE);
+  const reply = await send(server, Buffer.alloc(2 * MEBIBYTE, ' '));
+  sending.destroy();
+  await server.untilGauge('ingest_bytes_in_flight', 0);
+  return reply;
+};
+
+function unannounced(server, body) {
+  const { sending, reply } = server.open(EVENTS, { connection: 'keep-alive' });
+  sending.write(body);
+  return reply.finally(() => sending.destroy());
+}
+
+const NO_ROOM = 'would hold more than 8 MiB, so none of this one was taken';
+const fullSearch = (server) => server.post('/small/_search', `{"size":0}${' '.repeat(MEBIBYTE - 10)}`);
+
+/** Each of these reads is kept, once the events are stored, until the later ones push it out. */
+const moreReadsThanFit = (server) =>
+  eventually(async () => {
+    for (const n of many(30, Number)) await server.post('/v1/streams/lists/query', { where: `a:${n}-0`, by: ['b'] });
+    expect(await server.gauge('query_cache_evictions_total')).toBeGreaterThan(0);
+    expect(await server.gauge('query_cache_bytes')).toBeLessThanOrEqual(32 * 1024);
+    return server.post('/v1/streams/lists/query', { where: 'a:0-0', by: ['b'] });
+  });
+
+export const SETTING_EXCESSES = {
+  '`query_cache`': [[moreReadsThanFit, 200, '{"b":"b-0","count":1}']],
+  '`concurrent_queries`': [[oneQueryTooMany, 429, '4 queries are running']],
+  '`query_memory`': [
+    [sql(LARGE.query), 400, 'The query needs more than 160 MiB of memory'],
+    [aggregate(termsOf('a', 'b', 'c'), 'lists'), 400, 'The query needs more than 160 MiB of memory'],
+    [largeBesideSmall, 429, 'more than 160 MiB of memory, and this one held the most'],
+  ],
+  '`bytes_in_flight`': [
+    [besideHoarder(unannounced), 429, NO_ROOM],
+    [besideHoarder((server, body) => server.post(EVENTS, body)), 429, NO_ROOM],
+    [besideHoarder((server, body) => server.post('/_bulk', body)), 429, NO_ROOM],
+    [besideHoarder(fullSearch), 200, '"hits"'],
+  ],
+};
+
+/** Starts a body, and sends a byte of it so often. */
+const trickle = (path, everyMs) => async (server) => {
+  const { sending, reply } = server.open(path);
+  sending.write(' ');
+  const drip = setInterval(() => sending.write(' '), everyMs);
+  await reply.finally(() => clearInterval(drip));
+  await server.untilGauge('ingest_bytes_in_flight', 0);
+  return reply;
+};
+
+async function lastOfSlowSearches(server) {
+  const slow = JSON.stringify({ size: 0, aggs: { a: { terms: { field: 'a' } } } });
+  const { responses } = JSON.parse((await server.post('/lists/_msearch', `{}\n${slow}\n`.repeat(100))).text);
+  const { status, error } = responses.at(-1);
+  return { status, text: error?.reason };
+}
+
+export const TIME_EXCESSES = {
+  '`query_time`': [
+    [sql(slowBy(20)), 504, 'The query took more than 0.2 s'],
+    [lastOfSlowSearches, 504, 'took more than 0.2 s'],
+  ],
+  '`body_pause`': [[trickle(EVENTS, 60_000), 408, 'No more of the body came for 3s']],
+  '`arrival_time`': [EVENTS, QUERY].map((path) => [trickle(path, 100), 408, 'A request must arrive within 5s']),
+};
+
+const start = (fields, rollup) => () =>
+  startCapped({ streams: { s: { fields, rollups: { main: rollup } } } }).then(
+    (started) => started.stop().then(() => ({ status: 0, text: 'It started.' })),
+    ({ cause }) => cause,
+  );
+
+/** Each field is the sum of all those in the next layer. */
+function layers(count, width) {
+  const names = (depth) => many(depth === 0 ? 1 : width, (n) => `f${depth}_${n}`);
+  const layer = (depth) => names(depth).map((name) => [name, { expression: names(depth + 1).join(' + ') }]);
+  return Object.fromEntries(many(count, layer).flat());
+}
+
+/** In place of a status, these have the exit code. */
+export const STREAM_EXCESSES = {
+  "fields that a stream reads; edges of a measure's bands": [
+    [start({}, { measures: many(1001, (n) => `f${n}`) }), 1, 'fields, and the limit is 1000'],
+    [start({}, { measures: ['n'], bands: { n: many(1001, Number) } }), 1, 'more than 1000 edges'],
+  ],
+  'expressions that build on one another; their inputs in all': [
+    [start(layers(11, 1), { measures: ['f0_0'] }), 1, 'more than 10 expressions build on one another'],
+    [start(layers(9, 8), { measures: ['f0_0'] }), 1, 'more than 1000 inputs'],
+  ],
+};
