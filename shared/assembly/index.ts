@@ -16,6 +16,8 @@ import {
   RUN,
   RUN_BYTES,
   RUN_COLUMNS,
+  RUN_KEYS,
+  RUN_KEYS_END,
   RUN_TIMES,
   STARTS,
   TAIL_MASKS,
@@ -23,7 +25,7 @@ import {
   TIME_IS_LOCAL,
 } from './layout';
 import { readPlainMembers, setUpPlain } from './plain';
-import { findSpelling } from './spellings';
+import { ENTRY_BYTES, findRunSpellings, spell } from './spellings';
 import { forgetSteps, INNER, ROOT } from './steps';
 import { readTime } from './time';
 
@@ -82,13 +84,14 @@ export function scan(start: usize, end: usize): usize {
 
 /**
  * Scans whole lines from `start` for as long as each is a plain event: surely valid, with a time that needs no more
- * work and lies within `RUN_TIMES`, and of a spelling that `owner` knows, unless that is negative. Writes them to `RUN`,
- * with each line's end moved by `shift`, and returns how many f64s they take.
+ * work and lies within `RUN_TIMES`. Writes them to `RUN`, with each line's end moved by `shift`, and returns how many
+ * f64s they take. Unless `owner` is negative, each has the series that `findSpelling` would give.
  */
 export function scanRun(start: usize, end: usize, owner: i32, shift: i32): usize {
   const beyond = load<u8>(end);
   store<u8>(end, NEWLINE);
   let written: usize = 0;
+  let key = RUN_KEYS;
   for (let position = start; position < end && written + 16 + columnBytes <= (RUN_BYTES as usize); ) {
     position = inline.always(scanLine(position));
     if (position === 0) break;
@@ -97,11 +100,15 @@ export function scanRun(start: usize, end: usize, owner: i32, shift: i32): usize
     if (load<u64>(TIME_IS_LOCAL) !== 0 || !(timeMs >= load<f64>(RUN_TIMES) && timeMs < load<f64>(RUN_TIMES + 8))) break;
     store<i32>(written, (position as i32) + shift, RUN + 4);
     store<f64>(written, timeMs, RUN + 8);
-    const series = owner < 0 ? 0 : inline.always(findSpelling(owner));
-    store<i32>(written, series, RUN);
-    if (series < 0 || !inline.always(fillColumns(written))) break;
+    if (!inline.always(fillColumns(written))) break;
+    if (owner >= 0) {
+      if (key >= RUN_KEYS_END || !inline.always(spell(key, owner))) break;
+      store<usize>(written, key, RUN);
+      key += load<usize>(key, ENTRY_BYTES);
+    }
     written += 16 + columnBytes;
   }
+  if (owner >= 0) findRunSpellings(written, 16 + columnBytes);
   store<u8>(end, beyond);
   return written >> 3;
 }
@@ -114,7 +121,7 @@ function scanLine(start: usize): usize {
   store<u64>(TIME_IS_LOCAL, 0);
   const open = byteAt(start) === OPEN_OBJECT ? start : skipSpace(start);
   if (byteAt(open) !== OPEN_OBJECT) return 0;
-  let position = readPlainMembers(open, ROOT + INNER);
+  let position = readPlainMembers(open, ROOT + INNER, ROOT);
   if ((load<u16>(position) as u32) === EVENT_END) return position + 1;
   position = readRestOfObject(open, position, ROOT, 0);
   if (position !== 0) position = skipSpace(position);

@@ -60,7 +60,7 @@ function skipSomeSpace(start: usize): usize {
 }
 
 function readObject(start: usize, parent: usize, depth: i32): usize {
-  return readRestOfObject(start, readPlainMembers(start, parent + INNER), parent, depth);
+  return readRestOfObject(start, readPlainMembers(start, parent + INNER, parent), parent, depth);
 }
 
 /** Goes on from where `readPlainMembers` has just stopped, and hands back to it after each member. */
@@ -89,7 +89,7 @@ export function readRestOfObject(start: usize, from: usize, parent: usize, depth
       if (((load<i32>(step, SURE) >> kind) & 1) === 0 || position - valueStart > SURE_BYTES_MAX)
         store<i32>(DOUBTFUL, 1);
     }
-    position = readPlainMembers(position, step + NEXT);
+    position = readPlainMembers(position, step + NEXT, parent);
   }
 }
 

@@ -20,6 +20,7 @@ export const DOTS: usize = 144;
 export const BY_TEN: usize = 160;
 export const BY_HUNDRED: usize = 176;
 export const BY_TEN_THOUSAND: usize = 192;
+export const COLONS: usize = 304;
 
 /** `2026-01-01T00:00`, as the last time had it, and its f64 milliseconds. */
 export const MINUTE_TEXT: usize = 208;
@@ -67,8 +68,12 @@ export const KEY_END: usize = KEY + (8 << 10);
 /** Random i16s, one for each two bytes of a spelling. */
 export const KEY_FACTORS: usize = KEY_END + 16 * SLOTS_MAX;
 
+/** The spellings of a run's events, one after another, each with the head of an entry. */
+export const RUN_KEYS: usize = KEY_FACTORS + (KEY_FACTORS - KEY);
+export const RUN_KEYS_END: usize = RUN_KEYS + (32 << 10);
+
 /** Where the host copies lines. Vectors may be loaded from up to 64 bytes beyond it. */
-export const INPUT: usize = KEY_FACTORS + (KEY_FACTORS - KEY);
+export const INPUT: usize = RUN_KEYS_END + (KEY_FACTORS - KEY);
 export const INPUT_BYTES: i32 = 32 << 10;
 
 export const SPELLING_TABLE: usize = INPUT + INPUT_BYTES + 64;

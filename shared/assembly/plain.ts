@@ -1,4 +1,4 @@
-// The inner loop: members whose key was predicted, and whose value is plain ASCII or a short number without a sign.
+// The inner loop: members whose key has been met before, and whose value is plain ASCII or a short number without a sign.
 // It calls nothing, so that all its variables stay in registers. Whatever it stops at is left to json.ts.
 
 import {
@@ -9,6 +9,7 @@ import {
   BY_TEN,
   BY_TEN_THOUSAND,
   byteAt,
+  COLONS,
   DECIMAL,
   DOTS,
   ENDS,
@@ -25,9 +26,11 @@ import {
   TWOS,
   ZERO_DIGITS,
 } from './layout';
-import { isAt, LENGTH, NEXT, SLOT, SURE } from './steps';
+import { guessStep, INNER, INNER_SCOPE, isAt, LENGTH, NEXT, SLOT, SURE } from './steps';
 
+const SPACE: u32 = 0x20;
 const QUOTE: u32 = 0x22;
+const COMMA: u32 = 0x2c;
 const LETTER_E: u32 = 0x65;
 
 // There is a form for each count of digits before the dot and each length, up to 15. These are its fields, by offset.
@@ -46,6 +49,7 @@ export function setUpPlain(): void {
   memory.fill(ZERO_DIGITS, 0x30, 16);
   memory.fill(NINES, 9, 16);
   memory.fill(DOTS, 0x2e, 16);
+  memory.fill(COLONS, 0x3a, 16);
   v128.store(BY_TEN, i16x8.splat((10 << 8) | 1));
   v128.store(BY_HUNDRED, i32x4.splat((1 << 16) | 100));
   v128.store(BY_TEN_THOUSAND, i32x4.splat((1 << 16) | 10_000));
@@ -74,12 +78,17 @@ function formOf(whole: usize, length: usize): usize {
 }
 
 /** Reads on from the end of a value or from the `{`. Returns where it stopped, and leaves the next prediction in `LINK`. */
-export function readPlainMembers(from: usize, firstLink: usize): usize {
+export function readPlainMembers(from: usize, firstLink: usize, parent: usize): usize {
   let position = from;
   let link = firstLink;
   while (true) {
-    const step = load<usize>(link);
-    if (!inline.always(isAt(step, position))) break;
+    let step = load<usize>(link);
+    if (!inline.always(isAt(step, position)) || byteAt(position + load<usize>(step, LENGTH)) === SPACE) {
+      if (byteAt(position) !== COMMA && link !== parent + INNER) break;
+      step = inline.always(guessStep(load<i32>(parent, INNER_SCOPE), position));
+      if (step === 0) break;
+      store<usize>(link, step);
+    }
     const start = position + load<usize>(step, LENGTH);
     const end =
       byteAt(start) === QUOTE ? inline.always(readAscii(start, step)) : inline.always(readShortNumber(start, step));

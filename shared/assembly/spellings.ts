@@ -10,6 +10,7 @@ import {
   loadHead,
   mix,
   NULL,
+  RUN,
   SPELLED_SLOTS,
   SPELLING_PAIRS_MAX,
   SPELLING_TABLE,
@@ -19,11 +20,12 @@ import {
 } from './layout';
 
 const PAIRS_MIN: u32 = 1 << 8;
+const ENTRIES_CACHED_MAX: u32 = 1 << 12;
 
-// The i32 fields of an entry, by offset. Its key follows them.
+// The i32 fields of an entry, by offset. Its key follows them. The owner and the size are compared as one u64.
 const SERIES: usize = 0;
 const OWNER: usize = 4;
-const KEY_LENGTH: usize = 8;
+export const ENTRY_BYTES: usize = 8;
 const HASH: usize = 12;
 const HEAD_BYTES: usize = 16;
 
@@ -33,9 +35,8 @@ let pairs: u32 = PAIRS_MIN;
 let entries: u32 = 0;
 let free: usize = SPELLINGS;
 
-// Of the key that was missed last. A length of 0 means that it did not fit.
-let keyLength: usize = 0;
-let keyHash: u32 = 0;
+/** Of the key that `findSpelling` looked for last. */
+let keyFits: bool = false;
 
 export function setUpSpellings(spelledSlots: i32, hashSeed: i32): void {
   slotCount = spelledSlots as usize;
@@ -59,6 +60,27 @@ export function spellingBytes(): usize {
 
 /** The series that `owner` gave to the spelling of the event scanned last, or -1. */
 export function findSpelling(owner: i32): i32 {
+  keyFits = spell(KEY, owner);
+  return keyFits ? seriesOf(KEY) : -1;
+}
+
+/** Each event of the run has the address of its key in place of its series, and is given the series. */
+export function findRunSpellings(runBytes: usize, eventBytes: usize): void {
+  // A large table misses the processor's caches. In a loop without branches, those misses overlap.
+  if (entries > ENTRIES_CACHED_MAX) {
+    for (let event: usize = 0; event < runBytes; event += eventBytes) {
+      const key = load<usize>(event, RUN);
+      const entry = entryAt(firstPair(load<u32>(key, HASH)));
+      store<i32>(key, load<i32>(entry) ^ load<i32>(entry + load<usize>(key, ENTRY_BYTES) - 4), SERIES);
+    }
+  }
+  for (let event: usize = 0; event < runBytes; event += eventBytes) {
+    store<i32>(event, inline.always(seriesOf(load<usize>(event, RUN))), RUN);
+  }
+}
+
+/** Writes an entry without a series for the event scanned last, and returns whether it fitted. */
+export function spell(key: usize, owner: i32): bool {
   let sums = i32x4.splat(0);
   let length: usize = 0;
   for (let at: usize = 0, slotBytes = slotCount << 2; at < slotBytes; at += 4) {
@@ -68,46 +90,48 @@ export function findSpelling(owner: i32): i32 {
     // No token holds a zero byte, and each is followed by at least one, so no key is the start of another.
     // A code may hold zeros, but is never all zeros and always fills one vector.
     for (; rest >= 16; rest -= 16, position += 16, length += 16) {
-      if (length >= KEY_END - KEY) {
-        keyLength = 0;
-        return -1;
-      }
-      sums = inline.always(append(sums, length, v128.load(position)));
+      if (length >= KEY_END - KEY - HEAD_BYTES) return false;
+      sums = inline.always(append(sums, key, length, v128.load(position)));
     }
-    sums = inline.always(append(sums, length, loadHead(position, rest)));
+    sums = inline.always(append(sums, key, length, loadHead(position, rest)));
     length += 16;
   }
-  const hash = (mix(owner as u64, sums) >> 32) as u32;
-
-  for (let pair = firstPair(hash); entryAt(pair) !== 0; pair = (pair + 1) & (pairs - 1)) {
-    const entry = entryAt(pair);
-    if (load<u32>(pair << 3, SPELLING_TABLE) !== hash || load<i32>(entry, OWNER) !== owner) continue;
-    let at: usize = 0;
-    while (at < length && !v128.any_true(v128.xor(v128.load(at, KEY), v128.load(entry + at, HEAD_BYTES)))) at += 16;
-    if (at === length) return load<i32>(entry, SERIES);
-  }
-  keyLength = HEAD_BYTES + length;
-  keyHash = hash;
-  return -1;
+  store<i32>(key, owner, OWNER);
+  store<usize>(key, HEAD_BYTES + length, ENTRY_BYTES);
+  store<u32>(key, (mix(owner as u64, sums) >> 32) as u32, HASH);
+  return true;
 }
 
 /** The hash is of the sums of a key's parts, each multiplied by a random factor. */
-function append(sums: v128, at: usize, vector: v128): v128 {
-  v128.store(at, vector, KEY);
+function append(sums: v128, key: usize, at: usize, vector: v128): v128 {
+  v128.store(key + at, vector, HEAD_BYTES);
   return i32x4.add(sums, i32x4.dot_i16x8_s(vector, v128.load(at, KEY_FACTORS)));
 }
 
-/** Adds the spelling that was just not found. */
-export function addSpelling(owner: i32, series: i32): void {
-  if (keyLength === 0) return;
-  if (free + keyLength > SPELLINGS_END || entries * 2 >= (SPELLING_PAIRS_MAX as u32)) forgetSpellings();
+function seriesOf(key: usize): i32 {
+  const hash = load<u32>(key, HASH);
+  const bytes = load<usize>(key, ENTRY_BYTES);
+  for (let pair = firstPair(hash); entryAt(pair) !== 0; pair = (pair + 1) & (pairs - 1)) {
+    const entry = entryAt(pair);
+    if (load<u32>(pair << 3, SPELLING_TABLE) !== hash || load<u64>(entry, OWNER) !== load<u64>(key, OWNER)) continue;
+    let differences = i32x4.splat(0);
+    for (let at = HEAD_BYTES; at < bytes; at += 16) {
+      differences = v128.or(differences, v128.xor(v128.load(key + at), v128.load(entry + at)));
+    }
+    if (!v128.any_true(differences)) return load<i32>(entry, SERIES);
+  }
+  return -1;
+}
+
+/** Adds the spelling that `findSpelling` has just not found. */
+export function addSpelling(series: i32): void {
+  if (!keyFits) return;
+  const bytes = load<usize>(KEY, ENTRY_BYTES);
+  if (free + bytes > SPELLINGS_END || entries * 2 >= (SPELLING_PAIRS_MAX as u32)) forgetSpellings();
   const added = free;
+  memory.copy(added, KEY, bytes);
   store<i32>(added, series, SERIES);
-  store<i32>(added, owner, OWNER);
-  store<usize>(added, keyLength, KEY_LENGTH);
-  store<u32>(added, keyHash, HASH);
-  memory.copy(added + HEAD_BYTES, KEY, keyLength - HEAD_BYTES);
-  free += keyLength;
+  free += bytes;
 
   // While there is room the table stays sparse, since a second probe is a mispredicted branch.
   const grow = ++entries * 8 > pairs && pairs < (SPELLING_PAIRS_MAX as u32);
@@ -115,7 +139,7 @@ export function addSpelling(owner: i32, series: i32): void {
     memory.fill(SPELLING_TABLE, 0, 8 * pairs);
     pairs *= 2;
   }
-  for (let entry = grow ? SPELLINGS : added; entry < free; entry += load<usize>(entry, KEY_LENGTH)) {
+  for (let entry = grow ? SPELLINGS : added; entry < free; entry += load<usize>(entry, ENTRY_BYTES)) {
     const hash = load<u32>(entry, HASH);
     let pair = firstPair(hash);
     while (entryAt(pair) !== 0) pair = (pair + 1) & (pairs - 1);

@@ -2,7 +2,7 @@
 // value. Events mostly repeat the keys of the one before, so each step remembers which steps followed it.
 
 import { resolveKey } from './host';
-import { loadHead, mix, STEP_BUCKET_BITS, STEP_BUCKETS, STEPS, STEPS_END, SURE_KINDS } from './layout';
+import { byteAt, COLONS, loadHead, mix, STEP_BUCKET_BITS, STEP_BUCKETS, STEPS, STEPS_END, SURE_KINDS } from './layout';
 
 /** The scope of an event's own keys. The scope of a nested object is the slot of its path. */
 const ROOT_SCOPE: i32 = -1;
@@ -51,6 +51,20 @@ export function isAt(step: usize, position: usize): bool {
   return at >= length;
 }
 
+/** A quick try at a short step that has been met before, with at most a space after its colon. It may give 0 for one. */
+export function guessStep(scope: i32, position: usize): usize {
+  let length = (ctz(i8x16.bitmask(i8x16.eq(v128.load(position), v128.load(COLONS))) | 0x4000) as usize) + 1;
+  length += (byteAt(position + length) === 0x20) as usize;
+  const bytes = loadHead(position, length);
+  const step = load<usize>(bucketOf(mix(scope as u64, bytes)));
+  if (step === 0 || load<i32>(step, SCOPE) !== scope) return 0;
+  return load<usize>(step, LENGTH) !== length || v128.any_true(v128.xor(bytes, v128.load(step, BYTES))) ? 0 : step;
+}
+
+function bucketOf(hash: u64): usize {
+  return STEP_BUCKETS + 4 * ((hash >> (64 - STEP_BUCKET_BITS)) as usize);
+}
+
 /**
  * The step for the bytes from `start` to `end`, whose key is a valid string. When there is no room for a new one, all
  * are forgotten and this returns 0: the caller must then give up the line.
@@ -59,7 +73,7 @@ export function findStep(scope: i32, start: usize, end: usize, keyStart: usize, 
   const length = end - start;
   let hash = scope as u64;
   for (let at: usize = 0; at < length; at += 16) hash = mix(hash, loadHead(start + at, min(length - at, 16)));
-  const bucket = STEP_BUCKETS + 4 * ((hash >> (64 - STEP_BUCKET_BITS)) as usize);
+  const bucket = bucketOf(hash);
   for (let step = load<usize>(bucket); step !== 0; step = load<usize>(step, CHAIN)) {
     if (load<i32>(step, SCOPE) === scope && load<usize>(step, LENGTH) === length && isAt(step, start)) return step;
   }

@@ -114,8 +114,9 @@ export class EventReader {
   }
 
   /**
-   * Reads from `start` for as long as the events are plain, from `fromMs` on, and of series that the index has met, if
-   * one is given. The run's columns are the measures and then the sketches. `null` leaves the next line to `read`.
+   * Reads from `start` for as long as the events are plain and from `fromMs` on. With an index, each has its series, or
+   * `UNKNOWN_SERIES` for a new spelling; `read` can take its line again without harm to the run. The run's columns are
+   * the measures and then the sketches. `null` leaves the next line to `read`.
    */
   readRun(start: number, end: number, recordMs: number, fromMs: number, index: SeriesIndex | null): Run | null {
     if (this.#runPause > 0) {
@@ -129,8 +130,7 @@ export class EventReader {
       this.#runPause = RUN_PAUSE_LINES;
       return null;
     }
-    this.next = scanner.run.next;
-    if (this.next < end) this.#runPause = 1;
+    if (scanner.run.next < end) this.#runPause = 1;
     return scanner.run;
   }
 

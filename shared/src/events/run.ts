@@ -18,6 +18,8 @@ export interface RunColumn {
  * scanner's memory, `width` doubles apart, until the next run. A reader may overwrite an event's series.
  */
 export class Run {
+  /** Where the first line starts. */
+  start = 0;
   /** The place after the last event. */
   end = 0;
   readonly width: number;
@@ -36,6 +38,11 @@ export class Run {
 
   /** Where the line after the last event starts. */
   get next(): number {
-    return this.integers[2 * (this.end - this.width) + RUN_NEXT]!;
+    return this.lineAt(this.end);
+  }
+
+  /** Where the line of the event at a place starts. */
+  lineAt(event: number): number {
+    return event === 0 ? this.start : this.integers[2 * (event - this.width) + RUN_NEXT]!;
   }
 }

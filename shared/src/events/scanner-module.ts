@@ -26,7 +26,7 @@ export interface ScannerExports
   scanRun(start: number, end: number, owner: number, shift: number): number;
   setUpSpellings(spelledSlots: number, seed: number): void;
   findSpelling(owner: number): number;
-  addSpelling(owner: number, series: number): void;
+  addSpelling(series: number): void;
   forgetSpellings(): void;
   spellingBytes(): number;
 }

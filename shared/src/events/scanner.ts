@@ -145,6 +145,7 @@ export class Scanner {
     if (!this.#holds(start, end) && !this.#load(start, end)) return false;
     const shift = this.#inputAddress - this.#from;
     const wholeLinesEnd = end <= this.#to ? end : this.#lastNewline + 1;
+    this.run.start = start;
     this.run.end = this.#scanRun(start + shift, wholeLinesEnd + shift, owner, -shift);
     return this.run.end > 0;
   }

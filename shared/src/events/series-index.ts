@@ -7,6 +7,7 @@ export const UNKNOWN_SERIES = -1;
 
 /** Roughly what the map and the list spend on a series, beside its text. */
 const SERIES_OVERHEAD_BYTES = 80;
+const PARSED_SERIES_MAX = 2048;
 
 export interface DimensionSlot {
   readonly slot: number;
@@ -22,6 +23,8 @@ export class SeriesIndex {
   readonly #dimensions: readonly DimensionSlot[];
   /** By series, its values as JSON. */
   readonly #keys: string[] = [];
+  /** Of the first series. They are wanted for each window and each query. */
+  readonly #values: (readonly DimensionValue[])[] = [];
   readonly #series = new Map<string, number>();
 
   constructor(id: number, dimensions: readonly DimensionSlot[]) {
@@ -38,8 +41,8 @@ export class SeriesIndex {
     return this.#keys[series]!;
   }
 
-  values(series: number): DimensionValue[] {
-    return JSON.parse(this.key(series)) as DimensionValue[];
+  values(series: number): readonly DimensionValue[] {
+    return this.#values[series] ?? JSON.parse(this.key(series));
   }
 
   /** The plain way to an accepted event's series; `Spellings.find` is the quick one. */
@@ -50,6 +53,7 @@ export class SeriesIndex {
     if (known !== undefined || !add) return known ?? UNKNOWN_SERIES;
     this.#series.set(key, this.#keys.length);
     this.bytes += 2 * key.length + SERIES_OVERHEAD_BYTES;
+    if (this.size < PARSED_SERIES_MAX) this.#values.push(JSON.parse(key));
     return this.#keys.push(key) - 1;
   }
 }

@@ -40,7 +40,7 @@ export class Spellings {
     const known = spelled ? table.findSpelling(index.id) : UNKNOWN_SERIES;
     if (known !== UNKNOWN_SERIES) return known;
     const series = index.find(tokens, add);
-    if (spelled && series !== UNKNOWN_SERIES) table.addSpelling(index.id, series);
+    if (spelled && series !== UNKNOWN_SERIES) table.addSpelling(series);
     return series;
   }
 

@@ -87,7 +87,8 @@ export class OpenWindows {
       const run =
         this.#olderSeriesBytes > 0 ? null : reader.readRun(position, end, recordMs, this.storedBeforeMs, this.#series);
       if (run !== null) {
-        this.#addRun(run, offset);
+        this.#addRun(run, offset, recordMs);
+        reader.next = run.next;
         line += run.events - 1;
       } else if (reader.read(position, end, recordMs)) {
         this.#add(offset);
@@ -170,11 +171,14 @@ export class OpenWindows {
     this.events++;
   }
 
-  #addRun(run: Run, offset: number): void {
+  #addRun(run: Run, offset: number, recordMs: number): void {
     for (let event = 0; event < run.end; ) {
       const window = this.#windowAt(run.doubles[event + RUN_TIME]!, offset);
       const at = 2 * event + RUN_SERIES;
-      if (window.find(run.integers[at]!) < 0) {
+      if (run.integers[at] === UNKNOWN_SERIES) {
+        this.#reader.read(run.lineAt(event), run.next, recordMs);
+        run.integers[at] = window.rows.series(this.#rowIn(window));
+      } else if (window.find(run.integers[at]!) < 0) {
         if (window.size >= this.#seriesMax) run.integers[at] = OVERFLOW_SERIES;
         this.#newRow(window, run.integers[at]!);
       }

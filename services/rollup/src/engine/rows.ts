@@ -21,6 +21,10 @@ const SUM_ERROR = 3;
 const COUNT = 4;
 const MEASURE_WIDTH = 5;
 
+const CELLS_CACHED_MAX = 100_000;
+/** Keeps the compiler from dropping reads whose only purpose is to fill the cache. */
+const fetched = new Float64Array(1);
+
 export type Totals = Pick<Summary, 'count' | 'firstMs' | 'lastMs'>;
 
 /** The counts, times and stats of a window's series, in one array of doubles. */
@@ -79,7 +83,9 @@ export class Rows {
   }
 
   /** Adds a stretch of a run, in which rows have taken the place of series. */
-  addRun({ doubles, integers, width: eventWidth }: Run, from: number, to: number): void {
+  addRun(run: Run, from: number, to: number): void {
+    if (this.#cells.length > CELLS_CACHED_MAX) this.#fetch(run, from, to);
+    const { doubles, integers, width: eventWidth } = run;
     const cells = this.#cells;
     const width = this.#width;
     for (let event = from; event < to; event += eventWidth) {
@@ -92,7 +98,7 @@ export class Rows {
     }
   }
 
-  summary(row: number, timeMs: number, values: DimensionValue[], overflow: boolean): Summary {
+  summary(row: number, timeMs: number, values: readonly DimensionValue[], overflow: boolean): Summary {
     const cells = this.#cells;
     const cell = row * this.#width;
     const measures: (Stats | null)[] = [];
@@ -117,6 +123,18 @@ export class Rows {
     return totals;
   }
 
+  /** Many rows miss the processor's caches. In so short a loop, those misses overlap. */
+  #fetch({ integers, width: eventWidth }: Run, from: number, to: number): void {
+    const cells = this.#cells;
+    const width = this.#width;
+    let sum = 0;
+    for (let event = from; event < to; event += eventWidth) {
+      const cell = Math.imul(integers[2 * event + RUN_SERIES]!, width);
+      sum += cells[cell]! + cells[cell + (width >> 1)]! + cells[cell + width - 1]!;
+    }
+    fetched[0] = sum;
+  }
+
   /** A number in a string, a list, a pre-aggregated value, or the value of several events. */
   #addUnusual(measure: number, at: number, value: unknown, events: number): void {
     const cells = this.#cells;
@@ -137,18 +155,20 @@ export class Rows {
   }
 }
 
-// These two must stay small enough to be inlined, or each double passed to them would be boxed.
+// These two must stay small enough to be inlined, or each double passed to them would be boxed. A branch on a new
+// extreme would be mispredicted, so a value that is none is written to a cell that is then overwritten.
 
 function addEvents(cells: Float64Array, cell: number, events: number, timeMs: number): void {
-  cells[cell + EVENTS]! += events;
-  if (timeMs < cells[cell + FIRST_MS]!) cells[cell + FIRST_MS] = timeMs;
-  if (timeMs > cells[cell + LAST_MS]!) cells[cell + LAST_MS] = timeMs;
+  const before = cells[cell + EVENTS]!;
+  cells[cell + EVENTS + (FIRST_MS - EVENTS) * +(timeMs < cells[cell + FIRST_MS]!)] = timeMs;
+  cells[cell + EVENTS + (LAST_MS - EVENTS) * +(timeMs > cells[cell + LAST_MS]!)] = timeMs;
+  cells[cell + EVENTS] = before + events;
 }
 
 function addValue(cells: Float64Array, at: number, value: number): void {
   const before = cells[at + SUM]!;
-  if (value < cells[at + MIN]!) cells[at + MIN] = value;
-  if (value > cells[at + MAX]!) cells[at + MAX] = value;
+  cells[at + SUM - (SUM - MIN) * +(value < cells[at + MIN]!)] = value;
+  cells[at + SUM - (SUM - MAX) * +(value > cells[at + MAX]!)] = value;
   cells[at + SUM] = before + value;
   cells[at + SUM_ERROR]! += roundingError(before, value, before + value);
   cells[at + COUNT]!++;

@@ -12,7 +12,7 @@ import type { DimensionValue, Summary } from '@windrow/shared/summaries/summary'
 import { Rows, type Totals } from './rows.ts';
 
 /** Stands for every series that a full window has no room for. */
-export const OVERFLOW_SERIES = -1;
+export const OVERFLOW_SERIES = -2;
 
 /** Roughly what the engine spends on a window's objects, beside their contents. */
 const OVERHEAD_BYTES = 700;
@@ -141,7 +141,7 @@ export class Window {
     }
   }
 
-  #values(row: number): DimensionValue[] {
+  #values(row: number): readonly DimensionValue[] {
     const series = this.rows.series(row);
     return series === OVERFLOW_SERIES ? new Array(this.#shape.dimensions).fill(null) : this.series.values(series);
   }
@@ -150,8 +150,11 @@ export class Window {
   #pairOf(series: number): number {
     const table = this.#table;
     const mask = table.length - 2;
-    let pair = (Math.imul(series, 0x9e3779b1) >>> Math.clz32(mask)) & mask;
-    while (table[pair + 1] !== 0 && table[pair] !== series) pair = (pair + 2) & mask;
+    // Series are numbered in turn, so in a window that has most of them none collide.
+    let pair = (series << 1) & mask;
+    while (table[pair] !== series && table[pair + 1] !== 0) {
+      pair = (pair + ((Math.imul(series, 0x9e3779b1) >>> Math.clz32(mask)) | 2)) & mask;
+    }
     return pair;
   }
 }
