@@ -1,6 +1,7 @@
 // Joins the command and its libraries into one script. Loading them one by one takes a service a second of CPU.
 import { copyFile, cp, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
+import { inlineConstants } from '../scripts/inline-constants.js';
 import { BUNDLE, loadBundle } from './bin/load-bundle.js';
 import { noticesOf } from './bundle-notices.js';
 
@@ -41,8 +42,9 @@ const { metafile, outputFiles } = await build({
   external: NATIVE,
   // Names stay, for the sake of stack traces.
   minifyWhitespace: true,
+  minifySyntax: true,
   lineLimit: 160,
-  plugins: [standIns],
+  plugins: [standIns, inlineConstants],
   // The script is one function, which `loadBundle` calls.
   banner: { js: '(function (module, require, bundleUrl) { "use strict";' },
   footer: { js: '})' },
