@@ -1,26 +1,11 @@
 import { crc32c } from '@node-rs/crc32';
 import { BatchBuilder } from '../batch-builder.ts';
 import { LogError, type RecordBatch } from '../log.ts';
+import { AT, MAGIC } from './batch-layout.ts';
 import type { Decompress } from './codecs.ts';
 import type { AbortedTransaction, Fetched } from './fetch.ts';
 import { type BatchHeader, RecordWalker } from './record-walker.ts';
 
-/** Where the fields of a record batch start. The checksum covers everything from `attributes` on. */
-const AT = {
-  baseOffset: 0,
-  length: 8,
-  afterLength: 12,
-  magic: 16,
-  checksum: 17,
-  attributes: 21,
-  lastOffsetDelta: 23,
-  baseTimestamp: 27,
-  maxTimestamp: 35,
-  producerId: 43,
-  count: 57,
-  records: 61,
-} as const;
-const MAGIC = 2;
 const CODEC_BITS = 0x07;
 const LOG_APPEND_TIME = 0x08;
 const TRANSACTIONAL = 0x10;

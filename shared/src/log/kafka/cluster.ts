@@ -11,7 +11,7 @@ const LATEST = -1;
 const BROKER_DEFAULT = -1;
 const GROUP_COORDINATOR = 0;
 /** The least that a broker answers only to those who have signed in. kafkajs would ask about every topic. */
-const METADATA_OF_NO_TOPIC = { apiName: 'Metadata', apiKey: 3, apiVersion: 4, body: Buffer.alloc(5) };
+const METADATA_OF_NO_TOPIC = { apiName: 'Metadata', apiKey: 3, apiVersion: 4, body: [Buffer.alloc(5)] };
 
 /**
  * Questions to the cluster, each asked once and answered afresh. kafkajs's admin client is not used: it keeps asking

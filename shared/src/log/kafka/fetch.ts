@@ -71,5 +71,5 @@ function fetchRequest(topic: string, partition: number, offset: number, waitMs: 
     int(4, FETCH_BYTES_MAX),
     int(4, 0), // topics to forget
   ]);
-  return { apiName: 'Fetch', apiKey: 1, apiVersion: 10, body };
+  return { apiName: 'Fetch', apiKey: 1, apiVersion: 10, body: [body] };
 }

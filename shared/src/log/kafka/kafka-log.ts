@@ -65,7 +65,8 @@ class KafkaLog implements Log {
   async append(topic: string, partition: number, records: readonly LogRecord[]): Promise<void> {
     this.#checkOpen();
     const key = `${partition} ${topic}`;
-    const writer = this.#writers.get(key) ?? new PartitionWriter(this.#settings, topic, partition, this.#stop.signal);
+    const writer =
+      this.#writers.get(key) ?? new PartitionWriter(this.#settings, this.#cluster, topic, partition, this.#stop.signal);
     this.#writers.set(key, writer);
     await writer.append(records);
   }

@@ -1,11 +1,11 @@
 import { BatchBuilder } from '../batch-builder.ts';
 import { LogError, type PartitionReader, type RecordBatch } from '../log.ts';
 import { BatchDecoder } from './batch-decoder.ts';
-import { BrokerConnection } from './broker-connection.ts';
 import type { KafkaSettings } from './client.ts';
 import type { Cluster } from './cluster.ts';
 import { persist, rootCause } from './deadline.ts';
 import { fetchBatches } from './fetch.ts';
+import { LeaderConnection } from './leader-connection.ts';
 
 /** Has a connection of its own: a broker answers a connection's requests in order, so a long poll blocks the rest. */
 export class KafkaReader implements PartitionReader {
@@ -16,7 +16,7 @@ export class KafkaReader implements PartitionReader {
   readonly #onClose: () => void;
   readonly #decoder = new BatchDecoder();
   readonly #stop = new AbortController();
-  #leader: BrokerConnection | undefined;
+  readonly #leader: LeaderConnection;
   #endOffset = 0;
 
   constructor(settings: KafkaSettings, cluster: Cluster, topic: string, partition: number, onClose: () => void) {
@@ -25,6 +25,7 @@ export class KafkaReader implements PartitionReader {
     this.#topic = topic;
     this.#partition = partition;
     this.#onClose = onClose;
+    this.#leader = new LeaderConnection({ ...settings, reusesReplies: true }, cluster, topic, partition);
   }
 
   async read(offset: number, waitMs: number): Promise<RecordBatch> {
@@ -43,7 +44,7 @@ export class KafkaReader implements PartitionReader {
 
   async close(): Promise<void> {
     this.#stop.abort();
-    this.#leader?.close();
+    this.#leader.close();
     this.#onClose();
   }
 
@@ -52,14 +53,11 @@ export class KafkaReader implements PartitionReader {
     const action = `read partition ${this.#partition} of the Kafka topic "${this.#topic}"`;
     const fetched = await persist(action, waitMs + deadlineMs, this.#stop.signal, async (remainingMs) => {
       const pollMs = Math.max(0, remainingMs - deadlineMs);
-      const leader = await this.#connect();
       try {
-        return await leader.call(remainingMs, (broker) =>
+        return await this.#leader.call(remainingMs, (broker) =>
           fetchBatches(broker, this.#topic, this.#partition, offset, pollMs),
         );
       } catch (error) {
-        // Whatever went wrong, the next attempt asks who leads now.
-        leader.close();
         if (rootCause(error).type === 'OFFSET_OUT_OF_RANGE') await this.#checkHeld(offset);
         throw error;
       }
@@ -67,16 +65,6 @@ export class KafkaReader implements PartitionReader {
     this.#endOffset = fetched.endOffset;
     // Outside the attempt, because one that outlived its deadline would overwrite the columns of a later read.
     return this.#decoder.decode(fetched, offset);
-  }
-
-  async #connect(): Promise<BrokerConnection> {
-    if (this.#leader?.closed === false) return this.#leader;
-    const address = (await this.#cluster.leaders(this.#topic))[this.#partition];
-    if (!address) throw new Error(`the topic has no partition ${this.#partition}`);
-    this.#stop.signal.throwIfAborted();
-    this.#leader?.close();
-    this.#leader = new BrokerConnection({ ...this.#settings, reusesReplies: true }, address);
-    return this.#leader;
   }
 
   /** A broker can call an offset out of range while the partition moves away from it, so the leader is asked again. */

@@ -4,9 +4,9 @@ import Broker from 'kafkajs/src/broker/index.js';
 import Connection from 'kafkajs/src/network/connection.js';
 import ConnectionPool from 'kafkajs/src/network/connectionPool.js';
 import RequestQueue from 'kafkajs/src/network/requestQueue/index.js';
-import Encoder from 'kafkajs/src/protocol/encoder.js';
 import errors from 'kafkajs/src/protocol/error.js';
 import type { Client } from './client.ts';
+import { bytesOf, int } from './wire.ts';
 
 // Left alone, every connection re-arms this timer for ever with a negative delay, whether or not a request waits.
 const scheduleCheck = RequestQueue.prototype.scheduleCheckPendingRequests;
@@ -36,15 +36,16 @@ interface OffsetsReply {
   readonly responses: readonly { partitions: readonly { partition: number; offset: string }[] }[];
 }
 
-/** A request that kafkajs lacks, or decodes too slowly. */
+/** A request that kafkajs lacks, or is too slow at. */
 export interface RawRequest {
   readonly apiName: string;
   readonly apiKey: number;
   readonly apiVersion: number;
-  readonly body: Buffer;
+  /** In parts, which are written without being joined. */
+  readonly body: readonly Uint8Array[];
 }
 
-/** One connection to one broker. kafkajs negotiates versions, authenticates, and frames requests and replies. */
+/** One connection to one broker. kafkajs negotiates versions, authenticates, and matches replies to requests. */
 export interface BrokerApi {
   connect(): Promise<void>;
   metadata(topics: string[]): Promise<Metadata>;
@@ -70,6 +71,7 @@ export function createBroker({ config, kafka }: Client, { host, port }: Address)
   const logger = kafka.logger();
   const connectionPool = new ConnectionPool({ ...config, host, port, logger });
   const broker = new Broker({ connectionPool, logger, allowAutoTopicCreation: false });
+  const name = Buffer.from(config.clientId ?? '');
   return Object.assign(broker, {
     offers({ apiKey, apiVersion }: RawRequest): boolean {
       const range = broker.versions[apiKey];
@@ -77,10 +79,22 @@ export function createBroker({ config, kafka }: Client, { host, port }: Address)
     },
     async sendRaw({ body, ...api }: RawRequest): Promise<Buffer> {
       const connection = await connectionPool.getConnection();
-      return connection.send({
-        request: { ...api, encode: () => new Encoder().writeBuffer(body) },
-        response: { decode: (reply: Buffer) => reply, parse: (reply: Buffer) => reply },
+      if (!connection.isAuthenticated()) await connection.authenticate();
+      connection.failIfNotConnected();
+      const correlationId: number = connection.nextCorrelationId();
+      const header = [int(2, api.apiKey), int(2, api.apiVersion), int(4, correlationId), int(2, name.length), name];
+      const parts = [Buffer.concat(header), ...body];
+      const sendRequest = (): void => {
+        const { socket } = connection;
+        socket.cork();
+        for (const part of [int(4, bytesOf(parts)), ...parts]) socket.write(part);
+        socket.uncork();
+      };
+      const { payload } = await new Promise<{ payload: Buffer }>((resolve, reject) => {
+        const entry = { ...api, correlationId, resolve, reject };
+        connection.requestQueue.push({ entry, expectResponse: true, sendRequest });
       });
+      return payload;
     },
   });
 }

@@ -42,7 +42,7 @@ function metadataRequest(topic: string): RawRequest {
     FALSE, // list the operations allowed on the topic
     NO_TAGS,
   ]);
-  return { apiName: 'Metadata', apiKey: 3, apiVersion: 10, body };
+  return { apiName: 'Metadata', apiKey: 3, apiVersion: 10, body: [body] };
 }
 
 function skipString(reply: WireReader): void {

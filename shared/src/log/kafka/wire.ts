@@ -52,5 +52,17 @@ export function int64(value: number): Buffer {
 }
 
 export function unsignedVarint(value: number): Buffer {
-  return value < 0x80 ? Buffer.of(value) : Buffer.concat([Buffer.of(value | 0x80), unsignedVarint(value >>> 7)]);
+  const bytes: number[] = [];
+  let rest = value;
+  for (; rest >= 0x80; rest = Math.floor(rest / 0x80)) bytes.push(0x80 | (rest % 0x80));
+  return Buffer.from([...bytes, rest]);
+}
+
+/** 0, -1, 1, -2 are the varints 0, 1, 2, 3. */
+export function signedVarint(value: number): Buffer {
+  return unsignedVarint(value < 0 ? -2 * value - 1 : 2 * value);
+}
+
+export function bytesOf(parts: readonly Uint8Array[]): number {
+  return parts.reduce((bytes, part) => bytes + part.length, 0);
 }
