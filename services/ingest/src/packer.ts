@@ -37,7 +37,7 @@ export class Packer {
   add(start: number, end: number): void {
     if (this.#bytes > 0 && this.#bytes + end - start > CHUNK_BYTES) this.#close();
     const ranges = this.#ranges;
-    if (ranges.at(-1) === start) ranges[ranges.length - 1] = end;
+    if (ranges.length > 0 && ranges[ranges.length - 1] === start) ranges[ranges.length - 1] = end;
     else ranges.push(start, end);
     this.#bytes += end - start;
   }
@@ -58,14 +58,19 @@ export class Packer {
   }
 
   #close(): void {
+    const headers = { ...this.#headers, [CHUNK_HEADER]: `${this.#chunkPrefix}${this.#records.length}` };
+    this.#records.push({ value: this.#joined(), timestampMs: this.#timestampMs, headers });
+    this.#ranges = [];
+    this.#bytes = 0;
+  }
+
+  #joined(): Buffer {
     const ranges = this.#ranges;
+    if (ranges.length === 2) return this.#source.subarray(ranges[0], ranges[1]);
     const value = Buffer.allocUnsafe(this.#bytes);
     for (let index = 0, filled = 0; index < ranges.length; index += 2) {
       filled += this.#source.copy(value, filled, ranges[index], ranges[index + 1]);
     }
-    const headers = { ...this.#headers, [CHUNK_HEADER]: `${this.#chunkPrefix}${this.#records.length}` };
-    this.#records.push({ value, timestampMs: this.#timestampMs, headers });
-    this.#ranges = [];
-    this.#bytes = 0;
+    return value;
   }
 }

@@ -1,7 +1,8 @@
 import type { StreamSettings } from '@windrow/shared/definition/definition';
 import { EventReader } from '@windrow/shared/events/event-reader';
 import { type Refusal, type RefusalCode, tooLarge } from '@windrow/shared/events/refusal';
-import type { SeriesIndex } from '@windrow/shared/events/series-index';
+import { RUN_SERIES, type Run } from '@windrow/shared/events/run';
+import { type SeriesIndex, UNKNOWN_SERIES } from '@windrow/shared/events/series-index';
 import type { Unread } from '@windrow/shared/input/input';
 import { refusedEvent } from '@windrow/shared/log/envelope';
 import { type LogRecord, RECORD_BYTES_MAX } from '@windrow/shared/log/log';
@@ -73,6 +74,14 @@ export class Sorter {
     };
     reader.open(bytes);
     for (let start = 0, item = 1; start < bytes.length; start = reader.next, item++) {
+      if (this.#series.bytes > SERIES_BYTES_MAX) this.#forgetSeries();
+      const run = reader.readRun(start, bytes.length, nowMs, -Infinity, partitions === 1 ? null : this.#series);
+      if (run !== null) {
+        this.#packRun(run, packers, nowMs);
+        accepted += run.events;
+        item += run.events - 1;
+        continue;
+      }
       const counts = reader.read(start, bytes.length, nowMs);
       const size = reader.next - start;
       if (counts && size <= RECORD_BYTES_MAX) {
@@ -91,12 +100,28 @@ export class Sorter {
     return { accepted, rejected: refusals.counts, errors: refusals.errors, records };
   }
 
+  #packRun(run: Run, packers: readonly Packer[], nowMs: number): void {
+    for (let event = 0; event < run.end; event += run.width) {
+      const start = run.lineAt(event);
+      const end = run.lineAt(event + run.width);
+      let partition = 0;
+      if (packers.length > 1) {
+        const series = run.integers[2 * event + RUN_SERIES]!;
+        if (series === UNKNOWN_SERIES) this.#reader.read(start, end, nowMs);
+        partition = (series === UNKNOWN_SERIES ? this.#hash() : this.#hashes[series]!) % packers.length;
+      }
+      packers[partition]!.add(start, end);
+    }
+    this.#reader.next = run.next;
+  }
+
+  #forgetSeries(): void {
+    this.#series = this.#reader.spellings.newIndex();
+    this.#hashes = [];
+  }
+
   /** Of the series of the event just read. It is the same in every process, whatever the series' spelling. */
   #hash(): number {
-    if (this.#series.bytes > SERIES_BYTES_MAX) {
-      this.#series = this.#reader.spellings.newIndex();
-      this.#hashes = [];
-    }
     const series = this.#reader.spellings.find(this.#series, true);
     if (series === this.#hashes.length) this.#hashes.push(hashOf(this.#series.key(series)));
     return this.#hashes[series]!;
