@@ -101,9 +101,11 @@ export class ByteReader {
     return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
   }
 
-  int32(): number {
-    this.at += 4;
-    return this.#view.getInt32(this.at - 4, true);
+  /** Fills the start of `into`. */
+  int32s(into: Int32Array, count: number): void {
+    const [view, start] = [this.#view, this.at];
+    for (let index = 0; index < count; index++) into[index] = view.getInt32(start + 4 * index, true);
+    this.at += 4 * count;
   }
 
   float64(): number {

@@ -1,5 +1,5 @@
 import type { ByteReader, ByteWriter } from './bytes.ts';
-import { readEntries, readHead, writeHead } from './encoding.ts';
+import { readHead, writeHead } from './encoding.ts';
 import { Registers } from './registers.ts';
 import type { Sketch } from './sketch.ts';
 
@@ -18,6 +18,8 @@ const REGISTERS_FORM = 1;
  * which a set for each sketch would not.
  */
 const seen = new Int32Array(8192);
+/** Likewise borrowed, for a list that is being read. */
+const stored = new Int32Array(HASHES_MAX);
 
 /** Counts different values: a list of their hashes while they are few, and then a HyperLogLog. */
 export class Distinct implements Sketch {
@@ -51,14 +53,16 @@ export class Distinct implements Sketch {
 
   mergeEncoded(reader: ByteReader): void {
     if (readHead(reader, this) === REGISTERS_FORM) {
-      readEntries(reader, this.#registered());
+      this.#registered().mergeEncoded(reader);
       return;
     }
     // Stored lists have no repeats of their own, so settling early would gain little.
     this.#settleAt = SETTLE_AT_MAX;
-    let left = reader.varint();
-    for (; left > 0 && this.#registers === null; left--) this.add(reader.int32());
-    this.#registers?.addEncoded(reader, left);
+    const count = reader.varint();
+    if (count > HASHES_MAX) throw new RangeError('A list has more hashes than any is stored with.');
+    reader.int32s(stored, count);
+    if (this.#registers !== null) this.#registers.addAll(stored, count);
+    else for (let index = 0; index < count; index++) this.add(stored[index]!);
   }
 
   encode(writer: ByteWriter): void {

@@ -1,3 +1,11 @@
+/** Interpolates linearly at rank `percent / 100 * (count - 1)`. `at` gives the value of a whole rank, from 0. */
+export function percentileOf(percent: number, count: number, at: (rank: number) => number): number {
+  const rank = Math.min((percent * (count - 1)) / 100, count - 1);
+  const whole = Math.floor(rank);
+  const below = at(whole);
+  return rank === whole ? below : below + (rank - whole) * (at(whole + 1) - below);
+}
+
 /** Rising values, each with a count, and their order statistics as SQL defines them. It must not be empty when asked. */
 export class Distribution {
   readonly #values: number[] = [];
@@ -11,12 +19,8 @@ export class Distribution {
     this.#total += count;
   }
 
-  /** Interpolates linearly at rank `percent / 100 * (n - 1)`. */
   percentile(percent: number): number {
-    const rank = Math.min((percent * (this.#total - 1)) / 100, this.#total - 1);
-    const whole = Math.floor(rank);
-    const below = this.#at(whole);
-    return rank === whole ? below : below + (rank - whole) * (this.#at(whole + 1) - below);
+    return percentileOf(percent, this.#total, (rank) => this.#at(rank));
   }
 
   /** The percentage of values at or below the limit. */

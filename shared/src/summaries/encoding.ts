@@ -72,10 +72,7 @@ export function writeEntry(writer: ByteWriter, skipped: number, value: number): 
   if (value >= NIBBLE_MAX) writer.varint(value - NIBBLE_MAX);
 }
 
-export function readEntries(reader: ByteReader, into: { put(index: number, value: number): void }): void {
-  let index = -1;
-  for (let byte = reader.byte(); byte !== 0; byte = reader.byte()) {
-    index += 1 + (byte >> 4 === NIBBLE_MAX ? NIBBLE_MAX + reader.varint() : byte >> 4);
-    into.put(index, (byte & 15) === NIBBLE_MAX ? NIBBLE_MAX + reader.varint() : byte & 15);
-  }
+/** The two halves of an entry's first byte, in turn, with the varint that may go with each. */
+export function readNibble(reader: ByteReader, nibble: number): number {
+  return nibble === NIBBLE_MAX ? NIBBLE_MAX + reader.varint() : nibble;
 }

@@ -1,6 +1,6 @@
 import { bucketStart, type Filter, type Grouping, type TimeRange } from '../store/scan.ts';
 import type { Columns } from '../store/table.ts';
-import type { DimensionValue, Scalar, Summary } from './summary.ts';
+import type { DimensionValue, Scalar, Stats, Summary } from './summary.ts';
 
 /** Merges summaries that share a time, values and `overflow`. It never changes a summary that it is given. */
 export class Groups {
@@ -14,8 +14,9 @@ export class Groups {
     const key = groupKey(summary);
     const group = this.#groups.get(key);
     if (group === undefined) {
-      const measures = summary.measures.map((stats) => stats && { ...stats });
-      this.#groups.set(key, { summary: { ...summary, measures }, sumErrors: measures.map(() => 0) });
+      const measures = summary.measures.map((stats) => stats && withSum(stats, stats.sum));
+      const copy = recast(summary, summary.timeMs, summary.values, measures);
+      this.#groups.set(key, { summary: copy, sumErrors: measures.map(() => 0) });
       return;
     }
     const into = group.summary;
@@ -26,7 +27,7 @@ export class Groups {
       if (stats === null) return;
       const merged = into.measures[index];
       if (!merged) {
-        into.measures[index] = { ...stats };
+        into.measures[index] = withSum(stats, stats.sum);
         return;
       }
       const sum = merged.sum + stats.sum;
@@ -40,15 +41,30 @@ export class Groups {
 
   /** The groups in the order in which each was first met. */
   summaries(): Summary[] {
-    return Array.from(this.#groups.values(), ({ summary, sumErrors }) => ({
-      ...summary,
-      measures: summary.measures.map((stats, index) => stats && { ...stats, sum: stats.sum + sumErrors[index]! }),
-    }));
+    return Array.from(this.#groups.values(), ({ summary, sumErrors }) => {
+      const measures = summary.measures.map((stats, index) => stats && withSum(stats, stats.sum + sumErrors[index]!));
+      return recast(summary, summary.timeMs, summary.values, measures);
+    });
   }
 }
 
+// These two spell out their objects, since spreading one costs more than all the rest of merging it.
+
+function recast(from: Summary, timeMs: number, values: Summary['values'], measures: Summary['measures']): Summary {
+  const { overflow, count, firstMs, lastMs } = from;
+  return { timeMs, values, overflow, count, firstMs, lastMs, measures };
+}
+
+function withSum({ min, max, count }: Stats, sum: number): Stats {
+  return { min, max, sum, count };
+}
+
 export function groupKey({ timeMs, overflow, values }: Pick<Summary, 'timeMs' | 'overflow' | 'values'>): string {
-  return `${timeMs}${overflow ? '!' : ''}${JSON.stringify(values)}`;
+  // Spelling out a large number, or a list, is slow.
+  const time = timeMs % 1000 === 0 ? `${timeMs / 1000}s` : timeMs;
+  const [first] = values;
+  const text = values.length === 1 && typeof first === 'string' ? `"${first}` : JSON.stringify(values);
+  return `${time}${overflow ? '!' : ''}${text}`;
 }
 
 /** Exactly what `sum`, the floating-point result of `a + b`, lost to rounding (Knuth's two-sum). */
@@ -66,12 +82,9 @@ export function group(summaries: Iterable<Summary>, columns: Columns, grouping: 
   const groups = new Groups();
   for (const summary of summaries) {
     if (!inAnyRange(summary.timeMs, grouping.times) || !(summary.overflow || passes(summary.values))) continue;
-    groups.add({
-      ...summary,
-      timeMs: bucketStart(summary.timeMs, grouping.grid),
-      values: by.map((index) => summary.values[index] ?? null),
-      measures: measures.map((index) => summary.measures[index] ?? null),
-    });
+    const values = by.map((index) => summary.values[index] ?? null);
+    const stats = measures.map((index) => summary.measures[index] ?? null);
+    groups.add(recast(summary, bucketStart(summary.timeMs, grouping.grid), values, stats));
   }
   return groups.summaries();
 }

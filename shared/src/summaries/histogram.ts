@@ -1,6 +1,6 @@
 import type { ByteReader, ByteWriter } from './bytes.ts';
-import { Distribution } from './distribution.ts';
-import { readEntries, readRising, writeRising } from './encoding.ts';
+import { Distribution, percentileOf } from './distribution.ts';
+import { readRising, writeRising } from './encoding.ts';
 import { LogBins, middleOf } from './log-bins.ts';
 
 /**
@@ -34,9 +34,9 @@ export class Histogram {
 
   mergeEncoded(reader: ByteReader): void {
     readRising(reader, { add: (value) => (value < 0 ? this.#negative : this.#positive).include(Math.abs(value)) });
-    readEntries(reader, this.#negative);
+    this.#negative.mergeEncoded(reader);
     this.#zeros += reader.varint();
-    readEntries(reader, this.#positive);
+    this.#positive.mergeEncoded(reader);
   }
 
   encode(writer: ByteWriter): void {
@@ -47,6 +47,15 @@ export class Histogram {
     this.#negative.encodeCounts(writer);
     writer.varint(this.#zeros);
     this.#positive.encodeCounts(writer);
+  }
+
+  /** As that of its `distribution`, without building one. */
+  percentile(percent: number): number {
+    return percentileOf(percent, this.count, (rank) => {
+      const negatives = this.#negative.count;
+      if (rank < negatives) return -standInAt(this.#negative, negatives - 1 - rank);
+      return rank < negatives + this.#zeros ? 0 : standInAt(this.#positive, rank - negatives - this.#zeros);
+    });
   }
 
   /** Each value is replaced by one that is within 1% of it. */
@@ -61,6 +70,15 @@ export class Histogram {
   }
 }
 
+function standInAt(bins: LogBins, rank: number): number {
+  if (rank === 0) return bins.least;
+  return rank === bins.count - 1 ? bins.greatest : standInOf(bins, bins.binAt(rank));
+}
+
+function standInOf({ least, greatest }: LogBins, bin: number): number {
+  return Math.min(Math.max(middleOf(bin), least), greatest);
+}
+
 function eachStandIn(bins: LogBins, visit: (magnitude: number, count: number) => void): void {
   const { least, greatest, count: total } = bins;
   if (total > 0) visit(least, 1);
@@ -68,7 +86,7 @@ function eachStandIn(bins: LogBins, visit: (magnitude: number, count: number) =>
   let passed = 0;
   bins.each((bin, count) => {
     const extremes = (passed === 0 ? 1 : 0) + (passed + count === total ? 1 : 0);
-    visit(Math.min(Math.max(middleOf(bin), least), greatest), count - extremes);
+    visit(standInOf(bins, bin), count - extremes);
     passed += count;
   });
   visit(greatest, 1);

@@ -1,5 +1,5 @@
-import type { ByteWriter } from './bytes.ts';
-import { writeEntry } from './encoding.ts';
+import type { ByteReader, ByteWriter } from './bytes.ts';
+import { readNibble, writeEntry } from './encoding.ts';
 
 const BINS_PER_OCTAVE = 36;
 /** An octave's edges are multiples of 1/2048 of its start, so eleven bits of a double decide its bin. */
@@ -64,9 +64,7 @@ export class LogBins {
   }
 
   put(bin: number, count: number): void {
-    const index = (bin >> PAGE_BITS) - this.#firstPage;
-    const page = index >= 0 && index < this.#pages.length ? this.#pages[index] : undefined;
-    (page ?? this.#open(bin >> PAGE_BITS))[bin & (PAGE_BINS - 1)]! += count;
+    this.#pageOf(bin)[bin & (PAGE_BINS - 1)]! += count;
     this.count += count;
   }
 
@@ -86,6 +84,38 @@ export class LogBins {
     }
   }
 
+  /** The bin of the number at a rank, from 0. It is sought from the top, where most percentiles lie. */
+  binAt(rank: number): number {
+    let below = this.count;
+    for (let index = this.#pages.length - 1; index >= 0; index--) {
+      const page = this.#pages[index];
+      for (let at = PAGE_BINS - 1; page !== undefined && at >= 0; at--) {
+        below -= page[at]!;
+        if (below <= rank) return ((this.#firstPage + index) << PAGE_BITS) + at;
+      }
+    }
+    return this.#firstPage << PAGE_BITS;
+  }
+
+  /** Adds what `encodeCounts` wrote. */
+  mergeEncoded(reader: ByteReader): void {
+    let bin = -1;
+    let pageEnd = 0;
+    let page: number[] = [];
+    let total = 0;
+    for (let head = reader.byte(); head !== 0; head = reader.byte()) {
+      bin += 1 + readNibble(reader, head >> 4);
+      const count = readNibble(reader, head & 15);
+      if (bin >= pageEnd) {
+        page = this.#pageOf(bin);
+        pageEnd = (bin | (PAGE_BINS - 1)) + 1;
+      }
+      page[bin & (PAGE_BINS - 1)]! += count;
+      total += count;
+    }
+    this.count += total;
+  }
+
   encodeCounts(writer: ByteWriter): void {
     let next = 0;
     this.each((bin, count) => {
@@ -93,6 +123,12 @@ export class LogBins {
       next = bin + 1;
     });
     writer.byte(0);
+  }
+
+  #pageOf(bin: number): number[] {
+    const index = (bin >> PAGE_BITS) - this.#firstPage;
+    const page = index >= 0 && index < this.#pages.length ? this.#pages[index] : undefined;
+    return page ?? this.#open(bin >> PAGE_BITS);
   }
 
   #open(number: number): number[] {

@@ -1,7 +1,8 @@
 import type { ByteReader, ByteWriter } from './bytes.ts';
-import { Distribution } from './distribution.ts';
+import { Distribution, percentileOf } from './distribution.ts';
 import { readHead, readRising, writeHead, writeRising } from './encoding.ts';
 import { Histogram } from './histogram.ts';
+import { select } from './select.ts';
 import type { Sketch } from './sketch.ts';
 
 /** Of a percentile that is not exact, relative to its true value. */
@@ -11,6 +12,9 @@ const STORED_VALUES_MAX = 32;
 const HELD_VALUES_MAX = 1000;
 const VALUES_FORM = 0;
 const BINS_FORM = 1;
+
+/** All sketches borrow it in turn, since a typed array sorts several times as fast as a list. */
+const sorting = new Float64Array(HELD_VALUES_MAX);
 
 /** The values themselves while they are few, and then a histogram of them. Every answer is `null` if there are none. */
 export class Percentiles implements Sketch {
@@ -53,13 +57,17 @@ export class Percentiles implements Sketch {
   encode(writer: ByteWriter): void {
     const few = this.exact && this.count <= STORED_VALUES_MAX;
     writeHead(writer, this.opaque, few ? VALUES_FORM : BINS_FORM);
-    if (few) writeRising(writer, this.#sorted());
+    if (few) writeRising(writer, Array.from(this.#sorted()));
     else (this.#histogram ?? histogramOf(this.#values)).encode(writer);
   }
 
   /** `percent` is from 0 to 100. Interpolates linearly between neighbours. */
   percentile(percent: number): number | null {
-    return this.#distribution()?.percentile(percent) ?? null;
+    const { count } = this;
+    if (count === 0) return null;
+    if (this.#histogram !== null) return this.#histogram.percentile(percent);
+    sorting.set(this.#values);
+    return percentileOf(percent, count, (rank) => select(sorting, count, rank));
   }
 
   median(): number | null {
@@ -84,8 +92,10 @@ export class Percentiles implements Sketch {
     return distribution;
   }
 
-  #sorted(): number[] {
-    return this.#values.sort((a, b) => a - b);
+  /** Valid until the next call on any sketch. */
+  #sorted(): Float64Array {
+    sorting.set(this.#values);
+    return sorting.subarray(0, this.#values.length).sort();
   }
 
   #binned(): Histogram {

@@ -1,5 +1,5 @@
 import type { ByteReader, ByteWriter } from './bytes.ts';
-import { writeEntry } from './encoding.ts';
+import { readNibble, writeEntry } from './encoding.ts';
 import { RANK_MAX, REGISTER_BITS, rankOf, registerOf } from './hash.ts';
 
 const REGISTERS = 1 << REGISTER_BITS;
@@ -9,14 +9,22 @@ export class Registers {
   static readonly BYTES = REGISTERS + 700;
   readonly #ranks = new Uint8Array(REGISTERS);
   /** How many registers have each rank, so that an estimate need not visit them. */
-  readonly #tally: number[] = new Array(RANK_MAX + 1).fill(0).fill(REGISTERS, 0, 1);
+  readonly #tally = new Int32Array(RANK_MAX + 1).fill(REGISTERS, 0, 1);
 
   add(hash: number): void {
     this.put(registerOf(hash), rankOf(hash));
   }
 
-  addEncoded(reader: ByteReader, hashes: number): void {
-    for (let left = hashes; left > 0; left--) this.add(reader.int32());
+  addAll(hashes: Int32Array, count: number): void {
+    for (let index = 0; index < count; index++) this.add(hashes[index]!);
+  }
+
+  mergeEncoded(reader: ByteReader): void {
+    let register = -1;
+    for (let head = reader.byte(); head !== 0; head = reader.byte()) {
+      register += 1 + readNibble(reader, head >> 4);
+      this.put(register, readNibble(reader, head & 15));
+    }
   }
 
   put(register: number, rank: number): void {
