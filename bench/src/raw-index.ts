@@ -24,6 +24,10 @@ export async function call<Reply>(url: string, method: string, body?: string): P
   return (await reply.json()) as Reply;
 }
 
+export async function setRequestCache(indexUrl: string, isOn: boolean): Promise<void> {
+  await call(`${indexUrl}/_settings`, 'PUT', JSON.stringify({ 'index.requests.cache.enable': isOn }));
+}
+
 export async function indexLines(indexUrl: string, lines: string): Promise<void> {
   await call(`${indexUrl}/_bulk?filter_path=errors`, 'POST', lines.replace(/^(?=.)/gm, '{"index":{}}\n'));
 }

@@ -1,4 +1,5 @@
 import { Deployment } from '../deployment.ts';
+import { setRequestCache } from '../raw-index.ts';
 import type { Rig } from '../rig.ts';
 import { fillTopic, freshName } from '../topic.ts';
 import { skewed } from '../workload/random.ts';
@@ -26,7 +27,8 @@ export async function compareLongRange(rig: Rig, runs: number): Promise<Comparis
     service: (random) => skewed(random, SERVICES),
   };
   const topic = await fillTopic(await rig.brokers(), (await referenceWorkload('basic', events, month)).file, 'packed');
-  const settings = settingsText(freshName(), topic.name).replace('tiers: [1m]', 'tiers: [1h, 1d]') + NO_CACHE;
+  const prefix = freshName();
+  const settings = settingsText(prefix, topic.name).replace('tiers: [1m]', 'tiers: [1h, 1d]') + NO_CACHE;
   await using deployment = await Deployment.of(settings, await rig.brokers(), await rig.elasticsearchUrl());
   const { process: worker } = await deployment.ready('rollup');
   const gateway = await deployment.ready('gateway');
@@ -34,6 +36,8 @@ export async function compareLongRange(rig: Rig, runs: number): Promise<Comparis
     const { reply } = await query(gateway, { select: ['count'] });
     return reply.rows[0]?.count === events && reply.plan.tiers.join() === '1d';
   });
+
+  await setRequestCache(`${await rig.elasticsearchUrl()}/${prefix}.*`, false);
 
   const side = (days: number, interval: string, bucketMs: number): (() => Promise<number>) => {
     const range = { fromMs: START_MS + (DAYS - days) * DAY_MS, toMs: START_MS + DAYS * DAY_MS };

@@ -15,6 +15,8 @@ export interface Stage {
   rig: Rig;
   /** Of the sketched rollup, which answers both questions. */
   settings: string;
+  /** Of that rollup's indices. */
+  rollupUrl: string;
   topic: Topic;
   raw: RawEvents;
   truth: Truth;
@@ -27,9 +29,10 @@ export async function setStage(loaded: Loaded): Promise<Stage> {
   const url = await rig.elasticsearchUrl();
   const raw = await RawEvents.tuned(url, await loaded.rawIndex());
   const { prefix, topic } = await loaded.rolledUp('sketched');
-  for (const step of ['_forcemerge?max_num_segments=1', '_refresh']) await call(`${url}/${prefix}.*/${step}`, 'POST');
+  const rollupUrl = `${url}/${prefix}.*`;
+  for (const step of ['_forcemerge?max_num_segments=1', '_refresh']) await call(`${rollupUrl}/${step}`, 'POST');
   const truth = new Truth(WINDOW_MS);
   const upcoming = requests(Number.POSITIVE_INFINITY);
   for (let index = 0; index < rig.events; index++) truth.add(upcoming.next().value);
-  return { rig, settings: settingsText(prefix, topic.name, 'sketched'), topic, raw, truth, upcoming };
+  return { rig, settings: settingsText(prefix, topic.name, 'sketched'), rollupUrl, topic, raw, truth, upcoming };
 }

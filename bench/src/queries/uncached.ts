@@ -1,12 +1,15 @@
 import { Deployment } from '../deployment.ts';
+import { setRequestCache } from '../raw-index.ts';
 import { START_MS } from '../workload/requests.ts';
 import { type Comparison, meanMs, RAW_EVENTS } from './comparison.ts';
 import { askGateway, NO_CACHE } from './gateway.ts';
 import { DASHBOARD, QUESTIONS } from './questions.ts';
 import { RANGE_MS, type Stage } from './stage.ts';
 
-/** Each query with the gateway's cache and the peer's request cache off. */
-export async function compareUncached({ rig, settings, raw, truth }: Stage, runs: number): Promise<Comparison[]> {
+/** Each query with the gateway's cache off, and Elasticsearch's request cache off beneath both sides. */
+export async function compareUncached(stage: Stage, runs: number): Promise<Comparison[]> {
+  const { rig, settings, raw, truth } = stage;
+  await setRequestCache(stage.rollupUrl, false);
   await using deployment = await Deployment.of(settings + NO_CACHE, await rig.brokers(), await rig.elasticsearchUrl());
   const gateway = await deployment.ready('gateway');
   const range = { fromMs: START_MS, toMs: START_MS + RANGE_MS };
@@ -32,5 +35,6 @@ export async function compareUncached({ rig, settings, raw, truth }: Stage, runs
     while (comparison.runs.length < runs) comparison.runs.push(await run());
     comparisons.push(comparison);
   }
+  await setRequestCache(stage.rollupUrl, true);
   return comparisons;
 }
