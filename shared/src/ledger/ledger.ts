@@ -9,9 +9,16 @@ export interface EntryKey extends EpochKey {
   readonly partition: number;
 }
 
+export interface Survey {
+  readonly record: StreamRecord | undefined;
+  entry(key: EntryKey): Entry | undefined;
+}
+
 /** The ledger's records under their keys. A write returns `undefined` if someone else wrote first. */
 export class Ledger {
   readonly #store: LedgerStore;
+  /** By stream, the entries that its last survey read. */
+  readonly #surveyed = new Map<string, readonly string[]>();
 
   constructor(store: LedgerStore) {
     this.#store = store;
@@ -24,6 +31,18 @@ export class Ledger {
 
   entries(keys: readonly EntryKey[]): Promise<(Versioned<Entry> | undefined)[]> {
     return this.#read<Entry>(keys.map(entryKey));
+  }
+
+  /** A stream's record, and then the entries that it calls for. If those are the same as last time, it takes one read. */
+  async survey(stream: string, keysOf: (record: StreamRecord) => readonly EntryKey[]): Promise<Survey> {
+    const guessed = this.#surveyed.get(stream) ?? [];
+    const [found, ...guesses] = await this.#read<StreamRecord | Entry>([stream, ...guessed]);
+    const record = found?.value as StreamRecord | undefined;
+    const keys = record === undefined ? [] : keysOf(record).map(entryKey);
+    this.#surveyed.set(stream, keys);
+    const entries = isDeepStrictEqual(keys, guessed) ? guesses : await this.#read<Entry>(keys);
+    const byKey = new Map(keys.map((key, index) => [key, entries[index]?.value as Entry | undefined]));
+    return { record, entry: (key) => byKey.get(entryKey(key)) };
   }
 
   writeStream(stream: string, record: StreamRecord, version?: string): Promise<Versioned<StreamRecord> | undefined> {

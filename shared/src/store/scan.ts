@@ -33,6 +33,8 @@ export interface Grid {
   readonly offsetMs: number;
 }
 
+export type Extreme = 'min' | 'max';
+
 /** "Filter, group, merge summaries": the one question that stores and open windows answer. */
 export interface Grouping {
   /** Windows that start in any of these. */
@@ -44,6 +46,8 @@ export interface Grouping {
   /** `null` puts all time into one bucket. */
   readonly grid: Grid | null;
   readonly measures: readonly string[];
+  /** The measures whose min, and whose max, are needed; all by default. The others may be given as infinite. */
+  readonly extremes?: Readonly<Record<Extreme, readonly string[]>>;
 }
 
 /** The documents that lie in any of the slices and also start in any of the times. */

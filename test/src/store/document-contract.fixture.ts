@@ -219,6 +219,36 @@ export function documentContract(store) {
     await expect(abortAfterOnePage()).rejects.toMatchObject(failure('unavailable', /aborted/));
   });
 
+  it.each([5, 40])(
+    'charts one dimension of %i values by time, beside lists, nulls and the overflow',
+    async (values) => {
+      const table = newTable();
+      const odd = [null, '', ['s1', 's2']];
+      const documents = [...odd, ...Array.from({ length: values }, (_, index) => `s${index}`)].flatMap((value, index) =>
+        [0, 1, 7].map((minute) =>
+          documentOf([value], {
+            timeMs: T0 + minute * MINUTE,
+            count: index + 1,
+            measures: [index === 4 ? null : { min: 0 - index, max: minute, sum: minute - index, count: 2 }],
+          }),
+        ),
+      );
+      documents.push(documentOf([null], { overflow: true }));
+      await put(store(), targetOf(table), documents);
+      // So many buckets leave one search room for fewer than 40 values.
+      const times = [{ fromMs: T0, toMs: T0 + 1000 * MINUTE }];
+      const scan = scanOf(table, { times, grid: { lengthMs: 2 * MINUTE, offsetMs: 0 } });
+      const expected = sorted(group(documents, table, scan));
+      expect(sorted(await collect(store().groups(table, scan)))).toEqual(expected);
+
+      const withoutMin = (groups) => groups.map(({ measures: [stats] }) => stats && { ...stats, min: undefined });
+      const extremes = { min: [], max: ['latency'] };
+      expect(withoutMin(sorted(await collect(store().groups(table, { ...scan, extremes }))))).toEqual(
+        withoutMin(expected),
+      );
+    },
+  );
+
   it('takes hundreds of slices and ranges, and thousands of values', async () => {
     const table = newTable();
     const minutes = Array.from({ length: 1600 }, (_, minute) => T0 + minute * MINUTE);

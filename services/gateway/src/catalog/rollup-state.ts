@@ -1,5 +1,5 @@
 import type { RollupDefinition, StreamSettings } from '@windrow/shared/definition/definition';
-import type { Ledger } from '@windrow/shared/ledger/ledger';
+import type { EntryKey, Ledger, Survey } from '@windrow/shared/ledger/ledger';
 import type { OpenPartition } from '@windrow/shared/ledger/open-windows';
 import type { Entry, Epoch, Gap, Span, StreamRecord } from '@windrow/shared/ledger/records';
 import { ALL_TIME } from '@windrow/shared/store/scan';
@@ -46,22 +46,29 @@ export interface PartitionState {
 
 /** The rollups in force, followed by those of the settings that no worker has recorded yet. */
 export async function readRollups(ledger: Ledger, stream: StreamSettings): Promise<RollupState[]> {
-  const record = (await ledger.stream(stream.name))?.value;
-  const recorded = record?.rollups.filter((rollup) => !rollup.retired) ?? [];
+  const survey = await ledger.survey(stream.name, (record) =>
+    inForce(record).flatMap(({ name, epochs }) =>
+      epochs.flatMap((epoch) => entryKeys({ stream: stream.name, rollup: name }, epoch, record.partitions)),
+    ),
+  );
+  const { record } = survey;
+  const recorded = inForce(record);
   const awaited = stream.rollups
     .filter(({ name }) => !recorded.some((rollup) => rollup.name === name))
     .map(({ name, retentionMs, definition }) => ({ name, retentionMs, epochs: [{ number: 0, definition }], count: 0 }));
   const rollups = [...recorded.map((rollup) => ({ ...rollup, count: record!.partitions })), ...awaited];
-  return Promise.all(
-    rollups.map(async ({ name, retentionMs, epochs, count }) => ({
-      stream: stream.name,
-      name,
-      place: stream.rollups.find((rollup) => rollup.name === name)?.place ?? "the workers' settings",
-      retentionMs,
-      gaps: gapsOf(record, name),
-      epochs: await Promise.all(epochs.map((epoch) => readEpoch(ledger, stream.name, name, epoch, count))),
-    })),
-  );
+  return rollups.map(({ name, retentionMs, epochs, count }) => ({
+    stream: stream.name,
+    name,
+    place: stream.rollups.find((rollup) => rollup.name === name)?.place ?? "the workers' settings",
+    retentionMs,
+    gaps: gapsOf(record, name),
+    epochs: epochs.map((epoch) => epochState(survey, { stream: stream.name, rollup: name }, epoch, count)),
+  }));
+}
+
+function inForce(record: StreamRecord | undefined): StreamRecord['rollups'] {
+  return record?.rollups.filter((rollup) => !rollup.retired) ?? [];
 }
 
 function gapsOf(record: StreamRecord | undefined, name: string): AcceptedGap[] {
@@ -72,24 +79,22 @@ function gapsOf(record: StreamRecord | undefined, name: string): AcceptedGap[] {
     .map((gap) => ({ ...gap, reachMs: gap.acceptedAtMs + rollup.admission.futureMsMax }));
 }
 
-async function readEpoch(
-  ledger: Ledger,
-  stream: string,
-  rollup: string,
-  {
-    number,
-    definition,
-    topicId = null,
-    partitions: formerCount,
-  }: Pick<Epoch, 'number' | 'definition'> & Partial<Epoch>,
-  partitionCount: number,
-): Promise<EpochState> {
-  const key = { stream, rollup, epoch: number };
-  const keys = Array.from({ length: formerCount ?? partitionCount }, (_, partition) => ({ ...key, partition }));
-  const found = keys.length === 0 ? [] : await ledger.entries(keys);
-  const partitions = found.map((entry, partition) => ({ partition, entry: entry?.value }));
+type RollupKey = Omit<EpochKey, 'epoch'>;
+type KnownEpoch = Pick<Epoch, 'number' | 'definition'> & Partial<Epoch>;
+
+function entryKeys({ stream, rollup }: RollupKey, { number, partitions }: KnownEpoch, count: number): EntryKey[] {
+  return Array.from({ length: partitions ?? count }, (_, partition) => ({ stream, rollup, epoch: number, partition }));
+}
+
+function epochState(survey: Survey, rollup: RollupKey, epoch: KnownEpoch, partitionCount: number): EpochState {
+  const { number, definition, topicId = null } = epoch;
+  const key = { ...rollup, epoch: number };
+  const partitions = entryKeys(rollup, epoch, partitionCount).map((each) => ({
+    partition: each.partition,
+    entry: survey.entry(each),
+  }));
   const horizonsMs = definition.tiers.map(({ lengthMs }, tier) => {
-    const ofPartitions = found.flatMap((entry) => entry?.value.tiers[tier]?.horizonMs ?? []);
+    const ofPartitions = partitions.flatMap(({ entry }) => entry?.tiers[tier]?.horizonMs ?? []);
     return ceilTo(Math.max(ALL_TIME.fromMs, ...ofPartitions), lengthMs);
   });
   return { key, definition, topicId, partitions, horizonsMs };

@@ -23,12 +23,17 @@ export interface Row extends RowKey {
   readonly metrics: readonly Figure[];
 }
 
+interface HeldRow extends RowKey {
+  readonly entry: Entry;
+  readonly metrics: Figure[];
+}
+
 /** Keys groups by bucket and by single values, so that a group with a list of values counts in several rows. */
 export class RowTable implements EntryTable {
   readonly book: TallyBook;
   readonly overflowTreatment = 'they are in the rows marked "overflow"';
   readonly #query: Query;
-  readonly #rows = new Map<string, { readonly key: RowKey; readonly entry: Entry }>();
+  readonly #rows = new Map<string, HeldRow>();
 
   constructor(query: Query) {
     this.book = new TallyBook(query.metrics, LIMITS);
@@ -40,6 +45,7 @@ export class RowTable implements EntryTable {
     const { buckets } = this.#query;
     const timeMs = buckets === null ? 0 : bucketOf(group, buckets);
     const overflow = group.overflow && binding.by.length > 0;
+    if (isPlain(group.values, binding)) return [this.#at({ timeMs, values: group.values, overflow })];
     const entries: Entry[] = [];
     forEachCombination(valuesBy(group, binding), [], (values) => entries.push(this.#at({ timeMs, values, overflow })));
     return entries;
@@ -49,16 +55,16 @@ export class RowTable implements EntryTable {
   finish(compare: (a: Row, b: Row) => number): { rows: Row[]; totalRows: number } {
     const { metrics, order, limit } = this.#query;
     const orders = metrics.map((_, index) => order.some((item) => item.of === 'metric' && item.index === index));
-    const all = Array.from(this.#rows.values(), ({ key, entry }) => ({
-      entry,
-      row: { ...key, metrics: orders.map((needed, index) => (needed ? this.book.figures([entry])(index) : null)) },
-    }));
-    const kept = all.sort((a, b) => compare(a.row, b.row)).slice(0, limit ?? undefined);
-    for (const { entry, row } of kept) {
-      const figures = this.book.figures([entry]);
-      for (const [index, known] of orders.entries()) if (!known) row.metrics[index] = figures(index);
-    }
-    return { rows: kept.map(({ row }) => row), totalRows: all.length };
+    const fill = (row: HeldRow, ordering: boolean): void => {
+      for (let index = 0; index < orders.length; index++) {
+        if (orders[index] === ordering) row.metrics[index] = this.book.figure(row.entry, index);
+      }
+    };
+    const all = [...this.#rows.values()];
+    for (const row of all) fill(row, true);
+    const rows = all.sort(compare).slice(0, limit ?? undefined);
+    for (const row of rows) fill(row, false);
+    return { rows, totalRows: all.length };
   }
 
   #at(key: RowKey): Entry {
@@ -71,9 +77,18 @@ export class RowTable implements EntryTable {
     }
     this.book.hold(1 + key.values.length + metrics.length);
     const entry = this.book.newEntry();
-    this.#rows.set(name, { key, entry });
+    const { timeMs, values, overflow } = key;
+    this.#rows.set(name, { timeMs, values, overflow, entry, metrics: metrics.map(() => null) });
     return entry;
   }
+}
+
+/** Whether the values of a group are those of its row, as they mostly are. */
+function isPlain(values: Group['values'], { by }: Binding): values is RowKey['values'] {
+  return (
+    values.length === by.length &&
+    by.every(({ index, keyOf }, place) => index === place && keyOf === undefined && !Array.isArray(values[index]))
+  );
 }
 
 /** Visits every way to take one value from each list. An empty list gives `null`. */

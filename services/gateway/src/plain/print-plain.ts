@@ -1,11 +1,10 @@
 import type { Answer } from '../execute/answer.ts';
+import type { Row } from '../execute/row-table.ts';
 import type { Figure } from '../query/metric.ts';
 import type { Query } from '../query/query.ts';
 import { BELOW_EVERY_EDGE, type ResultType } from '../query/result-type.ts';
 import { dimensionKeys } from './columns.ts';
 import type { PlainReply } from './plain-reply.ts';
-
-type Cell = [key: string, value: Figure];
 
 export function printPlain(
   query: Query,
@@ -17,8 +16,6 @@ export function printPlain(
     if (edges !== undefined) return rangeKey(value, edges);
     return type === 'date' ? time(value) : value;
   };
-  const cells = (keys: readonly string[], types: readonly ResultType[], values: readonly Figure[]): Cell[] =>
-    values.map((value, index) => [keys[index]!, print(value, types[index]!)]);
   const valueKeys = dimensionKeys(query);
   const metricKeys = query.metrics.map(({ name }) => name);
 
@@ -28,16 +25,24 @@ export function printPlain(
   }
   if (rows.length < totalRows) notes.push(`The limit kept ${rows.length} of ${totalRows} rows.`);
 
+  // `fromEntries` makes a key such as `__proto__` an ordinary one, and so it stays in a copy.
+  const keys = [...(query.buckets === null ? [] : ['time']), ...valueKeys, ...metricKeys];
+  const blank: Record<string, Figure> = Object.fromEntries(keys.map((key) => [key, null]));
+  const bucketNames = new Map<number, Figure>();
+  const printRow = ({ timeMs, values, metrics, overflow }: Row): Record<string, Figure> => {
+    const row = { ...blank };
+    if (query.buckets !== null) {
+      if (!bucketNames.has(timeMs)) bucketNames.set(timeMs, time(timeMs));
+      row.time = bucketNames.get(timeMs)!;
+    }
+    for (let at = 0; at < values.length; at++) row[valueKeys[at]!] = print(values[at]!, valueTypes[at]!);
+    for (let at = 0; at < metrics.length; at++) row[metricKeys[at]!] = print(metrics[at]!, metricTypes[at]!);
+    if (overflow) row.overflow = true;
+    return row;
+  };
+
   return {
-    // Unlike assignment, `fromEntries` makes a key such as `__proto__` an ordinary one.
-    rows: rows.map((row) =>
-      Object.fromEntries([
-        ...(query.buckets === null ? [] : [['time', time(row.timeMs)]]),
-        ...cells(valueKeys, valueTypes, row.values),
-        ...cells(metricKeys, metricTypes, row.metrics),
-        ...(row.overflow ? [['overflow', true]] : []),
-      ]),
-    ),
+    rows: rows.map(printRow),
     total_rows: totalRows,
     plan: {
       rollup: explanation.rollup,

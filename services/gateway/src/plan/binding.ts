@@ -75,7 +75,8 @@ export function bind(query: CellQuery, frame: Frame, rollup: RollupState, epoch:
   const kept = { fromMs: epoch.horizonsMs.at(-1)!, toMs: ALL_TIME.toMs };
   // Open windows are few, so workers return each on its own, whatever the buckets and the zone.
   const grid = query.buckets.length === 0 && frame.parts.length <= 1 ? null : windowGrid(finest);
-  const grouping = { times: clip(frame.times, kept), filter, by: fields.dimensions, grid, measures: fields.measures };
+  const { dimensions, measures, extremes } = fields;
+  const grouping = { times: clip(frame.times, kept), filter, by: dimensions, grid, measures, extremes };
   const { sketches, meanings, origins, defaulted } = fields;
   const { where } = epoch.definition;
   return { grouping, passes, conditions, by, sources, sketches, meanings, origins, defaulted, where, ladder, kept };

@@ -7,12 +7,14 @@ import type {
   SketchDefinition,
 } from '@windrow/shared/definition/definition';
 import { nearestName } from '@windrow/shared/definition/nearest-name';
+import type { Extreme } from '@windrow/shared/store/scan';
 import { Refusal } from './refusal.ts';
 
 /** Finds a query's fields in one epoch's definition, and collects the columns that must be read for them. */
 export class Fields {
   readonly dimensions: string[] = [];
   readonly measures: string[] = [];
+  readonly extremes: Record<Extreme, string[]> = { min: [], max: [] };
   /** Places in the definition's sketches. */
   readonly sketches: number[] = [];
   /** What each thing that the query names was taken to be. Epochs can be merged only if they agree on it. */
@@ -74,7 +76,8 @@ export class Fields {
   }
 
   /** Has the groups carry a column, and returns its index in their `measures`. */
-  carryMeasure(column: string): number {
+  carryMeasure(column: string, extremes: readonly Extreme[] = ['min', 'max']): number {
+    for (const extreme of extremes) indexAdding(this.extremes[extreme], column);
     return indexAdding(this.measures, column);
   }
 

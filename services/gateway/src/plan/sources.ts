@@ -63,7 +63,10 @@ function basicSource({ kind, field }: FieldMetric, fields: Fields): Source {
   const geo = anyType ? fields.findGeo(field) : undefined;
   if (measure !== undefined || geo !== undefined) {
     fields.use(measure ?? geo!.field);
-    return { from: 'measure', index: fields.carryMeasure(measure ? field : geoColumns(field)[0]) };
+    return {
+      from: 'measure',
+      index: fields.carryMeasure(measure ? field : geoColumns(field)[0], ordered ? [kind] : []),
+    };
   }
   const dimension = fields.findDimension(field);
   if (dimension === undefined) {

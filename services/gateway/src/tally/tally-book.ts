@@ -80,6 +80,10 @@ export class TallyBook {
     }
   }
 
+  figure(entry: Entry, metric: number): Figure {
+    return this.#figure(entry.tallies[this.layout.tallyOf[metric]!]!, metric);
+  }
+
   /** The figures of some entries together, by metric. A tally is merged when it is first needed, and no entry changes. */
   figures(entries: readonly Entry[]): (metric: number) => Figure {
     const merged: Tally[] = [];

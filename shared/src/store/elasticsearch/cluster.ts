@@ -3,6 +3,7 @@ import {
   Client,
   errors,
   HttpConnection,
+  Serializer,
   Transport,
   type TransportOptions,
   type TransportRequestParams,
@@ -54,6 +55,18 @@ class PlainTransport extends Transport {
   }
 }
 
+/** A reply that the server marked as JSON has this. Any other is plain text. */
+type Body = { readonly json?: string } | undefined;
+
+/** Leaves the parsing to whoever sent the request. */
+class DeferringSerializer extends Serializer {
+  override deserialize<Reply>(text: string): Reply {
+    return { json: text } as Reply;
+  }
+}
+
+export type Parse = (text: string) => unknown;
+
 /** Requests to the server. An `action` completes "could not ..." in the message of a failure. */
 export class Cluster {
   /** Without credentials. */
@@ -70,6 +83,7 @@ export class Cluster {
       auth: credentials && 'apiKey' in credentials ? { apiKey: encodeKey(credentials.apiKey) } : (credentials ?? auth),
       tls: { ca },
       Transport: PlainTransport,
+      Serializer: DeferringSerializer,
       // The default, undici, brings an HTTP parser in WebAssembly, which costs more to compile than a worker's requests do.
       Connection: HttpConnection,
       maxRetries: 0,
@@ -78,15 +92,22 @@ export class Cluster {
   }
 
   /** One attempt. The client's errors are not kept as causes, since they hold the connection and so its credentials. */
-  async send<Reply>(action: string, request: TransportRequestParams, signal?: AbortSignal): Promise<Reply> {
+  async send<Reply>(
+    action: string,
+    request: TransportRequestParams,
+    signal?: AbortSignal,
+    parse: Parse = JSON.parse,
+  ): Promise<Reply> {
     try {
-      return await this.#client.transport.request<Reply>(request, { signal });
+      const body = await this.#client.transport.request<Body>(request, { signal });
+      return (body?.json === undefined ? body : parse(body.json)) as Reply;
     } catch (error) {
       if (signal?.aborted) {
         throw new StoreError('unavailable', 'The read of the store was aborted.', { cause: signal.reason });
       }
       if (this.#closed) throw new StoreError('unavailable', `The store at ${this.address} has been closed.`);
-      if (error instanceof errors.ResponseError) throw this.failure(action, error.statusCode ?? 500, error.body?.error);
+      if (error instanceof errors.ResponseError)
+        throw this.failure(action, error.statusCode ?? 500, causeIn(error.body));
       if (/certificate/i.test((error as Error).message)) {
         throw new StoreError(
           'blocked',
@@ -127,6 +148,14 @@ export class Cluster {
   async close(): Promise<void> {
     this.#closed = true;
     await this.#client.close();
+  }
+}
+
+function causeIn(body: Body): Cause | string | undefined {
+  try {
+    return JSON.parse(body?.json ?? '').error;
+  } catch {
+    return undefined;
   }
 }
 

@@ -1,11 +1,13 @@
 import { Groups } from '../../summaries/groups.ts';
 import type { DimensionValue, Scalar, Summary } from '../../summaries/summary.ts';
-import { dimensionIndex, measureIndex } from '../columns.ts';
+import { dimensionIndex } from '../columns.ts';
 import type { Grouping } from '../scan.ts';
 import { StoreError, type Table } from '../store.ts';
 import type { Cluster } from './cluster.ts';
 import { HASH_MARK } from './documents.ts';
-import { dimensionField, type Layout, measureField } from './mapping.ts';
+import { GroupMetrics, type Metrics } from './group-metrics.ts';
+import { dimensionField, type Layout } from './mapping.ts';
+import { histogramOf, type NestedAggregations, nestedGroups } from './nested-groups.ts';
 import { allOf, anyOf, filterQuery, not, type Query } from './queries.ts';
 import { search } from './search.ts';
 
@@ -14,8 +16,7 @@ const PAGE_GROUPS = 10_000;
 const MERGED_GROUPS_MAX = 1_000_000;
 
 type Key = Readonly<Record<string, Scalar | null>>;
-type Metrics = Readonly<Record<string, { readonly value: number | string | null }>>;
-type Bucket = { readonly key: Key; readonly doc_count: number } & Metrics;
+type Bucket = Metrics & { readonly key: Key };
 
 interface Aggregations {
   readonly groups: { readonly after_key?: Key; readonly buckets: readonly Bucket[] };
@@ -28,18 +29,20 @@ export interface GroupSource {
   readonly layout: Layout;
 }
 
-/** Answers a grouping with composite aggregations. Finished cuts never change, so pages need no point in time. */
+/** Answers a grouping with aggregations. Finished cuts never change, so pages need no point in time. */
 export class GroupReader {
   readonly #source: GroupSource;
   readonly #grouping: Grouping;
   readonly #signal: AbortSignal | undefined;
   readonly #by: readonly number[];
+  readonly #metrics: GroupMetrics;
 
   constructor(source: GroupSource, grouping: Grouping, signal: AbortSignal | undefined) {
     this.#source = source;
     this.#grouping = grouping;
     this.#signal = signal;
     this.#by = grouping.by.map((name) => dimensionIndex(source.table, name));
+    this.#metrics = new GroupMetrics(source.table, source.layout, grouping);
   }
 
   /** A group can have documents in several parts of a selection, so those are merged before any is given out. */
@@ -61,10 +64,21 @@ export class GroupReader {
 
   /** Documents with a list among the grouped dimensions are grouped by their keys. They share no group with the rest. */
   async *#pagesOfPart(part: Query): AsyncGenerator<Summary[]> {
+    const { cluster, pattern, table } = this.#source;
     const { filter } = this.#grouping;
     const overflow = { term: { 'windrow.overflow': true } };
-    const conditions = filter === null ? [part] : [part, anyOf([overflow, filterQuery(filter, this.#source.table)])];
+    const conditions = filter === null ? [part] : [part, anyOf([overflow, filterQuery(filter, table)])];
     if (this.#by.length === 0) return yield* this.#composite(allOf(conditions), false);
+    const nested = nestedGroups(table, this.#grouping, this.#metrics, PAGE_GROUPS);
+    if (nested !== undefined) {
+      const body = { size: 0, query: allOf(conditions), aggs: nested.aggs };
+      const { aggregations } = await search<NestedAggregations>(cluster, pattern, body, this.#signal);
+      if (aggregations === undefined) return;
+      const { groups, rest } = nested.read(aggregations);
+      if (groups.length > 0) yield groups;
+      if (rest === null) return;
+      conditions.push(rest);
+    }
     const hasList = { terms: { 'windrow.lists': this.#by.map((index) => `d${index}`) } };
     yield* this.#composite(allOf([...conditions, not(hasList)]), false);
     yield* this.#composite(allOf([...conditions, hasList]), true);
@@ -73,7 +87,7 @@ export class GroupReader {
   async *#composite(query: Query, byKeys: boolean): AsyncGenerator<Summary[]> {
     const { cluster, pattern } = this.#source;
     const sources = this.#sources(byKeys);
-    const aggs = this.#metrics();
+    const { aggs } = this.#metrics;
     let after: Key | undefined;
     do {
       const body = { size: 0, query, aggs: { groups: { composite: { size: PAGE_GROUPS, sources, after }, aggs } } };
@@ -89,9 +103,8 @@ export class GroupReader {
   #sources(byKeys: boolean): object[] {
     const { grid } = this.#grouping;
     const terms = (field: string) => ({ terms: { field, missing_bucket: true } });
-    const time = grid && { field: '@timestamp', fixed_interval: `${grid.lengthMs}ms`, offset: `${grid.offsetMs}ms` };
     return [
-      ...(time === null ? [] : [{ t: { date_histogram: time } }]),
+      ...(grid === null ? [] : [{ t: { date_histogram: histogramOf(grid) } }]),
       ...this.#by.map((index, position) => ({
         [`d${position}`]: terms(byKeys ? `windrow.keys.d${index}` : dimensionField(this.#source.table, index)),
       })),
@@ -99,40 +112,10 @@ export class GroupReader {
     ];
   }
 
-  /** The names are short because every bucket of the reply repeats them. */
-  #metrics(): Record<string, object> {
-    const { table, layout } = this.#source;
-    const metrics: Record<string, object> = {
-      a: { min: { field: 'windrow.first' } },
-      z: { max: { field: 'windrow.last' } },
-    };
-    this.#grouping.measures.forEach((name, position) => {
-      const field = measureField(table, measureIndex(table, name));
-      const part = (metric: string) => ({ field: layout.aggregateMetric ? field : `${field}.${metric}` });
-      metrics[`l${position}`] = { min: part('min') };
-      metrics[`h${position}`] = { max: part('max') };
-      metrics[`s${position}`] = { sum: part('sum') };
-      metrics[`n${position}`] = { [layout.aggregateMetric ? 'value_count' : 'sum']: part('value_count') };
-    });
-    return metrics;
-  }
-
   #summaryOf(bucket: Bucket): Summary {
-    // An infinite sum arrives as text.
-    const metric = (name: string): number => Number(bucket[name]!.value);
-    return {
-      timeMs: (bucket.key.t as number | undefined) ?? 0,
-      values: this.#by.map((_, position) => bucket.key[`d${position}`] ?? null),
-      overflow: Boolean(bucket.key.o),
-      count: bucket.doc_count,
-      firstMs: metric('a'),
-      lastMs: metric('z'),
-      measures: this.#grouping.measures.map((_, position) => {
-        const count = metric(`n${position}`);
-        if (count === 0) return null;
-        return { min: metric(`l${position}`), max: metric(`h${position}`), sum: metric(`s${position}`), count };
-      }),
-    };
+    const { key } = bucket;
+    const values = this.#by.map((_, position) => key[`d${position}`] ?? null);
+    return this.#metrics.summary((key.t as number | undefined) ?? 0, values, Boolean(key.o), bucket);
   }
 
   async #decodeKeys(page: readonly Summary[]): Promise<void> {

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Pack, Target } from '../store.ts';
 import type { Cluster } from './cluster.ts';
 import type { IndexDefinition } from './indices.ts';
@@ -5,7 +6,7 @@ import { DOCUMENT_FORMAT, REFRESH_BY_CUTS } from './mapping.ts';
 import type { Query } from './queries.ts';
 import { type Hit, search } from './search.ts';
 
-const PAGE_BYTES = 16 * 2 ** 20;
+const PAGE_BYTES = 4 * 2 ** 20;
 const PAGE_PACKS_MAX = 2000;
 /** What a pack is taken to weigh until one has been seen. */
 const PACK_BYTES_ASSUMED = 2 ** 20;
@@ -70,15 +71,45 @@ export async function* readPacks(
     stored_fields: '_none_',
     docvalue_fields: columns.map((name) => `columns.${name}`),
   };
-  let last: Hit | undefined;
-  let size: number;
-  do {
+  const pageAfter = async (last?: Hit): Promise<{ hits: readonly Hit[]; isFull: boolean }> => {
     const packBytes = Number(last?.sort?.[0] ?? PACK_BYTES_ASSUMED);
-    size = Math.min(Math.ceil(PAGE_BYTES / packBytes), PAGE_PACKS_MAX);
-    const { hits } = (await search(cluster, pattern, { ...request, size, search_after: last?.sort }, signal)).hits;
-    if (hits.length > 0) yield hits.map(packOf);
-    last = hits[size - 1];
-  } while (last !== undefined);
+    const size = Math.min(Math.ceil(PAGE_BYTES / packBytes), PAGE_PACKS_MAX);
+    const body = { ...request, size, search_after: last?.sort };
+    const { hits } = (await search(cluster, pattern, body, signal, parsePage)).hits;
+    return { hits, isFull: hits.length === size };
+  };
+  let page = await pageAfter();
+  while (page.isFull) {
+    // The server makes the next page while the caller merges this one, and so the request must leave first.
+    const next = pageAfter(page.hits.at(-1));
+    next.catch(() => {});
+    await setImmediate();
+    yield page.hits.map(packOf);
+    page = await next;
+  }
+  if (page.hits.length > 0) yield page.hits.map(packOf);
+}
+
+/** As `JSON.parse`, which would take longer to go through the columns' base64 than it takes to merge them. */
+export function parsePage(text: string): unknown {
+  const opening = /"columns\.\w+":\["/g;
+  const columns: string[] = [];
+  let rest = '';
+  let from = 0;
+  while (opening.test(text)) {
+    const end = text.indexOf('"', opening.lastIndex);
+    if (end < 0) break;
+    const column = text.slice(opening.lastIndex, end);
+    rest +=
+      text.slice(from, opening.lastIndex - 1) +
+      (columns.push(column.includes('\\') ? JSON.parse(`"${column}"`) : column) - 1);
+    from = opening.lastIndex = end + 1;
+  }
+  const page = JSON.parse(rest + text.slice(from));
+  for (const { fields = {} } of (page?.hits?.hits ?? []) as { fields?: Record<string, unknown[]> }[]) {
+    for (const values of Object.values(fields)) if (typeof values[0] === 'number') values[0] = columns[values[0]];
+  }
+  return page;
 }
 
 function packOf({ sort = [], fields = {} }: Hit): Pack {

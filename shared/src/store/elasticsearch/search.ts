@@ -1,4 +1,4 @@
-import type { Cause, Cluster } from './cluster.ts';
+import type { Cause, Cluster, Parse } from './cluster.ts';
 import { EVERY_INDEX } from './indices.ts';
 
 export interface Shards {
@@ -27,6 +27,7 @@ export function search<Aggregations>(
   pattern: string,
   body: object,
   signal?: AbortSignal,
+  parse?: Parse,
 ): Promise<SearchReply<Aggregations>> {
   const action = `search ${pattern}`;
   const request = {
@@ -36,7 +37,7 @@ export function search<Aggregations>(
     body: { track_total_hits: false, ...body },
   };
   return cluster.retrying(async () => {
-    const reply = await cluster.send<SearchReply<Aggregations>>(action, request, signal);
+    const reply = await cluster.send<SearchReply<Aggregations>>(action, request, signal, parse);
     if (reply.timed_out) throw cluster.failure(action, 504, 'the search timed out');
     const shards: Shards | undefined = reply._shards;
     if (shards?.failed === 0 && shards.successful === shards.total) return reply;
