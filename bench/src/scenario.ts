@@ -10,6 +10,8 @@ export interface Scenario {
   note?: string;
   /** How to supply what it needs and lacks. It is then skipped. */
   missing?: string | undefined;
+  /** Whether each side first runs once unmeasured, so that the compilers of the servers, which it counts, are warm. */
+  warmsUp?: boolean;
   /** For one that is too long to repeat. */
   runsMax?: number;
   /** Nothing done here is measured. */
@@ -54,6 +56,7 @@ export async function measure(scenario: Scenario, rig: Rig, runs: number): Promi
     console.error(`${scenario.name}: ${side.name} took ${usage.cpuSeconds.toFixed(2)} CPU seconds`);
     return usage;
   };
+  if (scenario.warmsUp) for (const side of [subject, ...peers]) await runChecked(side);
   for (let run = 0; run < Math.min(runs, scenario.runsMax ?? runs); run++) {
     outcome.subject.runs.push(await runChecked(subject));
     for (const [index, peer] of peers.entries()) outcome.peers[index]!.runs.push(await runChecked(peer));

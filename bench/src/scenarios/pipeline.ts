@@ -9,6 +9,7 @@ const BODY_BYTES_MAX = 4 * 2 ** 20;
 export const pipelineScenario: Scenario = {
   name: 'pipeline',
   note: 'from the first request until a query counts every event. CPU time is that of the whole machine.',
+  warmsUp: true,
   async prepare(rig) {
     const workload = await referenceWorkload('basic', rig.events);
     const bodies = Array.from(chunksOf(workload.file, BODY_BYTES_MAX), (chunk) => Buffer.from(chunk));

@@ -1,5 +1,6 @@
 import { OpenWindows } from '@windrow/rollup/engine/open-windows';
 import type { Window } from '@windrow/rollup/engine/window';
+import { fitHeapGrowth } from '@windrow/shared/service/heap-growth';
 import type { Distinct } from '@windrow/shared/summaries/distinct';
 import type { Percentiles } from '@windrow/shared/summaries/percentiles';
 import type { Stats } from '@windrow/shared/summaries/summary';
@@ -21,6 +22,8 @@ for (let partition = 0; partition < partitions; partition++) {
     for (const chunk of chunksOf(file, RECORD_BYTES_MAX)) {
       windows.open(chunk);
       windows.addRecord(0, chunk.length, offset++, recordMs);
+      // About as often as a service does it.
+      if (offset % 1000 === 0) fitHeapGrowth();
     }
     for (const summary of windows.summaries()) tally.addWhole(summary.count, summary.measures as Stats[]);
     if (definition.sketches?.length) for (const window of windows.windows()) readSketches(window);

@@ -26,6 +26,8 @@ export function pipelineSide(
       const usage = await machineUsage(async () => {
         const url = `${ingest.url}/v1/streams/${STREAM}/events`;
         await postAll<{ rejected: number }>(url, bodies, ({ rejected }) => rejected === 0);
+        // Polling with queries would take the cores from the work.
+        await fetch(`${url}?wait=true`, { method: 'POST' });
         await worker.process.until('read every event', async () => {
           const [row] = await query(gateway.url, { select: ['count'] });
           return Number(row?.count) >= events;

@@ -4,6 +4,7 @@ import type { ThreadedWorkers } from '@windrow/rollup/threads/threaded-workers';
 import type { Settings } from '@windrow/shared/definition/definition';
 import type { AskForLetters } from '@windrow/shared/ledger/dead-letters';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
+import { fitHeapGrowth } from '@windrow/shared/service/heap-growth';
 import { createServer } from '@windrow/shared/service/server';
 import type { ServiceContext } from '@windrow/shared/service/service';
 import type { Logger } from 'pino';
@@ -20,6 +21,8 @@ import { startThreads } from './start-threads.ts';
 
 /** The same folder from the source, from the compiled files and from the bundle. */
 const EXPLORER_FOLDER = fileURLToPath(new URL('../../dist/ui', import.meta.url));
+
+const HEAP_FIT_MS = 250;
 
 export interface Running {
   readonly url: string;
@@ -89,6 +92,7 @@ export async function startServices(name: ServiceName, options: StartOptions): P
   const { url, outsideUrl } = await listen(server, flags.host, ports);
   ownAddress = flags.advertise ?? outsideUrl;
   rollup?.run(ownAddress);
+  const fitting = setInterval(() => fitHeapGrowth(threads.length > 0 ? Infinity : undefined), HEAP_FIT_MS).unref();
 
   return {
     url,
@@ -97,6 +101,7 @@ export async function startServices(name: ServiceName, options: StartOptions): P
       // Requests that wait for their events to be queryable need the worker, so they finish first.
       await drain(server);
       await rollup?.stop();
+      clearInterval(fitting);
       await Promise.all([log?.close(), store?.close()]);
     },
   };

@@ -68,8 +68,14 @@ export class Packer {
     const ranges = this.#ranges;
     if (ranges.length === 2) return this.#source.subarray(ranges[0], ranges[1]);
     const value = Buffer.allocUnsafe(this.#bytes);
+    const from = new DataView(this.#source.buffer, this.#source.byteOffset, this.#source.length);
+    const to = new DataView(value.buffer, value.byteOffset, value.length);
     for (let index = 0, filled = 0; index < ranges.length; index += 2) {
-      filled += this.#source.copy(value, filled, ranges[index], ranges[index + 1]);
+      let at = ranges[index]!;
+      const end = ranges[index + 1]!;
+      // For one line, a call to `copy` costs several times as much.
+      for (; at + 4 <= end; at += 4, filled += 4) to.setInt32(filled, from.getInt32(at, true), true);
+      for (; at < end; at++, filled++) to.setUint8(filled, from.getUint8(at));
     }
     return value;
   }

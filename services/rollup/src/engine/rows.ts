@@ -108,8 +108,16 @@ export class Rows {
       // Adding 0 turns -0 into 0.
       measures.push(count === 0 ? null : { min: cells[at + MIN]! + 0, max: cells[at + MAX]! + 0, sum, count });
     }
-    const [count, firstMs, lastMs] = [cells[cell + EVENTS]!, cells[cell + FIRST_MS]!, cells[cell + LAST_MS]!];
-    return { timeMs, values, overflow, count, firstMs, lastMs, measures };
+    const count = cells[cell + EVENTS]!;
+    return {
+      timeMs,
+      values,
+      overflow,
+      count,
+      firstMs: cells[cell + FIRST_MS]!,
+      lastMs: cells[cell + LAST_MS]!,
+      measures,
+    };
   }
 
   totals(): Totals {

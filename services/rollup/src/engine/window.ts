@@ -42,6 +42,8 @@ export class Window {
   readonly #shape: Shape;
   /** Pairs of a series and its row plus one. */
   #table = new Int32Array(8);
+  /** Forgotten whenever a sketch is made or handed out. */
+  #sketchBytes: number | undefined;
 
   constructor(startMs: number, origin: Origin, series: SeriesIndex, shape: Shape) {
     this.startMs = startMs;
@@ -62,7 +64,8 @@ export class Window {
   }
 
   sketchBytes(): number {
-    return this.#sketches.reduce((bytes, sketch) => bytes + sketch.bytes, 0);
+    this.#sketchBytes ??= this.#sketches.reduce((bytes, sketch) => bytes + sketch.bytes, 0);
+    return this.#sketchBytes;
   }
 
   /** The row of a series, or -1. */
@@ -73,6 +76,7 @@ export class Window {
   /** Gives a row to a series that has none. */
   admit(series: number): number {
     const row = this.rows.append(series);
+    this.#sketchBytes = undefined;
     for (const definition of this.#shape.sketches) this.#sketches.push(newSketch(definition));
     const grow = 4 * this.size > this.#table.length;
     if (grow) this.#table = new Int32Array(2 * this.#table.length);
@@ -102,6 +106,7 @@ export class Window {
   }
 
   sketch(row: number, index: number): Sketch {
+    this.#sketchBytes = undefined;
     return this.#sketches[row * this.#shape.sketches.length + index]!;
   }
 

@@ -1,4 +1,5 @@
 import type { StoreError } from '../store.ts';
+import { BulkBody } from './bulk-body.ts';
 import { type Cause, type Cluster, ReplyError } from './cluster.ts';
 import type { IndexName } from './indices.ts';
 
@@ -26,29 +27,25 @@ export async function createAll(
   destination: Destination,
   operations: Iterable<string>,
 ): Promise<void> {
-  let batch: Buffer[] = [];
-  let bytes = 0;
+  let batch = new BulkBody();
   for (const operation of operations) {
     // Encoded at once, so that the many pieces of its text die young and cost the collector nothing.
-    const encoded = Buffer.from(operation);
-    batch.push(encoded);
-    bytes += encoded.length;
-    if (bytes < BATCH_BYTES) continue;
+    batch.add(operation);
+    if (batch.byteLength < BATCH_BYTES) continue;
     await createBatch(cluster, destination, batch);
-    batch = [];
-    bytes = 0;
+    batch = new BulkBody();
   }
-  if (batch.length > 0) await createBatch(cluster, destination, batch);
+  if (batch.size > 0) await createBatch(cluster, destination, batch);
 }
 
-async function createBatch(cluster: Cluster, destination: Destination, batch: readonly Buffer[]): Promise<void> {
+async function createBatch(cluster: Cluster, destination: Destination, batch: BulkBody): Promise<void> {
   const action = `write to ${destination.index}`;
   let remaining = batch;
   await cluster.retrying(async () => {
     const outcomes = await send(cluster, action, destination.alias, remaining);
     const failures = outcomes.filter((outcome) => !succeeded(outcome));
     if (failures.length === 0) return;
-    remaining = remaining.filter((_, index) => !succeeded(outcomes[index]!));
+    remaining = remaining.only((index) => !succeeded(outcomes[index]!));
 
     let passing: StoreError | undefined;
     // Thousands of items tend to fail alike, and one of each kind tells enough.
@@ -63,30 +60,37 @@ async function createBatch(cluster: Cluster, destination: Destination, batch: re
 }
 
 /** Returns an outcome for each operation, halving a request for as long as it is too large. */
-async function send(
-  cluster: Cluster,
-  action: string,
-  alias: string,
-  operations: readonly Buffer[],
-): Promise<Outcome[]> {
+async function send(cluster: Cluster, action: string, alias: string, operations: BulkBody): Promise<Outcome[]> {
   try {
     const request = {
       method: 'POST',
       path: `/${alias}/_bulk`,
       querystring: QUERY,
-      bulkBody: Buffer.concat(operations),
+      bulkBody: operations.bytes(),
     };
     const { items = [] } = await cluster.send<{ items?: { create: Outcome }[] }>(action, request);
-    if (items.length === operations.length) return items.map((item) => item.create);
-    throw cluster.failure(action, 502, `with ${items.length} results for ${operations.length} documents`);
+    if (items.length === operations.size) return items.map((item) => item.create);
+    throw cluster.failure(action, 502, `with ${items.length} results for ${operations.size} documents`);
   } catch (error) {
     if (!(error instanceof ReplyError && error.status === 413)) throw error;
-    if (operations.length === 1) {
+    if (operations.size === 1) {
       throw cluster.failure(action, 413, 'as a single document is too large. Raise http.max_content_length');
     }
-    const half = operations.length >> 1;
-    const first = await send(cluster, action, alias, operations.slice(0, half));
-    return first.concat(await send(cluster, action, alias, operations.slice(half)));
+    const half = operations.size >> 1;
+    const first = await send(
+      cluster,
+      action,
+      alias,
+      operations.only((index) => index < half),
+    );
+    return first.concat(
+      await send(
+        cluster,
+        action,
+        alias,
+        operations.only((index) => index >= half),
+      ),
+    );
   }
 }
 

@@ -9,6 +9,11 @@ const KEY_LENGTH_MAX = 8192;
 /** Starts a key that is the hash of a text too long to be one. No JSON starts with it. */
 export const HASH_MARK = '#';
 
+interface SeriesText {
+  readonly fields: string;
+  readonly keys: string;
+}
+
 /** The bulk operation for each document. Text is joined directly, since this is on the worker's hot path. */
 export function* documentOperations(target: Target, documents: readonly Document[], layout: Layout): Generator<string> {
   const { table, partition, cut } = target;
@@ -16,6 +21,16 @@ export function* documentOperations(target: Target, documents: readonly Document
   const measures = table.measures.map((_, index) => `,${JSON.stringify(measureField(table, index))}:{"min":`);
   const doubles = table.dimensions.flatMap(({ type }, index) => (type === 'double' ? [index] : []));
   const origin = `,"windrow":{"format":${DOCUMENT_FORMAT},"epoch":${table.epoch},"partition":"${partition}","cut":${cut}`;
+  // The engine gives a series the same list in every window.
+  const seriesTexts = new Map<Document['values'], SeriesText>();
+  const seriesText = (values: Document['values']): SeriesText => {
+    const fields = dimensions
+      .map((key, index) => (values[index] === null ? '' : key + JSON.stringify(values[index])))
+      .join('');
+    const hasList = values.some(Array.isArray);
+    const keys = hasList || doubles.length > 0 ? keyFields(values, hasList ? values.keys() : doubles) : '';
+    return seriesTexts.set(values, { fields, keys }).get(values)!;
+  };
   let windowMs = Number.NaN;
   let opening = '';
 
@@ -28,13 +43,8 @@ export function* documentOperations(target: Target, documents: readonly Document
     text += opening + document.count;
 
     const { values } = document;
-    let hasList = false;
-    for (let index = 0; index < dimensions.length; index++) {
-      const value = values[index]!;
-      if (value === null) continue;
-      hasList ||= typeof value === 'object';
-      text += dimensions[index] + JSON.stringify(value);
-    }
+    const series = seriesTexts.get(values) ?? seriesText(values);
+    text += series.fields;
     for (let index = 0; index < measures.length; index++) {
       const stats = document.measures[index];
       if (!stats) continue;
@@ -45,8 +55,7 @@ export function* documentOperations(target: Target, documents: readonly Document
     if (!document.closes) text += `,"partial":${cut}`;
     if (document.split > 0) text += `,"split":${document.split}`;
     if (document.overflow) text += ',"overflow":true';
-    if (hasList) text += keyFields(values, values.keys());
-    else if (doubles.length > 0) text += keyFields(values, doubles);
+    text += series.keys;
     yield `${text}}}\n`;
   }
 }
