@@ -109,3 +109,13 @@ describe('wait=true', () => {
     expect(await ingest.events()).toHaveLength(1);
   });
 });
+
+test('among thousands of plain events, refusals keep their lines and every other event is written once', async () => {
+  const ingest = await openIngest({ partitions: 3 });
+  const lines = manyLines(5000).split('\n');
+  for (const at of [0, 777, 778, 4999]) lines[at] = line({ latency: 'slow' });
+  const { accepted, errors } = await ingest.post(lines.join('\n'));
+  expect([accepted, errors.map((error) => error.line)]).toEqual([4996, [1, 778, 779, 5000]]);
+  const written = (await ingest.events()).map(({ latency }) => latency).sort((a, b) => a - b);
+  expect(written).toEqual([...Array(4999).keys()].filter((n) => ![0, 777, 778].includes(n)));
+});

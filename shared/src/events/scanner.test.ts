@@ -93,6 +93,19 @@ test('it takes exactly the strings that are UTF-8', () => {
   }
 });
 
+test('a key that it has met is recognised in any order, but only where JSON allows it', () => {
+  const { scan, tokens } = scannerOf(['a', 'b', 'o.a']);
+  const read = (line) =>
+    scan(Buffer.from(line), 0, line.length) === UNUSUAL ? 'declined' : [0, 1, 2].map((slot) => tokens.value(slot) ?? 0);
+  for (let round = 0; round < 2; round++) {
+    expect(read('{"a":1,"b":2}')).toEqual([1, 2, 0]);
+    expect(read('{"b":3,"a":4}')).toEqual([4, 3, 0]);
+    expect(read('{"b": 5, "a": 6}')).toEqual([6, 5, 0]);
+    expect(read('{"o":{"b":7,"a":8},"a":9}')).toEqual([9, 0, 8]);
+    expect(['{"a":1{"b":2}', '{,"a":1}', '{"a":1,"b":2,"a":3}'].map(read)).toEqual(Array(3).fill('declined'));
+  }
+});
+
 test('it keeps working when events have more keys than it can remember', () => {
   const scanner = scannerOf(['a', 'n.x']);
   let declined = 0;

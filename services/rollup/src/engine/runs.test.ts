@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { parseSettings } from '@windrow/shared/definition/load';
 import { ByteWriter } from '@windrow/shared/summaries/bytes';
 import fc from 'fast-check';
@@ -8,8 +9,8 @@ const START_MS = Date.UTC(2026, 0, 1);
 const SENT_MS = START_MS + 180_000;
 const ROLLUP = '{ dimensions: [d, e], measures: [m], percentiles: [m], distinct: [u], max_series: 5 }';
 
-function open(time) {
-  const text = `streams: { s: { time: ${time}, rollups: { r: ${ROLLUP} } } }`;
+function open(time, rollup = ROLLUP) {
+  const text = `streams: { s: { time: ${time}, rollups: { r: ${rollup} } } }`;
   const [{ definition, admission }] = parseSettings(text, 'windrow.yaml', {}).streams.get('s').rollups;
   const windows = new OpenWindows(definition, admission);
   const refused = [];
@@ -85,4 +86,12 @@ test('a long run keeps every hash, the rare ones that are drawn twice among them
   const read = open('t')(lines);
   expect(read.events).toBe(lines.length);
   expect(read).toEqual(open('t')(lines.map(parsed)));
+});
+
+test('so many series that they are fetched ahead give what parsed events give, overflow included', () => {
+  const lines = Array.from({ length: 45_000 }, (_, at) => `{"t":${START_MS},"d":"d${(at * 7919) % 15_000}","m":${at}}`);
+  const rollup = '{ dimensions: [d], measures: [m], max_series: 14000 }';
+  const read = open('t', rollup)(lines);
+  expect(read.summaries.map(({ count }) => count)).toEqual([...Array(14_000).fill(3), 3000]);
+  expect(isDeepStrictEqual(read, open('t', rollup)(lines.map(parsed)))).toBe(true);
 });
