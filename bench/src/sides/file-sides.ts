@@ -3,12 +3,13 @@ import { deal } from '@windrow/rollup/threads/deal';
 import { parseSettings } from '@windrow/shared/definition/load';
 import { MeasuredProcess } from '../measured-process.ts';
 import type { Side } from '../scenario.ts';
+import { chunksOf } from '../workload/chunks.ts';
 import { type Rollup, STREAM, settingsText, TASKS } from '../workload/settings.ts';
 import type { Workload } from '../workload/workload.ts';
 import { toArgument } from './engine-job.ts';
 
 export function engineSide(workload: Workload, rollup: Rollup, copies = 1): Side {
-  return scriptSide('Windrow engine', 'engine-script.js', [engineJob(workload, rollup, 1, copies)]);
+  return scriptSide('Windrow engine', workload.file, 'engine-script.js', [engineJob(workload, rollup, 1, copies)]);
 }
 
 /** Each partition holds the whole workload. */
@@ -16,11 +17,16 @@ export function threadedEngineSide(workload: Workload, partitions: number, threa
   const jobs = deal([...Array(partitions).keys()], threads).map(({ length }) =>
     engineJob(workload, 'basic', length, 1),
   );
-  return scriptSide(`Windrow engine, ${threads} worker thread${threads === 1 ? '' : 's'}`, 'threads-script.js', jobs);
+  return scriptSide(
+    `Windrow engine, ${threads} worker thread${threads === 1 ? '' : 's'}`,
+    workload.file,
+    'threads-script.js',
+    jobs,
+  );
 }
 
 export function duckDbSide({ file }: Workload, rollup: Rollup): Side {
-  return scriptSide('DuckDB, one thread', 'duckdb-script.js', [rollup, file]);
+  return scriptSide('DuckDB, one thread', file, 'duckdb-script.js', [rollup, file]);
 }
 
 function engineJob({ file }: Workload, rollup: Rollup, partitions: number, copies: number): string {
@@ -30,11 +36,13 @@ function engineJob({ file }: Workload, rollup: Rollup, partitions: number, copie
 }
 
 /** The script prints its totals as JSON. */
-function scriptSide(name: string, script: string, args: readonly string[]): Side {
+function scriptSide(name: string, file: string, script: string, args: readonly string[]): Side {
   const path = fileURLToPath(new URL(`../bundle/${script}`, import.meta.url));
   return {
     name,
     async run() {
+      // Or whichever side came first would fetch the file from the disk for the others.
+      for (const _ of chunksOf(file, 2 ** 20));
       const child = new MeasuredProcess(name, process.execPath, [path, ...args]);
       return { usage: await child.finished(), totals: JSON.parse(child.stdout) };
     },
