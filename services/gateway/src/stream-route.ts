@@ -1,5 +1,6 @@
 import type { RouteOptions } from 'fastify';
 import { badQuery } from './query/bad-query.ts';
+import { parseJsonText } from './query/json-text.ts';
 
 export interface StreamRoute {
   Params: { stream: string };
@@ -20,9 +21,5 @@ export function keysOf(parameters: StreamRoute['Querystring'], body = ''): unkno
   if (stray !== undefined) {
     throw badQuery(`The query is in the body, so the parameter ${JSON.stringify(stray)} would be lost. Move it there.`);
   }
-  try {
-    return JSON.parse(body);
-  } catch (error) {
-    throw badQuery(`The body is not JSON: ${(error as Error).message}.`);
-  }
+  return parseJsonText(body, (problem) => badQuery(`The body ${problem}.`));
 }

@@ -4,6 +4,8 @@ import { isNumeric, type Table, textOf } from './table.ts';
 
 /** A longer cell juts out. Otherwise one long value would be paid for again in every row. */
 const WIDTH_MAX = 120;
+/** Enough to tell that a cell juts out. Measuring a text takes time in the square of its length. */
+const MEASURED_LENGTH_MAX = 4 * WIDTH_MAX;
 
 /** For reading: numbers to the right, fractions to six significant digits or three decimals. */
 export function writeText(table: Table, header: boolean): string {
@@ -39,7 +41,7 @@ function align(
 ): string[][] {
   const padded = columns.map((name, index) => {
     const texts = [name, ...rows.map((row) => row[index])].map(spell);
-    const widths = texts.map((text) => stringWidth(text));
+    const widths = texts.map((text) => stringWidth(text.slice(0, MEASURED_LENGTH_MAX)));
     const width = widths.reduce((widest, each) => Math.max(widest, Math.min(each, WIDTH_MAX)), 0);
     const toRight = rows.some((row) => isNumeric(row[index]));
     const cells = texts.map((text, line) => {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { writeText } from './aligned.ts';
 import { printableJson } from './printable.ts';
 import { FormattedNumber, tableOf } from './table.ts';
 import { writeTable } from './write-table.ts';
@@ -85,4 +86,10 @@ test('a column named like a property of every object is empty where a row lacks 
 test('one long value does not widen every row', () => {
   const rows = ['x'.repeat(5000), 'y'].map((text) => ({ text, count: 1 }));
   expect(write(rows, 'txt').split('\n')[3]).toHaveLength(127);
+});
+
+test('a cell of a million wide characters is written whole', () => {
+  const text = '語'.repeat(1_000_000);
+  const lines = writeText({ columns: ['a', 'b'], rows: [[text, 1]] }, true).split('\n');
+  expect(lines[2] === `${text}  1`).toBe(true);
 });

@@ -28,7 +28,10 @@ function letterRun(letter: string, count: number, touches: boolean): readonly [P
   return 'ZXxz'.includes(letter) ? ['offset', ZONE_SUFFIX] : undefined;
 }
 
+const LENGTH_MAX = 200;
+
 function translate(pattern: string): { layout: string } | { fault: string } {
+  if (pattern.length > LENGTH_MAX) return { fault: `is longer than ${LENGTH_MAX} characters. Shorten it` };
   const parts = new Set<Part>();
   let [layout, closing, isHalfDayClock] = ['', '', false];
   for (const { 0: token, 1: quoted, 2: clockEnd, 3: letter, index } of pattern.matchAll(TOKEN)) {
@@ -65,7 +68,9 @@ function translate(pattern: string): { layout: string } | { fault: string } {
 export function checkTimeFormat(format: string): string | undefined {
   if (EPOCH_UNITS.has(format)) return undefined;
   const translated = translate(format);
-  return 'fault' in translated ? `the pattern ${JSON.stringify(format)} ${translated.fault}.` : undefined;
+  return 'fault' in translated
+    ? `the pattern ${JSON.stringify(format.slice(0, LENGTH_MAX))} ${translated.fault}.`
+    : undefined;
 }
 
 /** A reader of times in a pattern that `checkTimeFormat` has passed. */

@@ -3,6 +3,7 @@ import { RequestError, type ServiceContext, streamNamed } from '@windrow/shared/
 import type { FastifyInstance } from 'fastify';
 import { Gauge } from 'prom-client';
 import type { GatewayParts } from '../elasticsearch/gateway-parts.ts';
+import { parseJsonText } from '../query/json-text.ts';
 import { planFeed } from './config/plan-feed.ts';
 import { badDatafeed, readRequest } from './config/request.ts';
 import { Feed } from './feed/feed.ts';
@@ -82,9 +83,5 @@ function jsonOf(parameters: object, body = ''): unknown {
   const [stray] = Object.keys(parameters);
   if (stray !== undefined)
     throw badDatafeed([`The parameter ${JSON.stringify(stray)} would be lost. Move it to the body.`]);
-  try {
-    return JSON.parse(body);
-  } catch (error) {
-    throw badDatafeed([`The body is not JSON: ${(error as Error).message}.`]);
-  }
+  return parseJsonText(body, (problem) => badDatafeed([`The body ${problem}.`]));
 }

@@ -36,7 +36,11 @@ export const REQUEST_EXCESSES = {
   ],
   'a body of a `/v1` query; of a datafeed': [
     [post(QUERY, ' '.repeat(256 * 1024 + 1)), 413, 'A body may have 256 KiB'],
-    [post(QUERY, `{"by":${around(100_000, '[', '', ']')}}`), 400, 'bad_query'],
+    ...[QUERY, '/v1/streams/small/shorthand', '/v1/streams/small/datafeed'].map((path) => [
+      post(path, `{"by":${around(100_000, '[', '', ']')}}`),
+      400,
+      'nested more than 200 deep',
+    ]),
     [post('/v1/streams/small/datafeed', ' '.repeat(2 * MEBIBYTE + 1)), 413, 'A body may have 2 MiB'],
   ],
   'indices that a request names; fields in `_field_caps`; steps in `filter_path`': [

@@ -100,8 +100,8 @@ export const TIME_EXCESSES = {
   '`arrival_time`': [EVENTS, QUERY].map((path) => [trickle(path, 100), 408, 'A request must arrive within 5s']),
 };
 
-const start = (fields, rollup) => () =>
-  startCapped({ streams: { s: { fields, rollups: { main: rollup } } } }).then(
+const start = (fields, rollup, time?) => () =>
+  startCapped({ streams: { s: { time, fields, rollups: { main: rollup } } } }).then(
     (started) => started.stop().then(() => ({ status: 0, text: 'It started.' })),
     ({ cause }) => cause,
   );
@@ -118,6 +118,9 @@ export const STREAM_EXCESSES = {
   "fields that a stream reads; edges of a measure's bands": [
     [start({}, { measures: many(1001, (n) => `f${n}`) }), 1, 'fields, and the limit is 1000'],
     [start({}, { measures: ['n'], bands: { n: many(1001, Number) } }), 1, 'more than 1000 edges'],
+  ],
+  'characters in a `time.format`': [
+    [start({}, {}, { field: 't', format: `yyyy-MM-dd${' '.repeat(20_000)}HH` }), 1, 'longer than 200 characters'],
   ],
   'expressions that build on one another; their inputs in all': [
     [start(layers(11, 1), { measures: ['f0_0'] }), 1, 'more than 10 expressions build on one another'],
