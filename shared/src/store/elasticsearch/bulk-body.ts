@@ -26,7 +26,7 @@ export class BulkBody {
     return this.#buffer.subarray(0, this.byteLength);
   }
 
-  only(isKept: (index: number) => boolean): BulkBody {
+  subset(isKept: (index: number) => boolean): BulkBody {
     const kept = new BulkBody();
     for (const [index, start] of this.#starts.entries()) {
       if (isKept(index)) kept.add(this.#buffer.toString('utf8', start, this.#starts[index + 1] ?? this.byteLength));

@@ -45,7 +45,7 @@ async function createBatch(cluster: Cluster, destination: Destination, batch: Bu
     const outcomes = await send(cluster, action, destination.alias, remaining);
     const failures = outcomes.filter((outcome) => !succeeded(outcome));
     if (failures.length === 0) return;
-    remaining = remaining.only((index) => !succeeded(outcomes[index]!));
+    remaining = remaining.subset((index) => !succeeded(outcomes[index]!));
 
     let passing: StoreError | undefined;
     // Thousands of items tend to fail alike, and one of each kind tells enough.
@@ -81,14 +81,14 @@ async function send(cluster: Cluster, action: string, alias: string, operations:
       cluster,
       action,
       alias,
-      operations.only((index) => index < half),
+      operations.subset((index) => index < half),
     );
     return first.concat(
       await send(
         cluster,
         action,
         alias,
-        operations.only((index) => index >= half),
+        operations.subset((index) => index >= half),
       ),
     );
   }
