@@ -1,7 +1,8 @@
 // The scanner, in AssemblyScript for the sake of vector instructions. src/events/scanner.ts is its only caller.
 
+import { NEWLINE, OPEN_OBJECT } from './characters';
 import { hashBytes } from './hash';
-import { OPEN_OBJECT, readRestOfObject, skipSpace } from './json';
+import { readRestOfObject, skipSpace } from './json';
 import {
   ASCII,
   byteAt,
@@ -50,8 +51,6 @@ export {
   TIME_RULES,
 } from './layout';
 export { addSpelling, findSpelling, forgetSpellings, setUpSpellings, spellingBytes } from './spellings';
-
-const NEWLINE: u32 = 0x0a;
 
 /** `}` and a newline, as a little-endian word. */
 const EVENT_END: u32 = 0x0a7d;

@@ -1,6 +1,22 @@
 // Checks JSON and notes where the wanted values lie. Each function takes an address and returns the one after what it
 // read, or 0 to decline. Nothing checks a bound: a newline follows every line, and ends every loop.
 
+import {
+  BACKSLASH,
+  CLOSE_LIST,
+  CLOSE_OBJECT,
+  COLON,
+  COMMA,
+  DOT,
+  LETTER_E,
+  MINUS,
+  NINE,
+  OPEN_LIST,
+  OPEN_OBJECT,
+  PLUS,
+  QUOTE,
+  ZERO,
+} from './characters';
 import { parseNumber } from './host';
 import {
   ABSENT,
@@ -26,24 +42,10 @@ import { findStep, IGNORED_SCOPE, INNER, INNER_SCOPE, isAt, LENGTH, NEXT, SLOT, 
 
 const DEPTH_MAX: i32 = 32;
 
-const QUOTE: u32 = 0x22;
-const PLUS: u32 = 0x2b;
-const COMMA: u32 = 0x2c;
-const MINUS: u32 = 0x2d;
-const DOT: u32 = 0x2e;
-const ZERO: u32 = 0x30;
-const NINE: u32 = 0x39;
-const COLON: u32 = 0x3a;
-const OPEN_LIST: u32 = 0x5b;
-const BACKSLASH: u32 = 0x5c;
-const CLOSE_LIST: u32 = 0x5d;
-export const OPEN_OBJECT: u32 = 0x7b;
-const CLOSE_OBJECT: u32 = 0x7d;
 // As little-endian words.
 const NULL_WORD: u32 = 0x6c6c756e;
 const TRUE_WORD: u32 = 0x65757274;
 const FALS_WORD: u32 = 0x736c6166;
-const LETTER_E: u32 = 0x65;
 
 /** Of the value read last. */
 let kind: i32 = ABSENT;

@@ -1,6 +1,7 @@
 // The inner loop: members whose key has been met before, and whose value is plain ASCII or a short number without a sign.
 // It calls nothing, so that all its variables stay in registers. Whatever it stops at is left to json.ts.
 
+import { COMMA, LETTER_E, QUOTE, SPACE } from './characters';
 import {
   ABSENT,
   ASCII,
@@ -27,11 +28,6 @@ import {
   ZERO_DIGITS,
 } from './layout';
 import { guessStep, INNER, INNER_SCOPE, isAt, LENGTH, NEXT, SLOT, SURE } from './steps';
-
-const SPACE: u32 = 0x20;
-const QUOTE: u32 = 0x22;
-const COMMA: u32 = 0x2c;
-const LETTER_E: u32 = 0x65;
 
 // There is a form for each count of digits before the dot and each length, up to 15. These are its fields, by offset.
 /** The shuffle that drops the dot and moves the digits to the end of a vector. */

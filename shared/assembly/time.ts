@@ -1,5 +1,6 @@
 // Whole epochs, and the common spellings of ISO 8601. src/time/parse-time.ts defines the result, and reads all the others.
 
+import { COLON, MINUS, ZERO } from './characters';
 import {
   ASCII,
   byteAt,
@@ -14,9 +15,6 @@ import {
   TIME_RULES,
 } from './layout';
 
-const ZERO: u32 = 0x30;
-const COLON: u32 = 0x3a;
-const MINUS: u32 = 0x2d;
 /** What `twoDigits` gives for anything else. It is out of range for every part of a time. */
 const NOT_DIGITS: u32 = 10_000;
 

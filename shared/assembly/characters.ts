@@ -1,0 +1,16 @@
+export const NEWLINE: u32 = 0x0a;
+export const SPACE: u32 = 0x20;
+export const QUOTE: u32 = 0x22;
+export const PLUS: u32 = 0x2b;
+export const COMMA: u32 = 0x2c;
+export const MINUS: u32 = 0x2d;
+export const DOT: u32 = 0x2e;
+export const ZERO: u32 = 0x30;
+export const NINE: u32 = 0x39;
+export const COLON: u32 = 0x3a;
+export const OPEN_LIST: u32 = 0x5b;
+export const BACKSLASH: u32 = 0x5c;
+export const CLOSE_LIST: u32 = 0x5d;
+export const LETTER_E: u32 = 0x65;
+export const OPEN_OBJECT: u32 = 0x7b;
+export const CLOSE_OBJECT: u32 = 0x7d;
