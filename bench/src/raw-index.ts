@@ -28,8 +28,13 @@ export async function setRequestCache(indexUrl: string, isOn: boolean): Promise<
   await call(`${indexUrl}/_settings`, 'PUT', JSON.stringify({ 'index.requests.cache.enable': isOn }));
 }
 
+/** NDJSON with an action before each line. */
+export function asBulk(lines: string): string {
+  return lines.replace(/^(?=.)/gm, '{"index":{}}\n');
+}
+
 export async function indexLines(indexUrl: string, lines: string): Promise<void> {
-  await call(`${indexUrl}/_bulk?filter_path=errors`, 'POST', lines.replace(/^(?=.)/gm, '{"index":{}}\n'));
+  await call(`${indexUrl}/_bulk?filter_path=errors`, 'POST', asBulk(lines));
 }
 
 /** Indexes every event of the workload as a document, and returns the index's name. */

@@ -1,6 +1,6 @@
 import type { Stats } from '@windrow/shared/summaries/summary';
 import { machineUsage } from '../machine-usage.ts';
-import { call } from '../raw-index.ts';
+import { asBulk, call } from '../raw-index.ts';
 import type { Side } from '../scenario.ts';
 import { postAll } from '../senders.ts';
 import { freshName } from '../topic.ts';
@@ -39,7 +39,7 @@ interface Bucket {
 
 /** The same events straight into Elasticsearch: from the first request until a search counts them all. */
 export function rawBulkSide(url: string, bodies: readonly Buffer[], events: number): Side {
-  const bulks = bodies.map((body) => Buffer.from(body.toString().replace(/^(?=.)/gm, '{"index":{}}\n')));
+  const bulks = bodies.map((body) => Buffer.from(asBulk(body.toString())));
   return {
     name: 'Elasticsearch, raw events',
     async run() {
