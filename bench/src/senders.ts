@@ -1,6 +1,5 @@
-import { Agent, request } from 'node:http';
 import { availableParallelism } from 'node:os';
-import { json } from 'node:stream/consumers';
+import { timedPost } from './timed-post.ts';
 
 /** Enough that the server is never left waiting, whichever it is. */
 const SENDERS = 2 * availableParallelism();
@@ -11,28 +10,12 @@ export async function postAll<Reply>(
   bodies: readonly Buffer[],
   check: (reply: Reply) => boolean,
 ): Promise<void> {
-  const agent = new Agent({ keepAlive: true });
   const waiting = bodies.values();
   const send = async (): Promise<void> => {
     for (const body of waiting) {
-      const { status, reply } = await post(url, body, agent);
-      if (status !== 200 || !check(reply as Reply)) throw new Error(`${url} gave ${status}: ${JSON.stringify(reply)}`);
+      const { reply } = await timedPost<Reply>(url, body);
+      if (!check(reply)) throw new Error(`${url} gave ${JSON.stringify(reply)}`);
     }
   };
-  try {
-    await Promise.all(Array.from({ length: SENDERS }, send));
-  } finally {
-    agent.destroy();
-  }
-}
-
-/** Not `fetch`, which copies each body, on the cores that the servers need. */
-function post(url: string, body: Buffer, agent: Agent): Promise<{ status: number | undefined; reply: unknown }> {
-  return new Promise((resolve, reject) => {
-    request(url, { method: 'POST', agent, headers: { 'content-type': 'application/x-ndjson' } }, (response) =>
-      json(response).then((reply) => resolve({ status: response.statusCode, reply }), reject),
-    )
-      .on('error', reject)
-      .end(body);
-  });
+  await Promise.all(Array.from({ length: SENDERS }, send));
 }

@@ -1,8 +1,8 @@
 import type { TimeRange } from '@windrow/shared/store/scan';
 import type { Service } from '../deployment.ts';
+import { type Timed, timedPost } from '../timed-post.ts';
 import { STREAM } from '../workload/settings.ts';
 import { type Question, type Rows, rowKey } from './questions.ts';
-import { type Timed, timedPost } from './timed-post.ts';
 
 /** To be added to the settings. */
 export const NO_CACHE = 'limits: { query_cache: 0 }\n';

@@ -1,7 +1,7 @@
 import type { TimeRange } from '@windrow/shared/store/scan';
 import { call, indexLines } from '../raw-index.ts';
+import { type Timed, timedPost } from '../timed-post.ts';
 import { type Question, type Rows, rowKey } from './questions.ts';
-import { type Timed, timedPost } from './timed-post.ts';
 
 type Metric = { value: number } | { values: { value: number }[] };
 type Minute = { key: number } & Record<string, Metric>;

@@ -8,11 +8,12 @@ export interface Timed<Reply> {
 
 const agent = new Agent({ keepAlive: true });
 
+/** A buffer is sent as NDJSON. It does not use `fetch`, which copies each body, on the cores that the servers need. */
 export function timedPost<Reply>(url: string, body: object): Promise<Timed<Reply>> {
-  const text = JSON.stringify(body);
+  const [type, text] = Buffer.isBuffer(body) ? ['x-ndjson', body] : ['json', JSON.stringify(body)];
   return new Promise((resolve, reject) => {
     const startMs = performance.now();
-    request(url, { method: 'POST', agent, headers: { 'content-type': 'application/json' } }, (response) => {
+    request(url, { method: 'POST', agent, headers: { 'content-type': `application/${type}` } }, (response) => {
       const chunks: Buffer[] = [];
       response.on('error', reject);
       response.on('data', (chunk) => chunks.push(chunk));
