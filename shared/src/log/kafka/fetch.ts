@@ -3,8 +3,6 @@ import { type BrokerApi, checkErrorCode, type RawRequest } from './kafkajs-inter
 import { int, int64, WireReader } from './wire.ts';
 
 export const READ_COMMITTED = 1;
-/** A broker sends the first batch whole even if it is larger. */
-const FETCH_BYTES_MAX = 2 * 1024 * 1024;
 
 export interface AbortedTransaction {
   readonly producerId: bigint;
@@ -19,14 +17,17 @@ export interface Fetched {
   readonly endOffset: number;
 }
 
-export async function fetchBatches(
-  broker: BrokerApi,
-  topic: string,
-  partition: number,
-  offset: number,
-  waitMs: number,
-): Promise<Fetched> {
-  const request = fetchRequest(topic, partition, offset, waitMs);
+export interface Fetch {
+  readonly topic: string;
+  readonly partition: number;
+  readonly offset: number;
+  readonly waitMs: number;
+  /** A broker sends the first batch whole even if it is larger. */
+  readonly bytesMax: number;
+}
+
+export async function fetchBatches(broker: BrokerApi, fetch: Fetch): Promise<Fetched> {
+  const request = fetchRequest(fetch);
   if (!broker.offers(request)) {
     throw new LogError('unavailable', 'The broker does not offer version 10 of Fetch. Use Kafka 2.1 or later.');
   }
@@ -50,13 +51,13 @@ export async function fetchBatches(
 }
 
 /** Version 10 is the first that may be answered with ZSTD. */
-function fetchRequest(topic: string, partition: number, offset: number, waitMs: number): RawRequest {
+function fetchRequest({ topic, partition, offset, waitMs, bytesMax }: Fetch): RawRequest {
   const name = Buffer.from(topic);
   const body = Buffer.concat([
     int(4, -1), // replica id: a consumer
     int(4, Math.ceil(waitMs)),
     int(4, 1), // bytes that end the wait
-    int(4, FETCH_BYTES_MAX),
+    int(4, bytesMax),
     int(1, READ_COMMITTED),
     int(4, 0), // session id and
     int(4, -1), // session epoch: no session
@@ -68,7 +69,7 @@ function fetchRequest(topic: string, partition: number, offset: number, waitMs: 
     int(4, -1), // leader epoch: any
     int64(offset),
     int64(-1), // log start offset: for followers only
-    int(4, FETCH_BYTES_MAX),
+    int(4, bytesMax),
     int(4, 0), // topics to forget
   ]);
   return { apiName: 'Fetch', apiKey: 1, apiVersion: 10, body: [body] };

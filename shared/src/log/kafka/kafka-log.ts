@@ -72,9 +72,7 @@ class KafkaLog implements Log {
   }
 
   reader(topic: string, partition: number): PartitionReader {
-    const reader = new KafkaReader(this.#settings, this.#cluster, topic, partition, () => this.#readers.delete(reader));
-    this.#readers.add(reader);
-    return reader;
+    return new KafkaReader(this.#settings, this.#cluster, topic, partition, this.#readers);
   }
 
   async join(group: string, topic: string, onAssignment: (partitions: readonly number[]) => void): Promise<Membership> {

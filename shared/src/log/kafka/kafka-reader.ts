@@ -7,24 +7,30 @@ import { persist, rootCause } from './deadline.ts';
 import { fetchBatches } from './fetch.ts';
 import { LeaderConnection } from './leader-connection.ts';
 
+/** Readers share this out, since each fetch has a price in CPU, and each reader keeps a buffer of its size. */
+const SHARED_FETCH_BYTES = 32 * 2 ** 20;
+const FETCH_BYTES_MIN = 2 * 2 ** 20;
+const FETCH_BYTES_MAX = 4 * 2 ** 20;
+
 /** Has a connection of its own: a broker answers a connection's requests in order, so a long poll blocks the rest. */
 export class KafkaReader implements PartitionReader {
   readonly #settings: KafkaSettings;
   readonly #cluster: Cluster;
   readonly #topic: string;
   readonly #partition: number;
-  readonly #onClose: () => void;
+  readonly #open: Set<PartitionReader>;
   readonly #decoder = new BatchDecoder();
   readonly #stop = new AbortController();
   readonly #leader: LeaderConnection;
   #endOffset = 0;
 
-  constructor(settings: KafkaSettings, cluster: Cluster, topic: string, partition: number, onClose: () => void) {
+  /** It is among the `open` readers until it is closed. */
+  constructor(settings: KafkaSettings, cluster: Cluster, topic: string, partition: number, open: Set<PartitionReader>) {
     this.#settings = settings;
     this.#cluster = cluster;
     this.#topic = topic;
     this.#partition = partition;
-    this.#onClose = onClose;
+    this.#open = open.add(this);
     this.#leader = new LeaderConnection({ ...settings, reusesReplies: true }, cluster, topic, partition);
   }
 
@@ -45,17 +51,19 @@ export class KafkaReader implements PartitionReader {
   async close(): Promise<void> {
     this.#stop.abort();
     this.#leader.close();
-    this.#onClose();
+    this.#open.delete(this);
   }
 
   async #read(offset: number, waitMs: number): Promise<RecordBatch> {
     const { deadlineMs } = this.#settings;
     const action = `read partition ${this.#partition} of the Kafka topic "${this.#topic}"`;
+    const share = Math.floor(SHARED_FETCH_BYTES / this.#open.size);
+    const bytesMax = Math.min(Math.max(share, FETCH_BYTES_MIN), FETCH_BYTES_MAX);
     const fetched = await persist(action, waitMs + deadlineMs, this.#stop.signal, async (remainingMs) => {
       const pollMs = Math.max(0, remainingMs - deadlineMs);
       try {
         return await this.#leader.call(remainingMs, (broker) =>
-          fetchBatches(broker, this.#topic, this.#partition, offset, pollMs),
+          fetchBatches(broker, { topic: this.#topic, partition: this.#partition, offset, waitMs: pollMs, bytesMax }),
         );
       } catch (error) {
         if (rootCause(error).type === 'OFFSET_OUT_OF_RANGE') await this.#checkHeld(offset);

@@ -36,7 +36,8 @@ async function produceBomb(server, brokers, topic) {
   await server.post(EVENTS, { time: TIME });
   return eventually(async () => {
     const text = await server.get('/v1/streams/sink/refused');
-    expect(text).toContain('unreadable_record');
+    // A refusal is counted a moment before its letter is written.
+    expect(JSON.parse(text).samples).toMatchObject([{ code: 'unreadable_record' }]);
     expect(await server.get('/v1/streams/sink/query')).toContain('"rows":[{"count":2}]');
     return { status: 200, text };
   });
