@@ -27,7 +27,7 @@ export function valuesBy(group: Group, binding: Binding): (readonly Scalar[])[] 
 /** Goes by the group's own events, which is also the last check that no edge runs through it. */
 export function bucketOf({ firstMs, lastMs }: Group, buckets: Buckets): number {
   const startMs = buckets.startMs(firstMs);
-  const lastStartMs = buckets.startMs(lastMs);
+  const lastStartMs = lastMs === firstMs ? startMs : buckets.startMs(lastMs);
   if (startMs === lastStartMs) return startMs;
   throw new RequestError(
     400,

@@ -1,4 +1,3 @@
-import { groupKey } from '@windrow/shared/summaries/groups';
 import type { Scalar } from '@windrow/shared/summaries/summary';
 import type { Binding } from '../plan/binding.ts';
 import type { Figure } from '../query/metric.ts';
@@ -28,26 +27,33 @@ interface HeldRow extends RowKey {
   readonly metrics: Figure[];
 }
 
+interface Bucket extends Omit<RowKey, 'values'> {
+  /** By their value if they have one, and else by the JSON of their values. */
+  readonly rows: Map<Scalar | null, HeldRow>;
+}
+
 /** Keys groups by bucket and by single values, so that a group with a list of values counts in several rows. */
 export class RowTable implements EntryTable {
   readonly book: TallyBook;
   readonly overflowTreatment = 'they are in the rows marked "overflow"';
   readonly #query: Query;
-  readonly #rows = new Map<string, HeldRow>();
+  readonly #rows: HeldRow[] = [];
+  /** By start, with a mark for the rows of the overflow. */
+  readonly #buckets = new Map<number | string, Bucket>();
+  /** Groups that follow each other mostly have the same times. */
+  #recent: (Omit<Group, 'values'> & { readonly bucket: Bucket }) | undefined;
 
   constructor(query: Query) {
     this.book = new TallyBook(query.metrics, LIMITS);
     this.#query = query;
-    if (query.buckets === null && query.by.length === 0) this.#at({ timeMs: 0, values: [], overflow: false });
+    if (query.buckets === null && query.by.length === 0) this.#at(this.#bucketAt(0, false), []);
   }
 
   entriesOf(group: Group, binding: Binding): Entry[] {
-    const { buckets } = this.#query;
-    const timeMs = buckets === null ? 0 : bucketOf(group, buckets);
-    const overflow = group.overflow && binding.by.length > 0;
-    if (isPlain(group.values, binding)) return [this.#at({ timeMs, values: group.values, overflow })];
+    const bucket = this.#bucketOf(group, group.overflow && binding.by.length > 0);
+    if (isPlain(group.values, binding)) return [this.#at(bucket, group.values)];
     const entries: Entry[] = [];
-    forEachCombination(valuesBy(group, binding), [], (values) => entries.push(this.#at({ timeMs, values, overflow })));
+    forEachCombination(valuesBy(group, binding), [], (values) => entries.push(this.#at(bucket, values)));
     return entries;
   }
 
@@ -60,25 +66,41 @@ export class RowTable implements EntryTable {
         if (orders[index] === ordering) row.metrics[index] = this.book.figure(row.entry, index);
       }
     };
-    const all = [...this.#rows.values()];
+    const all = this.#rows;
     for (const row of all) fill(row, true);
     const rows = all.sort(compare).slice(0, limit ?? undefined);
     for (const row of rows) fill(row, false);
     return { rows, totalRows: all.length };
   }
 
-  #at(key: RowKey): Entry {
-    const name = groupKey(key);
-    const known = this.#rows.get(name);
+  #bucketOf(group: Group, overflow: boolean): Bucket {
+    const { firstMs, lastMs } = group;
+    const recent = this.#recent;
+    if (recent?.firstMs === firstMs && recent.lastMs === lastMs && recent.overflow === overflow) return recent.bucket;
+    const { buckets } = this.#query;
+    const bucket = this.#bucketAt(buckets === null ? 0 : bucketOf(group, buckets), overflow);
+    this.#recent = { firstMs, lastMs, overflow, bucket };
+    return bucket;
+  }
+
+  #bucketAt(timeMs: number, overflow: boolean): Bucket {
+    const name = overflow ? `${timeMs}!` : timeMs;
+    return this.#buckets.get(name) ?? this.#buckets.set(name, { timeMs, overflow, rows: new Map() }).get(name)!;
+  }
+
+  #at({ timeMs, overflow, rows }: Bucket, values: RowKey['values']): Entry {
+    const name = values.length === 1 ? values[0]! : JSON.stringify(values);
+    const known = rows.get(name);
     if (known !== undefined) return known.entry;
     const { limit, metrics } = this.#query;
-    if (limit === null && this.#rows.size >= ROWS_MAX) {
+    if (limit === null && this.#rows.length >= ROWS_MAX) {
       throw tooManyRows(`The answer has more than ${ROWS_MAX} rows. Set a limit, or ask`);
     }
-    this.book.hold(1 + key.values.length + metrics.length);
+    this.book.hold(1 + values.length + metrics.length);
     const entry = this.book.newEntry();
-    const { timeMs, values, overflow } = key;
-    this.#rows.set(name, { timeMs, values, overflow, entry, metrics: metrics.map(() => null) });
+    const row = { timeMs, values, overflow, entry, metrics: metrics.map(() => null) };
+    rows.set(name, row);
+    this.#rows.push(row);
     return entry;
   }
 }
