@@ -48,6 +48,8 @@ export interface Grouping {
   readonly measures: readonly string[];
   /** The measures whose min, and whose max, are needed; all by default. The others may be given as infinite. */
   readonly extremes?: Readonly<Record<Extreme, readonly string[]>>;
+  /** With a grid, a group's first and last time may then be any that `times` has in its bucket, which spares reading them. */
+  readonly roughTimes?: boolean;
 }
 
 /** The documents that lie in any of the slices and also start in any of the times. */

@@ -84,6 +84,9 @@ async function compare(seed, { prepare = (_world) => {} } = {}) {
     await send();
     await world.run(world.pick([2, 15, 30]), world.pick([250, 2000, 6000]));
     if (world.random() < 0.2) await world.pick(upsets)();
+    // Left to chance, few restores would undo a cut that the cache has seen.
+    if (round % 15 === 8) snapshot = world.store.snapshot();
+    if (round % 15 === 14) await restore();
     for (const panel of PANELS.filter(() => world.random() < 0.5)) {
       const storeOnly = world.random() < 0.1;
       const ask = (cached) =>

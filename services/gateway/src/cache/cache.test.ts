@@ -58,6 +58,18 @@ test('a range that slides reads only its new time, and takes the place of its fo
   expect([scans, await outcomes(), await figure('bytes')]).toEqual([[minute, minute], { miss: 1, partial: 1 }, bytes]);
 });
 
+test('a range that slides into time of which nothing is stored does not ask the store', async () => {
+  const { pipeline, scans } = await serve();
+  const panel = { ...PANEL, select: ['sum:ms'] };
+  await pipeline.ask({ ...panel, from: 'now-60m', to: 'now' });
+  const times = { timeMs: NOW_MS, firstMs: NOW_MS, lastMs: NOW_MS };
+  const measures = [{ min: 7, max: 7, sum: 7, count: 1 }];
+  pipeline.held.get('1/0').open.push({ ...times, values: ['cart'], overflow: false, count: 1, measures });
+  scans.length = 0;
+  const rows = await pipeline.rows({ ...panel, from: 'now-59m', to: 'now+1m' });
+  expect([rows.length, rows.at(-1)['sum.ms'], scans]).toEqual([60, 7, []]);
+});
+
 test('the read that has gone unused longest gives way', async () => {
   const { pipeline, outcomes, figure } = await serve({ query_cache: '200KB' });
   for (const interval of ['1m', '2m', '1m', '3m', '1m']) await pipeline.ask({ ...PANEL, interval });

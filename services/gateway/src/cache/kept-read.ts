@@ -62,7 +62,9 @@ export function reuse(kept: KeptRead | undefined, read: Read): Reuse {
   ];
   return {
     buckets: new Map([...kept.buckets].filter(([startMs]) => inAnyRange(startMs, covered))),
-    missing: missing.filter((selection) => selection.slices.length > 0 && selection.times.length > 0),
+    missing: missing.filter(
+      ({ slices, times }) => slices.length > 0 && times.some(({ fromMs }) => fromMs <= read.lastStoredMs),
+    ),
   };
 }
 

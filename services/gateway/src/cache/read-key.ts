@@ -14,9 +14,13 @@ export function historyOf({ epochs }: RollupState): string | null {
 }
 
 /** Reads with the same key differ only in their times, and in the last cut of each slice. */
-export function readKey(history: string, { table, grid, slices }: Read, { grouping, sketches }: Binding): string {
+export function readKey(
+  history: string,
+  { table, grid, roughTimes, slices }: Read,
+  { grouping, sketches }: Binding,
+): string {
   const source = [history, table.stream, table.rollup, table.epoch, table.tier];
-  const question = [grid, grouping.filter, grouping.by, grouping.measures, grouping.extremes, sketches];
+  const question = [grid, roughTimes, grouping.filter, grouping.by, grouping.measures, grouping.extremes, sketches];
   const starts = slices.map(({ throughCut: _, ...start }) => start);
   return createHash('sha256')
     .update(JSON.stringify([source, question, starts]))

@@ -25,7 +25,12 @@ export async function answer(
   query: Query,
   signal: AbortSignal,
 ): Promise<Answer> {
-  const planned = { ...query, buckets: query.buckets === null ? [] : [query.buckets], conditions: [] };
+  const planned = {
+    ...query,
+    buckets: query.buckets === null ? [] : [query.buckets],
+    conditions: [],
+    roughTimes: true,
+  };
   const { table, valueTypes, metricTypes, explain } = await runQuery(
     backend,
     stream,

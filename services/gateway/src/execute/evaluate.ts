@@ -33,12 +33,12 @@ function scansOf(from: Origins, { epoch, binding, reads }: EpochPlan, open: Open
   const { definition } = epoch;
   const sink = binding.sketches.length > 0 ? evaluator.packSink(binding, columnsOf(definition)) : undefined;
   const scans = reads.flatMap((read): Task[] => {
-    const { table, windowMs, grid, slices, times } = read;
+    const { table, windowMs, grid, roughTimes, slices, times } = read;
     const cached = from.cached.get(read);
     const selections = cached?.missing ?? [{ slices, times }];
     const documents: Task = (signal) =>
       drain(selections, signal, {
-        pagesOf: (selection) => store.groups(table, { ...binding.grouping, ...selection, grid }, signal),
+        pagesOf: (selection) => store.groups(table, { ...binding.grouping, ...selection, grid, roughTimes }, signal),
         take(group) {
           evaluator.add(group, binding);
           cached?.noteGroup(group);

@@ -8,6 +8,7 @@ import type { Frame } from './frame.ts';
 import { commonGrid, fits, gridAround, type Lane, lanesOf } from './lanes.ts';
 import { type Read, readsOf } from './reads.ts';
 import { Refusal } from './refusal.ts';
+import { readsEventTimes } from './sources.ts';
 import { type Piece, stitch, windowGrid } from './stitch.ts';
 
 const HALF_YEAR_MS = 182 * DAY_MS;
@@ -47,8 +48,14 @@ export function planEpoch(
   const pieces = stitched.flatMap((lane) => lane.pieces);
   if (pieces.some((piece) => piece.rung === undefined)) throw expired(query, rollup, binding, pieces);
   const scanned = apart ? stitched : stitched.flatMap(byRung);
-  const reads = scanned.flatMap((lane) => readsOf(epoch, lane.pieces, lane.grid));
+  // Where the edge of a bucket runs through a window, only the times of its events can tell on which side they lie.
+  const roughTimes = takesRoughTimes(query, binding) && lanes.every(({ grid }) => fits(ladder[0]!.lengthMs, grid));
+  const reads = scanned.flatMap(({ pieces, grid }) => readsOf(epoch, pieces, { grid, roughTimes }));
   return { epoch, binding, pieces, reads, cost: costOf(epoch, pieces, held) };
+}
+
+function takesRoughTimes({ roughTimes = false, metrics }: CellQuery, { sources }: Binding): boolean {
+  return roughTimes && !metrics.some((metric, index) => readsEventTimes(metric, sources[index]!));
 }
 
 /** Gives the pieces of each tier one grid that keeps them all apart. It is no finer than the tier or the buckets need. */

@@ -14,19 +14,26 @@ export interface Read extends Selection {
   /** The length of the table's windows. */
   readonly windowMs: number;
   readonly grid: Grid | null;
+  /** As `Grouping.roughTimes`. */
+  readonly roughTimes: boolean;
+  /** No window in its slices starts later. */
+  readonly lastStoredMs: number;
 }
 
 /**
  * The stored events of a piece are the finished documents of its tier, and those of each finer tier that the next
  * tier's position does not cover.
  */
-export function readsOf(epoch: EpochState, pieces: readonly Piece[], grid: Grid | null): Read[] {
+export function readsOf(epoch: EpochState, pieces: readonly Piece[], how: Pick<Read, 'grid' | 'roughTimes'>): Read[] {
+  const lastStoredMs = Math.max(
+    ...epoch.partitions.map(({ entry }) => entry?.tiers[0]?.span?.lastMs ?? ALL_TIME.fromMs),
+  );
   return tablesOf(epoch.key, epoch.definition).flatMap((table, tier) => {
     const own = pieces.filter((piece) => piece.rung!.index === tier);
     const coarser = pieces.filter((piece) => piece.rung!.index > tier);
     const selections = [...select(finished(epoch, tier), own), ...select(uncovered(epoch, tier), coarser)];
     const windowMs = epoch.definition.tiers[tier]!.lengthMs;
-    return selections.map((selection) => ({ ...selection, table, windowMs, grid }));
+    return selections.map((selection) => ({ ...selection, table, windowMs, lastStoredMs, ...how }));
   });
 }
 

@@ -44,6 +44,12 @@ export function sourceOf(metric: Metric, fields: Fields): Source {
   }
 }
 
+/** Whether a metric depends on the times of a group's first and last event. */
+export function readsEventTimes({ kind }: Metric, { from }: Source): boolean {
+  if (kind === 'first' || kind === 'last') return from !== 'sketch';
+  return from === 'events' && (kind === 'min' || kind === 'max');
+}
+
 export function resultTypeOf({ kind }: Metric, source: Source): ResultType {
   if (source.from === 'point') return { type: kind === 'centroid' ? 'point' : 'box' };
   return { type: ['min', 'max', 'first', 'last'].includes(kind) ? inputTypeOf(source) : 'double' };

@@ -16,4 +16,6 @@ export interface CellQuery extends Pick<Query, 'range' | 'clock' | 'where' | 'me
    * end if the bound is now or later. So ranges that adjoin still do, and the explanation says so.
    */
   readonly conditions: readonly Condition[];
+  /** A cell's first and last time are wanted only to tell its buckets and conditions, unless a metric is of them. */
+  readonly roughTimes?: boolean;
 }

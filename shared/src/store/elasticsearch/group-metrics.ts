@@ -1,6 +1,6 @@
 import type { Summary } from '../../summaries/summary.ts';
 import { measureIndex } from '../columns.ts';
-import type { Grouping } from '../scan.ts';
+import type { Grouping, TimeRange } from '../scan.ts';
 import type { Table } from '../store.ts';
 import { type Layout, measureField } from './mapping.ts';
 
@@ -11,13 +11,15 @@ export type Metrics = { readonly doc_count: number } & Readonly<
 
 /** The aggregations beneath each group. Their names are short because every bucket of the reply repeats them. */
 export class GroupMetrics {
-  readonly aggs: Record<string, object> = {
-    a: { min: { field: 'windrow.first' } },
-    z: { max: { field: 'windrow.last' } },
-  };
+  readonly aggs: Record<string, object> = {};
+  /** In order. Set if they stand in for the times of events. */
+  readonly #times: readonly TimeRange[] | undefined;
   readonly #names: readonly Record<'min' | 'max' | 'sum' | 'count', string>[];
 
-  constructor(table: Table, layout: Layout, { measures, extremes }: Grouping) {
+  constructor(table: Table, layout: Layout, { measures, extremes, roughTimes, grid, times }: Grouping) {
+    if (roughTimes && grid !== null)
+      this.#times = times.filter(({ fromMs, toMs }) => fromMs < toMs).sort((a, b) => a.fromMs - b.fromMs);
+    else Object.assign(this.aggs, { a: { min: { field: 'windrow.first' } }, z: { max: { field: 'windrow.last' } } });
     this.#names = measures.map((name, position) => {
       const field = measureField(table, measureIndex(table, name));
       const part = (metric: string) => ({ field: layout.aggregateMetric ? field : `${field}.${metric}` });
@@ -39,7 +41,9 @@ export class GroupMetrics {
       const max = Number(bucket[names.max]?.value ?? Number.NEGATIVE_INFINITY);
       return { min, max, sum: Number(bucket[names.sum]!.value), count };
     });
-    const [firstMs, lastMs] = [Number(bucket.a!.value), Number(bucket.z!.value)];
+    const roughMs = this.#times && Math.max(timeMs, this.#times.find(({ toMs }) => toMs > timeMs)!.fromMs);
+    const firstMs = roughMs ?? Number(bucket.a!.value);
+    const lastMs = roughMs ?? Number(bucket.z!.value);
     return { timeMs, values, overflow, count: bucket.doc_count, firstMs, lastMs, measures };
   }
 }
