@@ -1,6 +1,8 @@
+import { setImmediate } from 'node:timers/promises';
+import { isMainThread } from 'node:worker_threads';
 import { OpenWindows } from '@windrow/rollup/engine/open-windows';
 import type { Window } from '@windrow/rollup/engine/window';
-import { fitHeapGrowth } from '@windrow/shared/service/heap-growth';
+import { fitHeapGrowth } from '@windrow/shared/memory/heap-growth';
 import type { Distinct } from '@windrow/shared/summaries/distinct';
 import type { Percentiles } from '@windrow/shared/summaries/percentiles';
 import type { Stats } from '@windrow/shared/summaries/summary';
@@ -9,6 +11,7 @@ import { chunksOf } from '../workload/chunks.ts';
 import { fromArgument } from './engine-job.ts';
 
 const RECORD_BYTES_MAX = 256 * 1024;
+const RECORDS_PER_PAUSE = 1000;
 
 const { definition, admission, measures, file, partitions, copies } = fromArgument(process.argv[2]!);
 const recordMs = Date.now();
@@ -22,8 +25,7 @@ for (let partition = 0; partition < partitions; partition++) {
     for (const chunk of chunksOf(file, RECORD_BYTES_MAX)) {
       windows.open(chunk);
       windows.addRecord(0, chunk.length, offset++, recordMs);
-      // About as often as a service does it.
-      if (offset % 1000 === 0) fitHeapGrowth();
+      if (offset % RECORDS_PER_PAUSE === 0) await pause();
     }
     for (const summary of windows.summaries()) tally.addWhole(summary.count, summary.measures as Stats[]);
     if (definition.sketches?.length) for (const window of windows.windows()) readSketches(window);
@@ -31,6 +33,12 @@ for (let partition = 0; partition < partitions; partition++) {
   }
 }
 console.log(JSON.stringify({ ...tally.totals(), sketches }));
+
+/** What a worker does between its fetches. V8 lets go of some memory only when the event loop turns. */
+function pause(): Promise<void> {
+  fitHeapGrowth(isMainThread ? 'windows' : 'threads');
+  return setImmediate();
+}
 
 function readSketches(window: Window): void {
   const indexOf = (wanted: string): number => definition.sketches!.findIndex(({ kind }) => kind === wanted);

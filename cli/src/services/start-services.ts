@@ -4,7 +4,7 @@ import type { ThreadedWorkers } from '@windrow/rollup/threads/threaded-workers';
 import type { Settings } from '@windrow/shared/definition/definition';
 import type { AskForLetters } from '@windrow/shared/ledger/dead-letters';
 import type { AskWorker } from '@windrow/shared/ledger/open-windows';
-import { fitHeapGrowth } from '@windrow/shared/service/heap-growth';
+import { fitHeapGrowth } from '@windrow/shared/memory/heap-growth';
 import { createServer } from '@windrow/shared/service/server';
 import type { ServiceContext } from '@windrow/shared/service/service';
 import type { Logger } from 'pino';
@@ -92,7 +92,10 @@ export async function startServices(name: ServiceName, options: StartOptions): P
   const { url, outsideUrl } = await listen(server, flags.host, ports);
   ownAddress = flags.advertise ?? outsideUrl;
   rollup?.run(ownAddress);
-  const fitting = setInterval(() => fitHeapGrowth(threads.length > 0 ? Infinity : undefined), HEAP_FIT_MS).unref();
+  const heapUse = threads.length > 0 ? 'threads' : name === 'rollup' ? 'windows' : 'requests';
+  // Threads may still be loading their code, and a changed flag would cost them the saved bytecode.
+  if (threads.length === 0) fitHeapGrowth(heapUse);
+  const fitting = setInterval(fitHeapGrowth, HEAP_FIT_MS, heapUse).unref();
 
   return {
     url,
