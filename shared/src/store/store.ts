@@ -11,8 +11,9 @@ export interface Store {
   /**
    * Creates documents and packs, and the period that holds them if it is new. One whose identity is already in that
    * period is left as it is. After a rejection any of them may have been created, and the same call can be repeated.
+   * There may be millions of documents. They are gone through once, a batch at a time.
    */
-  create(target: Target, documents: readonly Document[], packs: readonly Pack[]): Promise<void>;
+  create(target: Target, documents: Iterable<Document>, packs: readonly Pack[]): Promise<void>;
 
   /** Makes everything that anyone has created in the period visible to reads. */
   refresh(table: Table, periodMs: number): Promise<void>;
@@ -24,7 +25,10 @@ export interface Store {
    */
   groups(table: Table, scan: Scan, signal?: AbortSignal): AsyncIterable<readonly Summary[]>;
 
-  /** Pages of the selected packs, in any order, holding only the named columns. Whole or rejected, like `groups`. */
+  /**
+   * Pages of the selected packs, in any order, holding only the named columns. Whole or rejected, like `groups`.
+   * A page's bytes may be overwritten once the next is asked for.
+   */
   packs(
     table: Table,
     selection: Selection,

@@ -105,7 +105,7 @@ export function unreliable(store, turn, random) {
       if ((await turn()) !== 'well') throw outage();
       yield* read(...args);
     };
-  const some = (items) => items.filter(() => random() < 0.7);
+  const some = (items) => [...items].filter(() => random() < 0.7);
   return {
     ledger: { read: call(store.ledger.read), write: call(store.ledger.write) },
     create: call(store.create.bind(store), (target, documents, packs) =>

@@ -8,6 +8,7 @@ import { hashScalar } from '@windrow/shared/summaries/hash';
 import { newSketch } from '@windrow/shared/summaries/new-sketch';
 import { encodePacks } from '@windrow/shared/summaries/pack';
 import { afterAll, expect, test } from 'vitest';
+import { collectPacks } from './samples.fixture.ts';
 
 const HOUR_MS = 3_600_000;
 const SKETCHES = [{ kind: 'percentiles' }, { kind: 'distinct' }];
@@ -47,9 +48,7 @@ await store.refresh(table, 0);
 
 const backwards = {
   async *packs(...args) {
-    const all = [];
-    for await (const page of store.packs(...args)) all.push(...page);
-    yield all.reverse();
+    yield (await collectPacks(store.packs(...args))).reverse();
   },
 };
 

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { documentContract } from './document-contract.fixture.ts';
 import {
   collect,
+  collectPacks,
   documentOf,
   EVERYTHING,
   eventsIn,
@@ -75,7 +76,7 @@ function periodContract(store) {
 
 function packContract(store) {
   const packsOf = async (table, selection, columns) =>
-    (await collect(store().packs(table, selection, columns)))
+    (await collectPacks(store().packs(table, selection, columns)))
       .map((pack) => ({
         ...pack,
         columns: Object.fromEntries(Object.entries(pack.columns).map(([name, bytes]) => [name, [...bytes]])),

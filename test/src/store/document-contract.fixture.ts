@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { bucketStart } from '@windrow/shared/store/scan';
 import { COUNT_MAX } from '@windrow/shared/store/store';
 import { group, inAnyRange } from '@windrow/shared/summaries/groups';
 import fc from 'fast-check';
@@ -246,6 +247,21 @@ export function documentContract(store) {
       expect(withoutMin(sorted(await collect(store().groups(table, { ...scan, extremes }))))).toEqual(
         withoutMin(expected),
       );
+
+      // The range starts inside a bucket, and has a hole in another.
+      const ragged = [
+        [1, 6],
+        [7, 1000],
+      ].map(([from, to]) => ({ fromMs: T0 + from * MINUTE, toMs: T0 + to * MINUTE }));
+      const withoutTimes = (groups) => groups.map((each) => ({ ...each, firstMs: 0, lastMs: 0 }));
+      const rough = sorted(await collect(store().groups(table, { ...scan, times: ragged, roughTimes: true })));
+      expect(withoutTimes(rough)).toEqual(withoutTimes(sorted(group(documents, table, { ...scan, times: ragged }))));
+      for (const { timeMs, firstMs, lastMs } of rough) {
+        expect([firstMs, lastMs].map((ms) => inAnyRange(ms, ragged) && bucketStart(ms, scan.grid))).toEqual([
+          timeMs,
+          timeMs,
+        ]);
+      }
     },
   );
 

@@ -151,6 +151,19 @@ describe.skipIf(!(await serversAvailable()))('Elasticsearch behind a faulty prox
     expect(outcomes).toMatchObject(Array(4).fill({ reason: failure('unavailable', /node_disconnected/) }));
   });
 
+  it.each([
+    [403, { error: { type: 'security_exception', reason: 'no read' } }, 'blocked', /403, security_exception: no read/],
+    [400, null, 'refused', /400, without a reason/],
+    [503, { error: 'Try later' }, 'unavailable', /503, Try later/],
+  ])('explains a reply of %i alike for groups and for packs', async (status, body, kind, message) => {
+    on('_search', () => ({ status, body }));
+    const outcomes = await Promise.allSettled([
+      eventsIn(opened.store, table),
+      collect(opened.store.packs(table, EVERYTHING, [])),
+    ]);
+    expect(outcomes).toMatchObject(Array(2).fill({ reason: failure(kind, message) }));
+  });
+
   it('rejects a search that timed out', async () => {
     rewrite('_search', { timed_out: true });
     await expect(eventsIn(opened.store, table)).rejects.toMatchObject(failure('unavailable', /timed out/));

@@ -49,6 +49,18 @@ export async function collect(pages) {
   return items;
 }
 
+const copyOfPack = (pack) => ({
+  ...pack,
+  columns: Object.fromEntries(Object.entries(pack.columns).map(([name, bytes]) => [name, Buffer.from(bytes)])),
+});
+
+/** Copies the packs, whose bytes the next page may overwrite. */
+export async function collectPacks(pages) {
+  const packs = [];
+  for await (const page of pages) packs.push(...page.map(copyOfPack));
+  return packs;
+}
+
 export function sorted(summaries) {
   return summaries.toSorted((a, b) => (groupKey(a) < groupKey(b) ? -1 : 1));
 }

@@ -52,7 +52,7 @@ export class Cascade {
     const seriesByWindow = new Map<number, number>();
     for await (const page of this.#store.groups(this.#source, scan)) {
       for (const { timeMs } of page) seriesByWindow.set(timeMs, (seriesByWindow.get(timeMs) ?? 0) + 1);
-      await writer.write(page);
+      if (page.length > 0) await writer.write(page);
     }
     for await (const rows of this.#merger?.pages(scan.slices, seriesByWindow) ?? []) {
       for (const row of rows) await writer.writeSketches(row.timeMs, [row]);

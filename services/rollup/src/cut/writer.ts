@@ -4,7 +4,6 @@ import { PackEncoder, type SketchRow } from '@windrow/shared/summaries/pack';
 import type { Summary } from '@windrow/shared/summaries/summary';
 import { toDocuments } from './documents.ts';
 
-const DOCUMENTS_PER_WRITE = 4000;
 const PACKS_PER_WRITE = 1000;
 const PACK_BYTES_PER_WRITE = 4 * 2 ** 20;
 
@@ -18,30 +17,24 @@ export class CutWriter {
   readonly #target: Target;
   readonly #before: Position;
   readonly #pending: PendingCut;
-  #waiting: Document[] = [];
   #waitingPacks: Pack[] = [];
   #waitingPackBytes = 0;
   #encoder: PackEncoder | null = null;
   #documents = 0;
   #events = 0;
-  #span: Span | null;
+  #firstMs = Number.POSITIVE_INFINITY;
+  #lastMs = Number.NEGATIVE_INFINITY;
 
   constructor(store: Store, target: Pick<Target, 'table' | 'partition'>, before: Position, pending: PendingCut) {
     this.#store = store;
     this.#target = { ...target, periodMs: pending.periodMs, cut: before.cut + 1 };
     this.#before = before;
     this.#pending = pending;
-    this.#span = before.span;
   }
 
-  async write(summaries: Iterable<Summary>): Promise<void> {
-    for (const summary of summaries) {
-      const closes = summary.timeMs >= this.#before.watermarkMs && summary.timeMs < this.#pending.watermarkMs;
-      this.#waiting.push(...toDocuments(summary, closes));
-      this.#events += summary.count;
-      this.#span = mergeSpans(this.#span, summary);
-      if (this.#waiting.length >= DOCUMENTS_PER_WRITE) await this.#flush();
-    }
+  /** There must be at least one. */
+  write(summaries: Iterable<Summary>): Promise<void> {
+    return this.#store.create(this.#target, this.#documentsOf(summaries), []);
   }
 
   /** All rows of a window come before any of the next, and a replay gives them in the same order. */
@@ -61,6 +54,7 @@ export class CutWriter {
     await this.#queue(this.#encoder?.flush());
     await this.#flush();
     const { table, periodMs, cut } = this.#target;
+    const { span } = this.#before;
     // Explicit, because a replay that met only conflicts has written nothing to wait for.
     if (this.#documents > 0) await this.#store.refresh(table, periodMs);
     return {
@@ -71,8 +65,20 @@ export class CutWriter {
       periodMs,
       documents: this.#before.documents + this.#documents,
       events: this.#before.events + this.#events,
-      span: this.#span,
+      span: this.#documents === 0 ? span : mergeSpans(span, { firstMs: this.#firstMs, lastMs: this.#lastMs }),
     };
+  }
+
+  *#documentsOf(summaries: Iterable<Summary>): Generator<Document> {
+    for (const summary of summaries) {
+      const closes = summary.timeMs >= this.#before.watermarkMs && summary.timeMs < this.#pending.watermarkMs;
+      const documents = toDocuments(summary, closes);
+      this.#documents += documents.length;
+      this.#events += summary.count;
+      this.#firstMs = Math.min(this.#firstMs, summary.firstMs);
+      this.#lastMs = Math.max(this.#lastMs, summary.lastMs);
+      for (let index = 0; index < documents.length; index++) yield documents[index]!;
+    }
   }
 
   async #queue(pack: Pack | undefined): Promise<void> {
@@ -84,10 +90,8 @@ export class CutWriter {
   }
 
   async #flush(): Promise<void> {
-    if (this.#waiting.length === 0 && this.#waitingPacks.length === 0) return;
-    await this.#store.create(this.#target, this.#waiting, this.#waitingPacks);
-    this.#documents += this.#waiting.length;
-    this.#waiting = [];
+    if (this.#waitingPacks.length === 0) return;
+    await this.#store.create(this.#target, [], this.#waitingPacks);
     this.#waitingPacks = [];
     this.#waitingPackBytes = 0;
   }

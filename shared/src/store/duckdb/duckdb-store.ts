@@ -10,6 +10,8 @@ import { DuckDbLedger } from './duckdb-ledger.ts';
 import { insertPacks, selectPacks } from './packs.ts';
 import { addPeriod, dropPeriod, periodsOf, prepareFile, tableId } from './schema.ts';
 
+const DOCUMENTS_PER_WRITE = 4000;
+
 export interface DuckDbStoreOptions {
   /** The file, which is made along with its folder if need be; or `:memory:`. */
   readonly path: string;
@@ -36,12 +38,19 @@ class DuckDbStore implements Store {
     this.ledger = new DuckDbLedger(database);
   }
 
-  create(target: Target, documents: readonly Document[], packs: readonly Pack[]): Promise<void> {
-    return this.#database.write(async (connection) => {
-      await addPeriod(connection, target.table, target.periodMs);
-      await insertDocuments(connection, target, documents);
-      await insertPacks(connection, target, packs);
-    });
+  async create(target: Target, documents: Iterable<Document>, packs: readonly Pack[]): Promise<void> {
+    const write = (batch: readonly Document[], withPacks: readonly Pack[]): Promise<void> =>
+      this.#database.write(async (connection) => {
+        await addPeriod(connection, target.table, target.periodMs);
+        await insertDocuments(connection, target, batch);
+        await insertPacks(connection, target, withPacks);
+      });
+    const batch: Document[] = [];
+    for (const document of documents) {
+      if (batch.length === DOCUMENTS_PER_WRITE) await write(batch.splice(0), []);
+      batch.push(document);
+    }
+    await write(batch, packs);
   }
 
   /** A commit is visible at once. */

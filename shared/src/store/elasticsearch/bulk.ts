@@ -2,8 +2,12 @@ import type { StoreError } from '../store.ts';
 import { BulkBody } from './bulk-body.ts';
 import { type Cause, type Cluster, ReplyError } from './cluster.ts';
 import type { IndexName } from './indices.ts';
+import type { JsonWriter } from './json-writer.ts';
 
-const BATCH_BYTES = 4 * 2 ** 20;
+/** With the document that passes it, a batch mostly fits into a buffer of 4 MiB. */
+const BATCH_BYTES = 4_100_000;
+/** If the index is missing, every item fails with a long reason and is sent again. */
+const FIRST_BATCH_BYTES = 30_000;
 
 const QUERY = { require_alias: true, filter_path: 'items.*.status,items.*.error,items.*.failure_store' };
 
@@ -18,24 +22,36 @@ export interface Destination extends IndexName {
   create(): Promise<void>;
 }
 
+export type OperationWriter<Item> = (item: Item, json: JsonWriter) => void;
+
 /**
  * Sends `create` operations, each of two lines, and resolves once every one is in the index. A conflict counts as
  * success, since a document is a function of its identity; that is also why anything in doubt can be sent again.
  */
-export async function createAll(
+export async function createAll<Item>(
   cluster: Cluster,
   destination: Destination,
-  operations: Iterable<string>,
+  items: Iterable<Item>,
+  writeOperation: OperationWriter<Item>,
 ): Promise<void> {
-  let batch = new BulkBody();
-  for (const operation of operations) {
-    // Encoded at once, so that the many pieces of its text die young and cost the collector nothing.
-    batch.add(operation);
-    if (batch.byteLength < BATCH_BYTES) continue;
+  const rest = items[Symbol.iterator]();
+  for (let bytes = FIRST_BATCH_BYTES; ; bytes = BATCH_BYTES) {
+    const batch = nextBatch(rest, bytes, writeOperation);
+    if (batch.size === 0) return;
     await createBatch(cluster, destination, batch);
-    batch = new BulkBody();
+    if (batch.sendings === 0) batch.json.release();
   }
-  if (batch.size > 0) await createBatch(cluster, destination, batch);
+}
+
+/** Each item is encoded as it comes, so that it dies young and costs the collector nothing. */
+function nextBatch<Item>(items: Iterator<Item, undefined>, bytes: number, write: OperationWriter<Item>): BulkBody {
+  const batch = new BulkBody();
+  while (batch.json.length < bytes) {
+    const { done, value } = items.next();
+    if (done) break;
+    write(value, batch.begin());
+  }
+  return batch;
 }
 
 async function createBatch(cluster: Cluster, destination: Destination, batch: BulkBody): Promise<void> {
@@ -66,10 +82,14 @@ async function send(cluster: Cluster, action: string, alias: string, operations:
       method: 'POST',
       path: `/${alias}/_bulk`,
       querystring: QUERY,
-      bulkBody: operations.bytes(),
+      bulkBody: operations.json.bytes(),
     };
+    operations.sendings++;
     const { items = [] } = await cluster.send<{ items?: { create: Outcome }[] }>(action, request);
-    if (items.length === operations.size) return items.map((item) => item.create);
+    if (items.length === operations.size) {
+      operations.sendings--;
+      return items.map((item) => item.create);
+    }
     throw cluster.failure(action, 502, `with ${items.length} results for ${operations.size} documents`);
   } catch (error) {
     if (!(error instanceof ReplyError && error.status === 413)) throw error;

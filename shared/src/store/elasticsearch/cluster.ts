@@ -1,9 +1,9 @@
+import type { Readable } from 'node:stream';
+import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   Client,
-  errors,
   HttpConnection,
-  Serializer,
   Transport,
   type TransportOptions,
   type TransportRequestParams,
@@ -15,6 +15,8 @@ const REQUEST_TIMEOUT_MS = 70_000;
 /** Enough to outlast the start of a new index's shards. Longer troubles are for the caller to wait out. */
 const RETRY_DELAYS_MS = [25, 50, 100, 200, 400, 800, 1600];
 const REASON_LENGTH_MAX = 600;
+/** The client is told to pass these on, since it cannot make an error of a reply that is a stream. */
+const FAILURE_STATUSES = Array.from({ length: 200 }, (_, index) => 400 + index);
 
 export interface ClusterSecurity {
   /** In PEM. It replaces the authorities that Node trusts. */
@@ -55,17 +57,8 @@ class PlainTransport extends Transport {
   }
 }
 
-/** A reply that the server marked as JSON has this. Any other is plain text. */
-type Body = { readonly json?: string } | undefined;
-
-/** Leaves the parsing to whoever sent the request. */
-class DeferringSerializer extends Serializer {
-  override deserialize<Reply>(text: string): Reply {
-    return { json: text } as Reply;
-  }
-}
-
-export type Parse = (text: string) => unknown;
+/** Reads a successful reply in place of the client, which would make one string of it. */
+export type ReadBody = (body: Readable) => Promise<unknown>;
 
 /** Requests to the server. An `action` completes "could not ..." in the message of a failure. */
 export class Cluster {
@@ -83,10 +76,11 @@ export class Cluster {
       auth: credentials && 'apiKey' in credentials ? { apiKey: encodeKey(credentials.apiKey) } : (credentials ?? auth),
       tls: { ca },
       Transport: PlainTransport,
-      Serializer: DeferringSerializer,
       // The default, undici, brings an HTTP parser in WebAssembly, which costs more to compile than a worker's requests do.
       Connection: HttpConnection,
       maxRetries: 0,
+      // Its errors go no further than `send`, and to redact one it would copy a bulk body into an object, byte by byte.
+      redaction: { type: 'off' },
       requestTimeout: REQUEST_TIMEOUT_MS,
     });
   }
@@ -96,18 +90,20 @@ export class Cluster {
     action: string,
     request: TransportRequestParams,
     signal?: AbortSignal,
-    parse: Parse = JSON.parse,
+    read?: ReadBody,
   ): Promise<Reply> {
+    let failure: ReplyError;
     try {
-      const body = await this.#client.transport.request<Body>(request, { signal });
-      return (body?.json === undefined ? body : parse(body.json)) as Reply;
+      const options = { signal, asStream: read !== undefined, meta: true, ignore: FAILURE_STATUSES } as const;
+      const { statusCode, body } = await this.#client.transport.request(request, options);
+      if (statusCode < 400) return (read === undefined ? body : await read(body as Readable)) as Reply;
+      const reply = read === undefined ? body : await json(body as Readable).catch(() => {});
+      failure = this.failure(action, statusCode, (reply as { error?: Cause | string } | null | undefined)?.error);
     } catch (error) {
       if (signal?.aborted) {
         throw new StoreError('unavailable', 'The read of the store was aborted.', { cause: signal.reason });
       }
       if (this.#closed) throw new StoreError('unavailable', `The store at ${this.address} has been closed.`);
-      if (error instanceof errors.ResponseError)
-        throw this.failure(action, error.statusCode ?? 500, causeIn(error.body));
       if (/certificate/i.test((error as Error).message)) {
         throw new StoreError(
           'blocked',
@@ -119,6 +115,7 @@ export class Cluster {
         `Could not ${action}: no answer from ${this.address} (${(error as Error).message}). Check that the server is up and that --elasticsearch names it.`,
       );
     }
+    throw failure;
   }
 
   /** Repeats `attempt` a few times while the store is unavailable, unless the attempts themselves take long. */
@@ -148,14 +145,6 @@ export class Cluster {
   async close(): Promise<void> {
     this.#closed = true;
     await this.#client.close();
-  }
-}
-
-function causeIn(body: Body): Cause | string | undefined {
-  try {
-    return JSON.parse(body?.json ?? '').error;
-  } catch {
-    return undefined;
   }
 }
 

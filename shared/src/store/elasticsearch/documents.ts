@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { DimensionValue } from '../../summaries/summary.ts';
+import type { DimensionValue, Stats } from '../../summaries/summary.ts';
 import type { Document, Target } from '../store.ts';
+import type { JsonWriter } from './json-writer.ts';
 import { DOCUMENT_FORMAT, dimensionField, type Layout, measureField } from './mapping.ts';
 
 /** In UTF-16 units, of at most three bytes each, so that a key stays under Lucene's 32,766 bytes. */
@@ -9,55 +10,89 @@ const KEY_LENGTH_MAX = 8192;
 /** Starts a key that is the hash of a text too long to be one. No JSON starts with it. */
 export const HASH_MARK = '#';
 
-interface SeriesText {
-  readonly fields: string;
-  readonly keys: string;
+const ANY_ID = Buffer.from('{"create":{}}\n');
+const MAX = Buffer.from(',"max":');
+const SUM = Buffer.from(',"sum":');
+const VALUE_COUNT = Buffer.from(',"value_count":');
+const LAST = Buffer.from(',"last":');
+const OBJECT_END = Buffer.from('}');
+const DOCUMENT_END = Buffer.from('}}\n');
+
+/** Writes the bulk operations of a cut's documents. It is on the worker's hot path. */
+export class DocumentOperations {
+  readonly #target: Target;
+  readonly #needsIds: boolean;
+  readonly #dimensions: readonly Buffer[];
+  readonly #measures: readonly Buffer[];
+  readonly #doubles: readonly number[];
+  readonly #origin: Buffer;
+  readonly #partial: Buffer;
+  #windowMs = Number.NaN;
+  #opening = Buffer.alloc(0);
+
+  constructor(target: Target, layout: Layout) {
+    const { table, partition, cut } = target;
+    const key = (name: string): string => `,${JSON.stringify(name)}:`;
+    this.#target = target;
+    this.#needsIds = !layout.timeSeries;
+    this.#dimensions = table.dimensions.map((_, index) => Buffer.from(key(dimensionField(table, index))));
+    this.#measures = table.measures.map((_, index) => Buffer.from(`${key(measureField(table, index))}{"min":`));
+    this.#doubles = table.dimensions.flatMap(({ type }, index) => (type === 'double' ? [index] : []));
+    this.#origin = Buffer.from(
+      `,"windrow":{"format":${DOCUMENT_FORMAT},"epoch":${table.epoch},"partition":"${partition}","cut":${cut},"first":`,
+    );
+    this.#partial = Buffer.from(`,"partial":${cut}`);
+  }
+
+  write(document: Document, json: JsonWriter): void {
+    if (document.timeMs !== this.#windowMs) this.#enter(document.timeMs);
+    if (this.#needsIds) json.appendText(`{"create":{"_id":"${idOf(this.#target, document)}"}}\n`);
+    else json.append(ANY_ID);
+    json.append(this.#opening);
+    json.number(document.count);
+
+    const { values, measures } = document;
+    let hasList = false;
+    for (let index = 0; index < this.#dimensions.length; index++) {
+      const value = values[index];
+      if (value === null) continue;
+      hasList ||= typeof value === 'object';
+      json.append(this.#dimensions[index]!);
+      json.value(value);
+    }
+    for (let index = 0; index < this.#measures.length; index++) {
+      const stats = measures[index];
+      if (stats) writeStats(this.#measures[index]!, stats, json);
+    }
+
+    json.append(this.#origin);
+    json.number(document.firstMs);
+    json.append(LAST);
+    json.number(document.lastMs);
+    if (!document.closes) json.append(this.#partial);
+    if (document.split > 0) json.appendText(`,"split":${document.split}`);
+    if (document.overflow) json.appendText(',"overflow":true');
+    if (hasList || this.#doubles.length > 0)
+      json.appendText(keyFields(values, hasList ? values.keys() : this.#doubles));
+    json.append(DOCUMENT_END);
+  }
+
+  #enter(windowMs: number): void {
+    this.#windowMs = windowMs;
+    this.#opening = Buffer.from(`{"@timestamp":"${new Date(windowMs).toISOString()}","_doc_count":`);
+  }
 }
 
-/** The bulk operation for each document. Text is joined directly, since this is on the worker's hot path. */
-export function* documentOperations(target: Target, documents: readonly Document[], layout: Layout): Generator<string> {
-  const { table, partition, cut } = target;
-  const dimensions = table.dimensions.map((_, index) => `,${JSON.stringify(dimensionField(table, index))}:`);
-  const measures = table.measures.map((_, index) => `,${JSON.stringify(measureField(table, index))}:{"min":`);
-  const doubles = table.dimensions.flatMap(({ type }, index) => (type === 'double' ? [index] : []));
-  const origin = `,"windrow":{"format":${DOCUMENT_FORMAT},"epoch":${table.epoch},"partition":"${partition}","cut":${cut}`;
-  // The engine gives a series the same list in every window.
-  const seriesTexts = new Map<Document['values'], SeriesText>();
-  const seriesText = (values: Document['values']): SeriesText => {
-    const fields = dimensions
-      .map((key, index) => (values[index] === null ? '' : key + JSON.stringify(values[index])))
-      .join('');
-    const hasList = values.some(Array.isArray);
-    const keys = hasList || doubles.length > 0 ? keyFields(values, hasList ? values.keys() : doubles) : '';
-    return seriesTexts.set(values, { fields, keys }).get(values)!;
-  };
-  let windowMs = Number.NaN;
-  let opening = '';
-
-  for (const document of documents) {
-    if (document.timeMs !== windowMs) {
-      windowMs = document.timeMs;
-      opening = `{"@timestamp":"${new Date(windowMs).toISOString()}","_doc_count":`;
-    }
-    let text = layout.timeSeries ? '{"create":{}}\n' : `{"create":{"_id":"${idOf(target, document)}"}}\n`;
-    text += opening + document.count;
-
-    const { values } = document;
-    const series = seriesTexts.get(values) ?? seriesText(values);
-    text += series.fields;
-    for (let index = 0; index < measures.length; index++) {
-      const stats = document.measures[index];
-      if (!stats) continue;
-      text += `${measures[index]}${stats.min},"max":${stats.max},"sum":${stats.sum},"value_count":${stats.count}}`;
-    }
-
-    text += `${origin},"first":${document.firstMs},"last":${document.lastMs}`;
-    if (!document.closes) text += `,"partial":${cut}`;
-    if (document.split > 0) text += `,"split":${document.split}`;
-    if (document.overflow) text += ',"overflow":true';
-    text += series.keys;
-    yield `${text}}}\n`;
-  }
+function writeStats(opening: Buffer, stats: Stats, json: JsonWriter): void {
+  json.append(opening);
+  json.number(stats.min);
+  json.append(MAX);
+  json.number(stats.max);
+  json.append(SUM);
+  json.number(stats.sum);
+  json.append(VALUE_COUNT);
+  json.number(stats.count);
+  json.append(OBJECT_END);
 }
 
 /**

@@ -2,15 +2,15 @@ import type { Logger } from 'pino';
 import type { Summary } from '../../summaries/summary.ts';
 import type { Scan, Selection } from '../scan.ts';
 import type { Document, LedgerStore, Pack, Store, Table, Target } from '../store.ts';
-import { createAll } from './bulk.ts';
+import { createAll, type Destination } from './bulk.ts';
 import { Cluster, type ClusterSecurity, ReplyError } from './cluster.ts';
-import { documentOperations } from './documents.ts';
+import { DocumentOperations } from './documents.ts';
 import { ElasticsearchLedger } from './elasticsearch-ledger.ts';
 import { GroupReader } from './groups.ts';
 import { type Content, type IndexDefinition, Indices } from './indices.ts';
 import { learnLayout } from './layout.ts';
 import { documentIndex, type Layout } from './mapping.ts';
-import { PACK_INDEX, packOperations, readPacks } from './packs.ts';
+import { PACK_INDEX, readPacks, writePackOperation } from './packs.ts';
 import { selectionQueries } from './queries.ts';
 import { refresh, search } from './search.ts';
 
@@ -47,14 +47,19 @@ class ElasticsearchStore implements Store {
     return this.#cluster.retries;
   }
 
-  async create(target: Target, documents: readonly Document[], packs: readonly Pack[]): Promise<void> {
+  async create(target: Target, documents: Iterable<Document>, packs: readonly Pack[]): Promise<void> {
     const layout = await this.#layout();
-    const write = (content: Content, definition: () => IndexDefinition, operations: Iterable<string>) => {
+    const destination = (content: Content, definition: () => IndexDefinition): Destination => {
       const name = this.#indices.period(target.table, content, target.periodMs);
-      return createAll(this.#cluster, { ...name, create: () => this.#indices.create(name, definition()) }, operations);
+      return { ...name, create: () => this.#indices.create(name, definition()) };
     };
-    await write('documents', () => documentIndex(target.table, layout), documentOperations(target, documents, layout));
-    await write('packs', () => PACK_INDEX, packOperations(target, packs));
+    const [ofDocuments, ofPacks] = [
+      destination('documents', () => documentIndex(target.table, layout)),
+      destination('packs', () => PACK_INDEX),
+    ];
+    const operations = new DocumentOperations(target, layout);
+    await createAll(this.#cluster, ofDocuments, documents, (document, json) => operations.write(document, json));
+    await createAll(this.#cluster, ofPacks, packs, (pack, json) => writePackOperation(target, pack, json));
   }
 
   refresh(table: Table, periodMs: number): Promise<void> {

@@ -2,7 +2,9 @@ import { setImmediate } from 'node:timers/promises';
 import type { Pack, Target } from '../store.ts';
 import type { Cluster } from './cluster.ts';
 import type { IndexDefinition } from './indices.ts';
+import { JsonWriter } from './json-writer.ts';
 import { DOCUMENT_FORMAT, REFRESH_BY_CUTS } from './mapping.ts';
+import { type Column, readPage } from './pack-page.ts';
 import type { Query } from './queries.ts';
 import { type Hit, search } from './search.ts';
 
@@ -41,21 +43,28 @@ export const PACK_INDEX: IndexDefinition = {
   },
 };
 
-export function* packOperations({ partition, cut }: Target, packs: readonly Pack[]): Generator<string> {
-  for (const { timeMs, chunk, columns } of packs) {
-    const entries = Object.entries(columns);
-    const bytes = entries.reduce((total, [, column]) => total + column.length, 0);
-    const source = {
-      '@timestamp': timeMs,
-      windrow: { format: DOCUMENT_FORMAT, partition: String(partition), cut, chunk, bytes },
-      columns: Object.fromEntries(entries.map(([name, column]) => [name, base64Of(column)])),
-    };
-    yield `{"create":{"_id":"${partition}:${cut}:${timeMs}:${chunk}"}}\n${JSON.stringify(source)}\n`;
+export function writePackOperation(
+  { partition, cut }: Target,
+  { timeMs, chunk, columns }: Pack,
+  json: JsonWriter,
+): void {
+  const entries = Object.entries(columns);
+  const bytes = entries.reduce((total, [, column]) => total + column.length, 0);
+  const windrow = JSON.stringify({ format: DOCUMENT_FORMAT, partition: String(partition), cut, chunk, bytes });
+  json.appendText(`{"create":{"_id":"${partition}:${cut}:${timeMs}:${chunk}"}}\n`);
+  json.appendText(`{"@timestamp":${timeMs},"windrow":${windrow},"columns":{`);
+  for (const [index, [name, column]] of entries.entries()) {
+    json.appendText(`${index === 0 ? '' : ','}${JSON.stringify(name)}:`);
+    json.base64(column);
   }
+  json.appendText('}}\n');
 }
 
-function base64Of(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('base64');
+interface Page {
+  readonly hits: readonly Hit<Column>[];
+  readonly isFull: boolean;
+  /** Holds the columns. */
+  readonly memory: JsonWriter;
 }
 
 export async function* readPacks(
@@ -71,51 +80,29 @@ export async function* readPacks(
     stored_fields: '_none_',
     docvalue_fields: columns.map((name) => `columns.${name}`),
   };
-  const pageAfter = async (last?: Hit): Promise<{ hits: readonly Hit[]; isFull: boolean }> => {
+  const pageAfter = async (last?: Hit<Column>): Promise<Page> => {
     const packBytes = Number(last?.sort?.[0] ?? PACK_BYTES_ASSUMED);
     const size = Math.min(Math.ceil(PAGE_BYTES / packBytes), PAGE_PACKS_MAX);
     const body = { ...request, size, search_after: last?.sort };
-    const { hits } = (await search(cluster, pattern, body, signal, parsePage)).hits;
-    return { hits, isFull: hits.length === size };
+    const memory = new JsonWriter();
+    const { hits } = await search<never, Column>(cluster, pattern, body, signal, (reply) => readPage(reply, memory));
+    return { hits: hits.hits, isFull: hits.hits.length === size, memory };
   };
-  let page = await pageAfter();
-  while (page.isFull) {
+  for (let page: Page | undefined = await pageAfter(); page !== undefined; ) {
     // The server makes the next page while the caller merges this one, and so the request must leave first.
-    const next = pageAfter(page.hits.at(-1));
-    next.catch(() => {});
-    await setImmediate();
-    yield page.hits.map(packOf);
+    const next: Promise<Page> | undefined = page.isFull ? pageAfter(page.hits.at(-1)) : undefined;
+    next?.catch(() => {});
+    if (next !== undefined) await setImmediate();
+    if (page.hits.length > 0) yield page.hits.map(packOf);
+    page.memory.release();
     page = await next;
   }
-  if (page.hits.length > 0) yield page.hits.map(packOf);
 }
 
-/** As `JSON.parse`, which would take longer to go through the columns' base64 than it takes to merge them. */
-export function parsePage(text: string): unknown {
-  const opening = /"columns\.\w+":\["/g;
-  const columns: string[] = [];
-  let rest = '';
-  let from = 0;
-  while (opening.test(text)) {
-    const end = text.indexOf('"', opening.lastIndex);
-    if (end < 0) break;
-    const column = text.slice(opening.lastIndex, end);
-    rest +=
-      text.slice(from, opening.lastIndex - 1) +
-      (columns.push(column.includes('\\') ? JSON.parse(`"${column}"`) : column) - 1);
-    from = opening.lastIndex = end + 1;
-  }
-  const page = JSON.parse(rest + text.slice(from));
-  for (const { fields = {} } of (page?.hits?.hits ?? []) as { fields?: Record<string, unknown[]> }[]) {
-    for (const values of Object.values(fields)) if (typeof values[0] === 'number') values[0] = columns[values[0]];
-  }
-  return page;
-}
-
-function packOf({ sort = [], fields = {} }: Hit): Pack {
-  const columns = Object.entries(fields).map(([field, [text = '']]) => [
+function packOf({ sort = [], fields = {} }: Hit<Column>): Pack {
+  const columns = Object.entries(fields).map(([field, [column = '']]) => [
     field.slice('columns.'.length),
-    Buffer.from(text, 'base64'),
+    typeof column === 'string' ? Buffer.from(column, 'base64') : column,
   ]);
   return { timeMs: Number(sort[1]), chunk: Number(sort[2]), columns: Object.fromEntries(columns) };
 }

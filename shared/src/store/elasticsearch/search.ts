@@ -1,4 +1,4 @@
-import type { Cause, Cluster, Parse } from './cluster.ts';
+import type { Cause, Cluster, ReadBody } from './cluster.ts';
 import { EVERY_INDEX } from './indices.ts';
 
 export interface Shards {
@@ -8,27 +8,27 @@ export interface Shards {
   readonly failures?: readonly { readonly reason?: Cause }[];
 }
 
-export interface Hit {
-  readonly fields?: Readonly<Record<string, readonly string[]>>;
+export interface Hit<Value = string> {
+  readonly fields?: Readonly<Record<string, readonly Value[]>>;
   readonly sort?: readonly (number | string)[];
 }
 
-export interface SearchReply<Aggregations> {
+export interface SearchReply<Aggregations, Value = string> {
   readonly timed_out: boolean;
   readonly _shards: Shards;
-  readonly hits: { readonly hits: readonly Hit[] };
+  readonly hits: { readonly hits: readonly Hit<Value>[] };
   /** Absent if no index matched. */
   readonly aggregations?: Aggregations;
 }
 
 /** Searches the indices of a pattern, which may be none. Every shard has answered in full, or this rejects. */
-export function search<Aggregations>(
+export function search<Aggregations, Value = string>(
   cluster: Cluster,
   pattern: string,
   body: object,
   signal?: AbortSignal,
-  parse?: Parse,
-): Promise<SearchReply<Aggregations>> {
+  read?: ReadBody,
+): Promise<SearchReply<Aggregations, Value>> {
   const action = `search ${pattern}`;
   const request = {
     method: 'POST',
@@ -37,7 +37,7 @@ export function search<Aggregations>(
     body: { track_total_hits: false, ...body },
   };
   return cluster.retrying(async () => {
-    const reply = await cluster.send<SearchReply<Aggregations>>(action, request, signal, parse);
+    const reply = await cluster.send<SearchReply<Aggregations, Value>>(action, request, signal, read);
     if (reply.timed_out) throw cluster.failure(action, 504, 'the search timed out');
     const shards: Shards | undefined = reply._shards;
     if (shards?.failed === 0 && shards.successful === shards.total) return reply;
