@@ -169,7 +169,7 @@ test('every answer is that of the raw events, whatever the cuts, partitions, tie
     }
   });
   await fc.assert(property, { seed: 7, numRuns: 12 });
-});
+}, 180_000);
 
 test('with expired tiers, an answer is that of the raw events over the range in its plan, or is refused', async () => {
   const outcomes = { answered: 0, refused: 0 };

@@ -21,7 +21,7 @@ export interface OpenWindowsReply {
   readonly partitions: readonly OpenPartition[];
   /** The unstored events of those partitions. */
   readonly groups: readonly Summary[];
-  /** If sketches were asked for: those of the same events, in rows that are filtered but not grouped. */
+  /** If sketches were asked for: those of the same events, filtered. A row may hold several series of one group. */
   readonly packs?: readonly JsonPack[];
 }
 

@@ -68,15 +68,15 @@ export class ByteWriter {
 export class ByteReader {
   at = 0;
   readonly #bytes: Buffer;
-  readonly #view: DataView;
+  readonly view: DataView;
 
   constructor({ buffer, byteOffset, length }: Uint8Array) {
     this.#bytes = Buffer.from(buffer, byteOffset, length);
-    this.#view = new DataView(buffer, byteOffset, length);
+    this.view = new DataView(buffer, byteOffset, length);
   }
 
   byte(): number {
-    return this.#view.getUint8(this.at++);
+    return this.view.getUint8(this.at++);
   }
 
   varint(): number {
@@ -101,16 +101,15 @@ export class ByteReader {
     return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
   }
 
-  /** Fills the start of `into`. */
-  int32s(into: Int32Array, count: number): void {
-    const [view, start] = [this.#view, this.at];
-    for (let index = 0; index < count; index++) into[index] = view.getInt32(start + 4 * index, true);
-    this.at += 4 * count;
+  /** Copies the next bytes to a place in `into`. */
+  copy(size: number, into: Uint8Array, place: number): void {
+    if (this.at + size > this.#bytes.length) throw new RangeError('A list runs past the end of the bytes.');
+    this.at += this.#bytes.copy(into, place, this.at, this.at + size);
   }
 
   float64(): number {
     this.at += 8;
-    return this.#view.getFloat64(this.at - 8, true);
+    return this.view.getFloat64(this.at - 8, true);
   }
 
   text(): string {

@@ -1,7 +1,7 @@
 import type { ByteReader, ByteWriter } from './bytes.ts';
 import { readHead, writeHead } from './encoding.ts';
 import { Registers } from './registers.ts';
-import type { Sketch } from './sketch.ts';
+import type { EncodedSketches, Sketch } from './sketch.ts';
 
 /** The most that the standard error of a count that is not exact can be, relative to the true count. */
 export const DISTINCT_ERROR = 0.01;
@@ -10,6 +10,7 @@ const HASHES_MAX = 1000;
 /** The range of lengths at which the list has its repeats removed. */
 const SETTLE_AT_MIN = 256;
 const SETTLE_AT_MAX = 1280;
+const TRIAL_HASHES_MIN = 1050;
 const HASHES_FORM = 0;
 const REGISTERS_FORM = 1;
 
@@ -18,8 +19,10 @@ const REGISTERS_FORM = 1;
  * which a set for each sketch would not.
  */
 const seen = new Int32Array(8192);
-/** Likewise borrowed, for a list that is being read. */
-const stored = new Int32Array(HASHES_MAX);
+/** Likewise borrowed, for lists that are being read. */
+const gathered = new Int32Array(8 * HASHES_MAX);
+/** Stored hashes are little-endian, as every machine is that Windrow runs on. */
+const gatheredBytes = new Uint8Array(gathered.buffer);
 
 /** Counts different values: a list of their hashes while they are few, and then a HyperLogLog. */
 export class Distinct implements Sketch {
@@ -45,6 +48,10 @@ export class Distinct implements Sketch {
     else if (this.#hashes.push(hash) >= this.#settleAt) this.#settle();
   }
 
+  addAll(hashes: Float64Array, from: number, to: number): void {
+    for (let at = from; at < to; at++) this.add(hashes[at]! | 0);
+  }
+
   merge(other: Distinct): void {
     this.opaque ||= other.opaque;
     if (other.#registers !== null) this.#registered().merge(other.#registers);
@@ -52,17 +59,18 @@ export class Distinct implements Sketch {
   }
 
   mergeEncoded(reader: ByteReader): void {
-    if (readHead(reader, this) === REGISTERS_FORM) {
-      this.#registered().mergeEncoded(reader);
-      return;
+    this.#addGathered(this.#gather(reader, 0));
+  }
+
+  mergeAll(encoded: EncodedSketches): void {
+    let count = 0;
+    for (let reader = encoded.next(); reader !== null; reader = encoded.next()) {
+      count = this.#gather(reader, count);
+      if (count + HASHES_MAX <= gathered.length) continue;
+      this.#addGathered(count);
+      count = 0;
     }
-    // Stored lists have no repeats of their own, so settling early would gain little.
-    this.#settleAt = SETTLE_AT_MAX;
-    const count = reader.varint();
-    if (count > HASHES_MAX) throw new RangeError('A list has more hashes than any is stored with.');
-    reader.int32s(stored, count);
-    if (this.#registers !== null) this.#registers.addAll(stored, count);
-    else for (let index = 0; index < count; index++) this.add(stored[index]!);
+    this.#addGathered(count);
   }
 
   encode(writer: ByteWriter): void {
@@ -79,6 +87,37 @@ export class Distinct implements Sketch {
     this.#settle();
     if (this.#registers === null) return this.#hashes.length;
     return Math.max(HASHES_MAX + 1, Math.round(this.#registers.estimate()));
+  }
+
+  /** Merges registers at once, and puts a list after the `count` hashes gathered so far. Returns the new count. */
+  #gather(reader: ByteReader, count: number): number {
+    if (readHead(reader, this) === REGISTERS_FORM) {
+      this.#registered().mergeEncoded(reader);
+      return count;
+    }
+    const length = reader.varint();
+    if (length > HASHES_MAX) throw new RangeError('A list has more hashes than any is stored with.');
+    reader.copy(4 * length, gatheredBytes, 4 * count);
+    return count + length;
+  }
+
+  #addGathered(count: number): void {
+    if (this.#registers !== null) {
+      this.#registers.addAll(gathered, count);
+      return;
+    }
+    if (count >= TRIAL_HASHES_MIN) {
+      // Hashes in different registers differ, which can show that they are too many for a list without making one.
+      const trial = new Registers();
+      trial.addAll(gathered, count);
+      if (trial.filled > HASHES_MAX) {
+        this.#registered(trial);
+        return;
+      }
+    }
+    // Stored lists have no repeats of their own, so settling early would gain little.
+    this.#settleAt = SETTLE_AT_MAX;
+    for (let index = 0; index < count; index++) this.add(gathered[index]!);
   }
 
   #settle(): void {
@@ -98,9 +137,9 @@ export class Distinct implements Sketch {
     if (size > HASHES_MAX) this.#registered();
   }
 
-  #registered(): Registers {
+  #registered(start?: Registers): Registers {
     if (this.#registers === null) {
-      this.#registers = new Registers();
+      this.#registers = start ?? new Registers();
       for (let index = 0; index < this.#hashes.length; index++) this.#registers.add(this.#hashes[index]!);
       this.#hashes = [];
     }

@@ -7,7 +7,7 @@ const OPAQUE = 8;
 const SCALES = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
 const UNSCALED = 15;
 const SCALED_MAX = 2 ** 51;
-const NIBBLE_MAX = 15;
+export const NIBBLE_MAX = 15;
 
 export function checkVersion(version: number): void {
   if (version === FORMAT_VERSION) return;

@@ -11,6 +11,8 @@ export class Histogram {
   readonly #negative = new LogBins();
   readonly #positive = new LogBins();
   #zeros = 0;
+  /** The last percentile, which stands until the count changes. A cache's histograms are asked for it again and again. */
+  #recent: { readonly percent: number; readonly count: number; readonly value: number } | undefined;
 
   get count(): number {
     return this.#negative.count + this.#zeros + this.#positive.count;
@@ -51,11 +53,11 @@ export class Histogram {
 
   /** As that of its `distribution`, without building one. */
   percentile(percent: number): number {
-    return percentileOf(percent, this.count, (rank) => {
-      const negatives = this.#negative.count;
-      if (rank < negatives) return -standInAt(this.#negative, negatives - 1 - rank);
-      return rank < negatives + this.#zeros ? 0 : standInAt(this.#positive, rank - negatives - this.#zeros);
-    });
+    const { count } = this;
+    if (this.#recent?.percent !== percent || this.#recent.count !== count) {
+      this.#recent = { percent, count, value: percentileOf(percent, count, (rank) => this.#valueAt(rank)) };
+    }
+    return this.#recent.value;
   }
 
   /** Each value is replaced by one that is within 1% of it. */
@@ -67,6 +69,12 @@ export class Histogram {
     distribution.push(0, this.#zeros);
     eachStandIn(this.#positive, (magnitude, count) => distribution.push(magnitude, count));
     return distribution;
+  }
+
+  #valueAt(rank: number): number {
+    const negatives = this.#negative.count;
+    if (rank < negatives) return -standInAt(this.#negative, negatives - 1 - rank);
+    return rank < negatives + this.#zeros ? 0 : standInAt(this.#positive, rank - negatives - this.#zeros);
   }
 }
 

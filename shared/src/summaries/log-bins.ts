@@ -1,5 +1,5 @@
 import type { ByteReader, ByteWriter } from './bytes.ts';
-import { readNibble, writeEntry } from './encoding.ts';
+import { NIBBLE_MAX, readNibble, writeEntry } from './encoding.ts';
 
 const BINS_PER_OCTAVE = 36;
 /** An octave's edges are multiples of 1/2048 of its start, so eleven bits of a double decide its bin. */
@@ -97,15 +97,24 @@ export class LogBins {
     return this.#firstPage << PAGE_BITS;
   }
 
-  /** Adds what `encodeCounts` wrote. */
+  /** Adds what `encodeCounts` wrote. Queries spend much of their time here, so it keeps its place in a local. */
   mergeEncoded(reader: ByteReader): void {
+    const { view } = reader;
+    let { at } = reader;
     let bin = -1;
     let pageEnd = 0;
-    let page: number[] = [];
+    let page = NO_PAGE;
     let total = 0;
-    for (let head = reader.byte(); head !== 0; head = reader.byte()) {
-      bin += 1 + readNibble(reader, head >> 4);
-      const count = readNibble(reader, head & 15);
+    for (let head = view.getUint8(at++); head !== 0; head = view.getUint8(at++)) {
+      let skipped = head >> 4;
+      let count = head & 15;
+      if (skipped === NIBBLE_MAX || count === NIBBLE_MAX) {
+        reader.at = at;
+        skipped = readNibble(reader, skipped);
+        count = readNibble(reader, count);
+        at = reader.at;
+      }
+      bin += 1 + skipped;
       if (bin >= pageEnd) {
         page = this.#pageOf(bin);
         pageEnd = (bin | (PAGE_BINS - 1)) + 1;
@@ -113,6 +122,7 @@ export class LogBins {
       page[bin & (PAGE_BINS - 1)]! += count;
       total += count;
     }
+    reader.at = at;
     this.count += total;
   }
 
@@ -143,3 +153,4 @@ export class LogBins {
 }
 
 const EMPTY_PAGE: readonly number[] = Array.from({ length: PAGE_BINS }, () => 0);
+const NO_PAGE = EMPTY_PAGE.slice();

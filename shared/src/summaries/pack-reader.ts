@@ -4,12 +4,20 @@ import type { Columns } from '../store/table.ts';
 import { ByteReader } from './bytes.ts';
 import { columnIndex, compileFilter } from './groups.ts';
 import { SERIES_COLUMN, sketchColumn } from './pack.ts';
-import { decodeSeriesColumn, type Series, type SeriesColumn, valuesAt } from './series-column.ts';
-import type { Sketch } from './sketch.ts';
+import { type Coded, decodeSeriesColumn, type Series, type SeriesColumn, valuesAt } from './series-column.ts';
+import type { EncodedSketches, Sketch } from './sketch.ts';
 import type { DimensionValue } from './summary.ts';
 
 /** The sketches into which a group's rows are merged, in the order in which they were asked for; `null` skips it. */
 export type SketchesOf = (group: Series) => readonly Sketch[] | null;
+
+const NO_ROW = -1;
+
+interface Routes {
+  readonly targets: { readonly sketches: readonly Sketch[]; readonly firstRow: number }[];
+  /** By row, the next one of its group. */
+  readonly nextRows: Int32Array;
+}
 
 /** Filters and groups the rows of packs as a store does documents, and merges their sketches straight from the bytes. */
 export class PackReader {
@@ -50,42 +58,85 @@ export class PackReader {
     });
     const decoded = decodeSeriesColumn(series!, series!.length + (columns[0]?.length ?? 0));
     if (decoded.dimensions.length < this.#dimensions) throw damaged(pack, 'has too few dimensions');
-    const targets = this.#route(decoded, sketchesOf);
+    const { targets, nextRows } = this.#route(decoded, sketchesOf);
     columns.forEach((bytes, index) => {
-      const reader = new ByteReader(bytes);
-      for (const sketches of targets) {
-        const end = reader.varint() + reader.at;
-        if (sketches === null) reader.at = end;
-        else sketches[index]!.mergeEncoded(reader);
-        if (reader.at !== end) throw damaged(pack, 'has a sketch of the wrong length');
-      }
-      if (reader.at !== bytes.length) throw damaged(pack, 'has a column of the wrong length');
+      const column = new SketchColumn(pack, bytes, nextRows);
+      for (const { sketches, firstRow } of targets) column.mergeInto(sketches[index]!, firstRow);
     });
   }
 
-  #route({ rows, overflowRows, dimensions }: SeriesColumn, sketchesOf: SketchesOf): (readonly Sketch[] | null)[] {
+  /** Chains the rows of each group, so that a sketch takes all of its rows while it is in the processor's cache. */
+  #route({ rows, overflowRows, dimensions }: SeriesColumn, sketchesOf: SketchesOf): Routes {
     const by = this.#by.map((index) => dimensions[index]!);
-    // Groups are numbered one dimension at a time, so that no key is built for a row.
-    const groups = new Uint32Array(rows);
-    for (const row of overflowRows) groups[row] = 1;
-    for (const { dictionary, codes } of by) {
-      const numbers = new Map<number, number>();
-      for (let row = 0; row < rows; row++) {
-        const pair = groups[row]! * dictionary.length + codes[row]!;
-        if (!numbers.has(pair)) numbers.set(pair, numbers.size);
-        groups[row] = numbers.get(pair)!;
-      }
-    }
-    const byGroup: (readonly Sketch[] | null | undefined)[] = new Array(rows + 1);
-    const targets: (readonly Sketch[] | null)[] = new Array(rows).fill(null);
+    const groups = numberGroups(rows, overflowRows, by);
+    const routes: Routes = { targets: [], nextRows: new Int32Array(rows).fill(NO_ROW) };
+    const lastRows = new Int32Array(rows + 1).fill(NO_ROW);
     for (let row = 0; row < rows; row++) {
-      const overflow = overflowRows.has(row);
+      const overflow = overflowRows.size > 0 && overflowRows.has(row);
       if (!overflow && this.#passes?.(valuesAt(dimensions, row)) === false) continue;
-      const group = groups[row]!;
-      if (byGroup[group] === undefined) byGroup[group] = sketchesOf({ values: valuesAt(by, row), overflow });
-      targets[row] = byGroup[group];
+      const lastRow = lastRows[groups[row]!]!;
+      lastRows[groups[row]!] = row;
+      if (lastRow !== NO_ROW) routes.nextRows[lastRow] = row;
+      const sketches = lastRow === NO_ROW ? sketchesOf({ values: valuesAt(by, row), overflow }) : null;
+      if (sketches !== null) routes.targets.push({ sketches, firstRow: row });
     }
-    return targets;
+    return routes;
+  }
+}
+
+/** Gives each row a number of at most `rows`, one dimension at a time, so that no key is built for it. */
+function numberGroups(rows: number, overflowRows: ReadonlySet<number>, by: readonly Coded[]): Uint32Array {
+  const groups = new Uint32Array(rows);
+  for (const row of overflowRows) groups[row] = 1;
+  for (const { dictionary, codes } of by) {
+    const numbers = new Map<number, number>();
+    for (let row = 0; row < rows; row++) {
+      const pair = groups[row]! * dictionary.length + codes[row]!;
+      groups[row] = numbers.get(pair) ?? numbers.set(pair, numbers.size).size - 1;
+    }
+  }
+  return groups;
+}
+
+/** One column of a pack, read along chains of rows. */
+class SketchColumn implements EncodedSketches {
+  readonly #pack: Pack;
+  readonly #reader: ByteReader;
+  readonly #nextRows: Int32Array;
+  /** By row, where its length stands. */
+  readonly #starts: Int32Array;
+  #row = NO_ROW;
+  /** Of the sketch that is being read. */
+  #end = 0;
+
+  constructor(pack: Pack, bytes: Uint8Array, nextRows: Int32Array) {
+    const reader = new ByteReader(bytes);
+    this.#pack = pack;
+    this.#reader = reader;
+    this.#nextRows = nextRows;
+    this.#starts = new Int32Array(nextRows.length);
+    for (let row = 0; row < nextRows.length; row++) {
+      this.#starts[row] = reader.at;
+      reader.at = reader.count() + reader.at;
+    }
+    if (reader.at !== bytes.length) throw damaged(pack, 'has a column of the wrong length');
+    this.#end = reader.at;
+  }
+
+  mergeInto(sketch: Sketch, firstRow: number): void {
+    this.#row = firstRow;
+    if (sketch.mergeAll) sketch.mergeAll(this);
+    else for (let reader = this.next(); reader !== null; reader = this.next()) sketch.mergeEncoded(reader);
+  }
+
+  next(): ByteReader | null {
+    const reader = this.#reader;
+    if (reader.at !== this.#end) throw damaged(this.#pack, 'has a sketch of the wrong length');
+    if (this.#row === NO_ROW) return null;
+    reader.at = this.#starts[this.#row]!;
+    this.#end = reader.varint() + reader.at;
+    this.#row = this.#nextRows[this.#row]!;
+    return reader;
   }
 }
 

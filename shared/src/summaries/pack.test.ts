@@ -84,3 +84,21 @@ test('refuses a pack that lacks a column, or whose columns disagree', () => {
   expect(read({ series })).toThrow('Pack 0 of the window at 1970-01-01T00:00:00.000Z has no column "s1".');
   expect(read({ series, s1: Buffer.concat([s1, s1]) })).toThrow('has a column of the wrong length');
 });
+
+test.each([
+  ['few values, each many times', 300, 1000, true],
+  ['just as many as a list holds', 1000, 80, true],
+  ['one more', 1001, 80, false],
+  ['more hashes than are gathered at once', 30_000, 900, false],
+])('the distinct values of a group merge as those of its rows would: %s', (_, different, perRow, exact) => {
+  const rows = Array.from({ length: 40 }, (_, row) => {
+    const hashes = Array.from({ length: perRow }, (_, at) => hashScalar((row * perRow + at) % different));
+    return { values: ['x', `row ${row}`], overflow: false, sketches: [sketchOf(Distinct, hashes)] };
+  });
+  const [merged, expected] = [new Distinct(), new Distinct()];
+  for (const { sketches } of rows) expected.merge(sketches[0]);
+  for (const pack of encodePacks(0, rows))
+    new PackReader(COLUMNS, { filter: null, by: ['a'] }, [0]).merge(pack, () => [merged]);
+  expect([merged.exact, merged.count()]).toEqual([exact, expected.count()]);
+  expect(Math.abs(merged.count() / different - 1)).toBeLessThanOrEqual(exact ? 0 : 0.03);
+});

@@ -22,6 +22,8 @@ export class Percentiles implements Sketch {
   /** Empty once there is a histogram. */
   #values: number[] = [];
   #histogram: Histogram | null = null;
+  /** How many of the values `endSeries` has let stay exact. */
+  #ofEndedSeries = 0;
 
   get bytes(): number {
     return 220 + (this.#histogram?.bytes ?? 12 * this.#values.length);
@@ -43,6 +45,19 @@ export class Percentiles implements Sketch {
     else if (this.#values.push(value + 0) > HELD_VALUES_MAX) this.#binned();
   }
 
+  addAll(values: Float64Array, from: number, to: number): void {
+    for (let at = from; at < to; at++) this.add(values[at]!);
+  }
+
+  /**
+   * Says that the values since the last call are those of one series. It then keeps, encoded too, just what it would if
+   * that series had been stored apart and merged.
+   */
+  endSeries(): void {
+    if (this.#values.length - this.#ofEndedSeries > STORED_VALUES_MAX) this.#binned();
+    this.#ofEndedSeries = this.#values.length;
+  }
+
   merge(other: Percentiles): void {
     this.opaque ||= other.opaque;
     if (other.#histogram !== null) this.#binned().merge(other.#histogram);
@@ -55,7 +70,7 @@ export class Percentiles implements Sketch {
   }
 
   encode(writer: ByteWriter): void {
-    const few = this.exact && this.count <= STORED_VALUES_MAX;
+    const few = this.exact && this.count - this.#ofEndedSeries <= STORED_VALUES_MAX;
     writeHead(writer, this.opaque, few ? VALUES_FORM : BINS_FORM);
     if (few) writeRising(writer, Array.from(this.#sorted()));
     else (this.#histogram ?? histogramOf(this.#values)).encode(writer);

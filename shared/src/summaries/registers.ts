@@ -4,40 +4,70 @@ import { RANK_MAX, REGISTER_BITS, rankOf, registerOf } from './hash.ts';
 
 const REGISTERS = 1 << REGISTER_BITS;
 
+/** What a register of each rank adds to the sum on which an estimate rests. */
+const WEIGHTS = Float64Array.from({ length: RANK_MAX + 1 }, (_, rank) => (rank === 0 ? 0 : 1 / 2 ** rank));
+
 /** A HyperLogLog: the highest rank among the hashes of each register. */
 export class Registers {
-  static readonly BYTES = REGISTERS + 700;
+  static readonly BYTES = REGISTERS + 400;
+  /** How many registers have had a hash. */
+  filled = 0;
   readonly #ranks = new Uint8Array(REGISTERS);
-  /** How many registers have each rank, so that an estimate need not visit them. */
-  readonly #tally = new Int32Array(RANK_MAX + 1).fill(REGISTERS, 0, 1);
+  /** Of all registers, so that an estimate need not visit them. It is exact, in any order, below a rank of 40. */
+  #weight = 0;
 
   add(hash: number): void {
     this.put(registerOf(hash), rankOf(hash));
   }
 
+  /** As `add` of each, with the totals in locals. */
   addAll(hashes: Int32Array, count: number): void {
-    for (let index = 0; index < count; index++) this.add(hashes[index]!);
+    const ranks = this.#ranks;
+    let filled = this.filled;
+    let weight = this.#weight;
+    for (let index = 0; index < count; index++) {
+      const hash = hashes[index]!;
+      const before = ranks[registerOf(hash)]!;
+      const after = larger(before, rankOf(hash));
+      ranks[registerOf(hash)] = after;
+      filled += (before - 1) >>> 31;
+      weight += WEIGHTS[after]! - WEIGHTS[before]!;
+    }
+    this.filled = filled;
+    this.#weight = weight;
   }
 
   mergeEncoded(reader: ByteReader): void {
     let register = -1;
     for (let head = reader.byte(); head !== 0; head = reader.byte()) {
       register += 1 + readNibble(reader, head >> 4);
-      this.put(register, readNibble(reader, head & 15));
+      const rank = readNibble(reader, head & 15);
+      if (!(register < REGISTERS && rank > 0 && rank <= RANK_MAX)) throw new RangeError('No hash has such a rank.');
+      this.put(register, rank);
     }
   }
 
+  /** Takes a rank above 0. */
   put(register: number, rank: number): void {
     const before = this.#ranks[register]!;
-    // The larger of the two, without a branch that the processor could not predict.
-    const after = rank + ((before - rank) & ((rank - before) >> 31));
+    const after = larger(before, rank);
     this.#ranks[register] = after;
-    this.#tally[before]!--;
-    this.#tally[after]!++;
+    this.filled += (before - 1) >>> 31;
+    this.#weight += WEIGHTS[after]! - WEIGHTS[before]!;
   }
 
   merge(other: Registers): void {
-    for (let register = 0; register < REGISTERS; register++) this.put(register, other.#ranks[register]!);
+    const [ranks, others] = [this.#ranks, other.#ranks];
+    let filled = 0;
+    let weight = 0;
+    for (let register = 0; register < REGISTERS; register++) {
+      const rank = larger(ranks[register]!, others[register]!);
+      ranks[register] = rank;
+      filled += -rank >>> 31;
+      weight += WEIGHTS[rank]!;
+    }
+    this.filled = filled;
+    this.#weight = weight;
   }
 
   encode(writer: ByteWriter): void {
@@ -56,10 +86,14 @@ export class Registers {
    * Its term for full registers is left out: they stay rare up to 2^53 values.
    */
   estimate(): number {
-    let sum = 0;
-    for (let rank = RANK_MAX; rank > 0; rank--) sum = (sum + this.#tally[rank]!) / 2;
-    return (REGISTERS * REGISTERS) / (2 * Math.LN2 * (sum + REGISTERS * sigma(this.#tally[0]! / REGISTERS)));
+    const sum = this.#weight + REGISTERS * sigma((REGISTERS - this.filled) / REGISTERS);
+    return (REGISTERS * REGISTERS) / (2 * Math.LN2 * sum);
   }
+}
+
+/** Without a branch, which the processor could not predict. */
+function larger(a: number, b: number): number {
+  return b + ((a - b) & ((b - a) >> 31));
 }
 
 /** x + x^2 + 2 x^4 + 4 x^8 + ..., which stands in for the share x of registers that are empty. */

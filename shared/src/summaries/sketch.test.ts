@@ -42,6 +42,8 @@ describe.each(Object.entries(ITEMS))('%s', (kind, toItem) => {
     expect(() => new Kind().mergeEncoded(new ByteReader(bytes.with(0, 0x20)))).toThrow(
       'A stored sketch has format 2, and this Windrow reads format 1.',
     );
-    expect(() => new Kind().mergeEncoded(new ByteReader(bytes.subarray(0, -1)))).toThrow(/outside the bounds/);
+    expect(() => new Kind().mergeEncoded(new ByteReader(bytes.subarray(0, -1)))).toThrow(
+      /outside the bounds|runs past the end/,
+    );
   });
 });

@@ -1,5 +1,11 @@
 import type { ByteReader, ByteWriter } from './bytes.ts';
 
+/** Several encoded sketches of one kind. */
+export interface EncodedSketches {
+  /** Gives a reader at the start of the next, once the one before has been read; `null` after the last. */
+  next(): ByteReader | null;
+}
+
 /**
  * The shape of every summary that is kept as bytes. Merging is associative and commutative, within the kind's stated
  * error, so sketches combine across windows, partitions, late documents and tiers.
@@ -13,6 +19,8 @@ export interface Sketch {
   merge(other: this): void;
   /** Reads one encoded sketch of the same kind, and merges it without building it. */
   mergeEncoded(reader: ByteReader): void;
+  /** As `mergeEncoded` of each, for a kind that gains by meeting them together. */
+  mergeAll?(encoded: EncodedSketches): void;
   /**
    * The same input in the same order gives the same bytes, and in any order the same number of bytes: a replayed cut
    * relies on that to put the same series into the same packs.

@@ -36,7 +36,7 @@ test.each([
       create: (target, documents, packs) =>
         store.create(
           target,
-          documents.map((document) => ({ ...document, closes: true })),
+          Array.from(documents, (document) => ({ ...document, closes: true })),
           packs,
         ),
     }),

@@ -2,6 +2,8 @@ import type { PendingCut } from '@windrow/shared/ledger/records';
 
 /** A cut costs two ledger writes and a refresh, so a worker that is catching up closes many windows in each. */
 const CUT_GAP_MS = 2000;
+/** Windows that take this much are worth a cut at once, so that the length of a backlog does not show in memory. */
+const WORTH_BYTES = 4 * 2 ** 20;
 /** With no record for this long, time moves on by the clock. */
 export const IDLE_MS = 3000;
 /** How long late events and refusals gather before a cut is made for them alone. */
@@ -17,6 +19,8 @@ export interface CutFacts {
   readonly watermarkMs: number;
   /** The starts of the open windows. */
   readonly windowsMs: readonly number[];
+  /** The memory that they take. */
+  readonly bytes: number;
   /** The time of the newest event in the newest of them that has begun by the clock. */
   readonly latestEventMs: number;
   readonly hasRefusals: boolean;
@@ -50,7 +54,7 @@ export function chooseCut(facts: CutFacts): CutChoice | null {
   const quiet = idleMs >= Math.max(QUIET_MS_MIN, lengthMs / 4);
   const heldTooLong = facts.heldMs >= Math.min(2 * lengthMs + graceMs + 60_000, HOLD_MS_MAX);
   if (facts.overLimit || (windowsMs.length > 0 && (quiet || heldTooLong))) return { watermarkMs, all: true };
-  if (sinceCutMs < CUT_GAP_MS) return null;
+  if (sinceCutMs < CUT_GAP_MS && facts.bytes < WORTH_BYTES) return null;
 
   const hasLate = windowsMs.some((startMs) => startMs < facts.watermarkMs);
   const hasLeftovers = hasLate || facts.hasRefusals || (facts.hasRead && windowsMs.length === 0);

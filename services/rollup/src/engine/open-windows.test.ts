@@ -197,3 +197,15 @@ test('lines read in runs give what each gives alone, and refusals keep their lin
     { seed: 1, numRuns: 25 },
   );
 });
+
+test('a window in the memory of a stored one holds its own events alone', () => {
+  const rollup = '{ r: { dimensions: [id], measures: [m], percentiles: [m], distinct: [m] } }';
+  const eventsOf = (scale) => Array.from({ length: 9000 }, (_, at) => ({ id: (at * scale) % 700, m: at * scale }));
+  const contentOf = ({ window, summaries }) =>
+    summaries.map((summary, row) => [summary, window.sketch(row, 0).median(), window.sketch(row, 1).count()]);
+  const before = contentOf(rollUp(rollup, eventsOf(3)));
+  const { windows, window } = rollUp(rollup, eventsOf(-11));
+  windows.remove([window]);
+  expect(window.size).toBe(0);
+  expect(contentOf(rollUp(rollup, eventsOf(3)))).toEqual(before);
+});

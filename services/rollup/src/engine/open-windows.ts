@@ -9,7 +9,7 @@ import { type RefusedEvent, refusedEvent } from '@windrow/shared/log/envelope';
 import { columnsOf } from '@windrow/shared/store/table';
 import type { Summary } from '@windrow/shared/summaries/summary';
 import { type SketchInput, sketchInput } from './sketch-inputs.ts';
-import { OVERFLOW_SERIES, type Shape, Window } from './window.ts';
+import { OVERFLOW_SERIES, type Shape, summariesOf, Window } from './window.ts';
 
 /** Sketches are weighed after this many events, or a quarter as many as there are rows if that is more. */
 const WEIGHING_GAP_EVENTS = 10_000;
@@ -69,8 +69,8 @@ export class OpenWindows {
     return this.#windows.values();
   }
 
-  *summaries(): Generator<Summary> {
-    for (const window of this.#windows.values()) yield* window.summaries();
+  summaries(): Generator<Summary> {
+    return summariesOf(this.#windows.values());
   }
 
   /** Sets the buffer that holds the next records. Call it again whenever the buffer's contents have changed. */
@@ -112,13 +112,14 @@ export class OpenWindows {
     return null;
   }
 
-  /** Forgets windows that have been stored. */
+  /** Forgets windows that have been stored, and empties them. */
   remove(stored: readonly Window[]): void {
     let rowsMax = 0;
     for (const window of this.#windows.values()) rowsMax = Math.max(rowsMax, window.size);
     for (const window of stored) {
       this.#windows.delete(window.startMs);
       this.#windowBytes -= window.bytes;
+      window.release();
     }
     this.#recent = null;
     this.#weighSketches();
@@ -167,7 +168,7 @@ export class OpenWindows {
     const row = this.#rowIn(window);
     window.rows.add(row, reader);
     const inputs = this.#sketchInputs;
-    for (let index = 0; index < inputs.length; index++) inputs[index]!(window.sketch(row, index));
+    for (let index = 0; index < inputs.length; index++) inputs[index]!(window.sketches[index]!, row);
     this.events++;
   }
 

@@ -2,8 +2,13 @@ import { OVERFLOW_SERIES, type Window } from './window.ts';
 
 const SAMPLED_ROWS_MAX = 10_000;
 
-/** How many of a window's events were folded, and the index of the dimension to blame; `null` if none were. */
-export function overflowOf(window: Window): { readonly events: number; readonly dimension: number } | null {
+/** How many of a window's events were folded, and the index of the dimension to blame. */
+export interface Overflow {
+  readonly events: number;
+  readonly dimension: number;
+}
+
+export function overflowOf(window: Window): Overflow | null {
   const overflowRow = window.find(OVERFLOW_SERIES);
   if (overflowRow < 0) return null;
   const { count, values } = window.summary(overflowRow);

@@ -4,6 +4,7 @@ import { toStats } from '@windrow/shared/events/pre-aggregated';
 import { RUN_SERIES, RUN_TIME, RUN_VALUES, type Run } from '@windrow/shared/events/run';
 import { INTEGER, LONG_NUMBER, NULL } from '@windrow/shared/events/tokens';
 import { toScalars } from '@windrow/shared/events/values';
+import { enlarged, giveBack, takeBuffer } from '@windrow/shared/memory/spare-buffers';
 import { roundingError } from '@windrow/shared/summaries/groups';
 import type { DimensionValue, Stats, Summary } from '@windrow/shared/summaries/summary';
 
@@ -33,11 +34,11 @@ export class Rows {
   /** The measures of which some event had values, but not one for each event that it stands for. */
   uneven: Set<number> | undefined;
   readonly #width: number;
-  #cells: Float64Array;
+  #cells: Float64Array<ArrayBuffer>;
 
   constructor(measures: number) {
     this.#width = HEAD_WIDTH + measures * MEASURE_WIDTH;
-    this.#cells = new Float64Array(this.#width);
+    this.#cells = new Float64Array(takeBuffer(this.#width * Float64Array.BYTES_PER_ELEMENT));
   }
 
   get bytes(): number {
@@ -47,18 +48,16 @@ export class Rows {
   /** Returns the new, empty row. */
   append(series: number): number {
     const cell = this.size * this.#width;
-    if (cell === this.#cells.length) {
-      const larger = new Float64Array(2 * cell);
-      larger.set(this.#cells);
-      this.#cells = larger;
-    }
+    if (cell === this.#cells.length) this.#cells = new Float64Array(enlarged(this.#cells));
     const cells = this.#cells;
     cells[cell + SERIES] = series;
+    cells[cell + EVENTS] = 0;
     cells[cell + FIRST_MS] = Number.POSITIVE_INFINITY;
     cells[cell + LAST_MS] = Number.NEGATIVE_INFINITY;
     for (let at = cell + HEAD_WIDTH; at < cell + this.#width; at += MEASURE_WIDTH) {
       cells[at + MIN] = Number.POSITIVE_INFINITY;
       cells[at + MAX] = Number.NEGATIVE_INFINITY;
+      cells[at + SUM] = cells[at + SUM_ERROR] = cells[at + COUNT] = 0;
     }
     return this.size++;
   }
@@ -120,6 +119,32 @@ export class Rows {
     };
   }
 
+  /** One row that holds all the events of some. */
+  merged(rows: readonly number[]): Rows {
+    const width = this.#width;
+    const merged = new Rows((width - HEAD_WIDTH) / MEASURE_WIDTH);
+    merged.append(0);
+    const [cells, into] = [this.#cells, merged.#cells];
+    for (const row of rows) {
+      const cell = row * width;
+      into[EVENTS]! += cells[cell + EVENTS]!;
+      into[FIRST_MS] = Math.min(into[FIRST_MS]!, cells[cell + FIRST_MS]!);
+      into[LAST_MS] = Math.max(into[LAST_MS]!, cells[cell + LAST_MS]!);
+      for (let at = HEAD_WIDTH; at < width; at += MEASURE_WIDTH) {
+        const from = cell + at;
+        addStats(
+          into,
+          at,
+          cells[from + MIN]!,
+          cells[from + MAX]!,
+          cells[from + SUM]! + cells[from + SUM_ERROR]!,
+          cells[from + COUNT]!,
+        );
+      }
+    }
+    return merged;
+  }
+
   totals(): Totals {
     const cells = this.#cells;
     const totals = { count: 0, firstMs: Number.POSITIVE_INFINITY, lastMs: Number.NEGATIVE_INFINITY };
@@ -129,6 +154,12 @@ export class Rows {
       totals.lastMs = Math.max(totals.lastMs, cells[cell + LAST_MS]!);
     }
     return totals;
+  }
+
+  release(): void {
+    giveBack(this.#cells);
+    this.#cells = new Float64Array(this.#width);
+    this.size = 0;
   }
 
   /** Many rows miss the processor's caches. In so short a loop, those misses overlap. */
@@ -145,22 +176,23 @@ export class Rows {
 
   /** A number in a string, a list, a pre-aggregated value, or the value of several events. */
   #addUnusual(measure: number, at: number, value: unknown, events: number): void {
-    const cells = this.#cells;
     const all = isObject(value)
       ? [toStats(value) as Stats | null]
       : (toScalars('double', value) as number[]).map((each) => ({ min: each, max: each, sum: each, count: 1 }));
     const values = all.reduce((count, stats) => count + (stats?.count ?? 0), 0);
     if (values > 0 && values !== events) this.uneven = (this.uneven ?? new Set<number>()).add(measure);
-    for (const stats of all) {
-      if (stats === null) continue;
-      const before = cells[at + SUM]!;
-      cells[at + MIN] = Math.min(cells[at + MIN]!, stats.min);
-      cells[at + MAX] = Math.max(cells[at + MAX]!, stats.max);
-      cells[at + SUM] = before + stats.sum;
-      cells[at + SUM_ERROR]! += roundingError(before, stats.sum, before + stats.sum);
-      cells[at + COUNT]! += stats.count;
-    }
+    for (const stats of all)
+      if (stats !== null) addStats(this.#cells, at, stats.min, stats.max, stats.sum, stats.count);
   }
+}
+
+function addStats(cells: Float64Array, at: number, min: number, max: number, sum: number, count: number): void {
+  const before = cells[at + SUM]!;
+  cells[at + MIN] = Math.min(cells[at + MIN]!, min);
+  cells[at + MAX] = Math.max(cells[at + MAX]!, max);
+  cells[at + SUM] = before + sum;
+  cells[at + SUM_ERROR]! += roundingError(before, sum, before + sum);
+  cells[at + COUNT]! += count;
 }
 
 // These two must stay small enough to be inlined, or each double passed to them would be boxed. A branch on a new

@@ -4,60 +4,60 @@ import { isObject } from '@windrow/shared/events/plain-json';
 import { toStats } from '@windrow/shared/events/pre-aggregated';
 import { canonicalKinds, DECIMAL, INTEGER, LONG_NUMBER, NULL } from '@windrow/shared/events/tokens';
 import { toScalar, toScalars } from '@windrow/shared/events/values';
-import type { Distinct } from '@windrow/shared/summaries/distinct';
 import type { FirstLast } from '@windrow/shared/summaries/first-last';
 import { hashScalar } from '@windrow/shared/summaries/hash';
-import type { Moments } from '@windrow/shared/summaries/moments';
-import type { Percentiles } from '@windrow/shared/summaries/percentiles';
-import type { Sketch } from '@windrow/shared/summaries/sketch';
 import type { Scalar } from '@windrow/shared/summaries/summary';
+import type { WindowSketches } from './window-sketches.ts';
 
 /** The usual length of a 64-bit integer. */
 const LONG_DIGITS = 19;
 
-/** Adds the event that the reader has just accepted to a sketch of the definition's kind. */
-export type SketchInput = (sketch: Sketch) => void;
+/** Adds the event that the reader has just accepted to a row's sketch of the definition's kind. */
+export type SketchInput = (sketches: WindowSketches, row: number) => void;
 
 export function sketchInput(definition: SketchDefinition, { tokens, slots }: EventReader): SketchInput {
   const { kinds, numbers } = tokens;
   const slot = slots.of(definition.field);
 
   /** The plain way to a field's values. A pre-aggregated one has none to give, and the sketch must remember that. */
-  const valuesOf = (field: FieldDefinition<ValueType>, at: number, sketch: Sketch): readonly Scalar[] => {
+  const valuesOf = (
+    field: FieldDefinition<ValueType>,
+    at: number,
+    into: WindowSketches,
+    row: number,
+  ): readonly Scalar[] => {
     const kind = kinds[at]!;
     if (kind <= NULL) return [];
     if (field.type === 'double' && (kind === INTEGER || kind === DECIMAL)) return [numbers[at]! + 0];
     const value = tokens.value(at);
     if (!isObject(value)) return toScalars(field.type, value)!;
-    if (toStats(value) !== null) sketch.opaque = true;
+    if (toStats(value) !== null) into.keep(row).opaque = true;
     return [];
   };
 
   switch (definition.kind) {
     case 'percentiles':
     case 'moments':
-      return (sketch) => {
-        const numeric = sketch as Percentiles | Moments;
+      return (into, row) => {
         const kind = kinds[slot]!;
-        if (kind >= INTEGER && kind <= LONG_NUMBER) numeric.add(numbers[slot]! + 0);
-        else for (const value of valuesOf(definition.field, slot, sketch)) numeric.add(value as number);
+        if (kind >= INTEGER && kind <= LONG_NUMBER) into.add(row, numbers[slot]!);
+        else for (const value of valuesOf(definition.field, slot, into, row)) into.add(row, value as number);
       };
     case 'distinct': {
       const canonical = canonicalKinds(definition.field.type);
-      return (sketch) => {
-        const distinct = sketch as Distinct;
-        if ((canonical >> kinds[slot]!) & 1) distinct.add(tokens.hash(slot));
-        else for (const value of valuesOf(definition.field, slot, sketch)) distinct.add(hashScalar(value));
+      return (into, row) => {
+        if ((canonical >> kinds[slot]!) & 1) into.add(row, tokens.hash(slot));
+        else for (const value of valuesOf(definition.field, slot, into, row)) into.add(row, hashScalar(value));
       };
     }
     case 'first_last': {
       const { field, by } = definition;
       const bySlot = by === null ? -1 : slots.of(by);
-      return (sketch) => {
-        let orders: readonly (Scalar | null)[] = by === null ? [tokens.timeMs] : valuesOf(by, bySlot, sketch);
+      return (into, row) => {
+        let orders: readonly (Scalar | null)[] = by === null ? [tokens.timeMs] : valuesOf(by, bySlot, into, row);
         if (by?.type === 'scalar') orders = orders.map(untypedOrder);
-        for (const value of valuesOf(field, slot, sketch)) {
-          for (const order of orders.length === 0 ? [null] : orders) (sketch as FirstLast).add(value, order);
+        for (const value of valuesOf(field, slot, into, row)) {
+          for (const order of orders.length === 0 ? [null] : orders) (into.keep(row) as FirstLast).add(value, order);
         }
       };
     }

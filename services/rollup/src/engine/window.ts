@@ -2,20 +2,20 @@ import type { SketchDefinition } from '@windrow/shared/definition/definition';
 import { RUN_SERIES, RUN_TIME, RUN_VALUES, type Run } from '@windrow/shared/events/run';
 import type { SeriesIndex } from '@windrow/shared/events/series-index';
 import type { RetryMark } from '@windrow/shared/ledger/records';
-import type { Distinct } from '@windrow/shared/summaries/distinct';
-import type { Moments } from '@windrow/shared/summaries/moments';
-import { newSketch } from '@windrow/shared/summaries/new-sketch';
+import { giveBack, takeBuffer } from '@windrow/shared/memory/spare-buffers';
 import type { SketchRow } from '@windrow/shared/summaries/pack';
-import type { Percentiles } from '@windrow/shared/summaries/percentiles';
+import type { Series } from '@windrow/shared/summaries/series-column';
 import type { Sketch } from '@windrow/shared/summaries/sketch';
 import type { DimensionValue, Summary } from '@windrow/shared/summaries/summary';
 import { Rows, type Totals } from './rows.ts';
+import { WindowSketches } from './window-sketches.ts';
 
 /** Stands for every series that a full window has no room for. */
 export const OVERFLOW_SERIES = -2;
 
 /** Roughly what the engine spends on a window's objects, beside their contents. */
 const OVERHEAD_BYTES = 700;
+const SKETCHES_OVERHEAD_BYTES = 700;
 
 /** Where a new owner would have to start reading to meet a window's first unstored event. */
 export interface Origin {
@@ -37,19 +37,18 @@ export class Window {
   readonly origin: Origin;
   readonly series: SeriesIndex;
   readonly rows: Rows;
-  /** Row by row. */
-  readonly #sketches: Sketch[] = [];
+  /** In the order of the rollup's. */
+  readonly sketches: readonly WindowSketches[];
   readonly #shape: Shape;
   /** Pairs of a series and its row plus one. */
   #table = new Int32Array(8);
-  /** Forgotten whenever a sketch is made or handed out. */
-  #sketchBytes: number | undefined;
 
   constructor(startMs: number, origin: Origin, series: SeriesIndex, shape: Shape) {
     this.startMs = startMs;
     this.origin = origin;
     this.series = series;
     this.rows = new Rows(shape.measures);
+    this.sketches = shape.sketches.map((definition) => new WindowSketches(definition));
     this.#shape = shape;
   }
 
@@ -64,8 +63,7 @@ export class Window {
   }
 
   sketchBytes(): number {
-    this.#sketchBytes ??= this.#sketches.reduce((bytes, sketch) => bytes + sketch.bytes, 0);
-    return this.#sketchBytes;
+    return this.sketches.reduce((bytes, each) => bytes + SKETCHES_OVERHEAD_BYTES + each.bytes, 0);
   }
 
   /** The row of a series, or -1. */
@@ -76,10 +74,12 @@ export class Window {
   /** Gives a row to a series that has none. */
   admit(series: number): number {
     const row = this.rows.append(series);
-    this.#sketchBytes = undefined;
-    for (const definition of this.#shape.sketches) this.#sketches.push(newSketch(definition));
+    for (const each of this.sketches) each.admit(row);
     const grow = 4 * this.size > this.#table.length;
-    if (grow) this.#table = new Int32Array(2 * this.#table.length);
+    if (grow) {
+      giveBack(this.#table);
+      this.#table = new Int32Array(takeBuffer(2 * this.#table.byteLength)).fill(0);
+    }
     for (let placed = grow ? 0 : row; placed <= row; placed++) {
       const pair = this.#pairOf(this.rows.series(placed));
       this.#table[pair] = this.rows.series(placed);
@@ -101,29 +101,38 @@ export class Window {
       integers[2 * to + RUN_SERIES] = row;
     }
     this.rows.addRun(run, from, to);
-    for (let index = 0; index < this.#shape.sketches.length; index++) this.#sketchRun(run, from, to, index);
+    const firstColumn = RUN_VALUES + this.#shape.measures;
+    for (let index = 0; index < this.sketches.length; index++) {
+      this.sketches[index]!.addRun(run, from, to, firstColumn + index);
+    }
     return to;
   }
 
+  /** Add nothing to it. */
   sketch(row: number, index: number): Sketch {
-    this.#sketchBytes = undefined;
-    return this.#sketches[row * this.#shape.sketches.length + index]!;
-  }
-
-  *summaries(): Generator<Summary> {
-    for (let row = 0; row < this.size; row++) yield this.summary(row);
+    return this.sketches[index]!.read(row);
   }
 
   summary(row: number): Summary {
     return this.rows.summary(row, this.startMs, this.#values(row), this.rows.series(row) === OVERFLOW_SERIES);
   }
 
+  /** Of several rows together, with the values of the first. */
+  summaryOfAll(rows: readonly number[]): Summary {
+    if (rows.length === 1) return this.summary(rows[0]!);
+    const { values, overflow } = this.seriesOf(rows[0]!);
+    return this.rows.merged(rows).summary(0, this.startMs, values, overflow);
+  }
+
+  seriesOf(row: number): Series {
+    return { values: this.#values(row), overflow: this.rows.series(row) === OVERFLOW_SERIES };
+  }
+
   /** Nothing, if the rollup has no sketches. */
   *sketchRows(): Generator<SketchRow> {
-    const width = this.#shape.sketches.length;
-    for (let row = 0; width > 0 && row < this.size; row++) {
-      const sketches = this.#sketches.slice(row * width, (row + 1) * width);
-      yield { values: this.#values(row), overflow: this.rows.series(row) === OVERFLOW_SERIES, sketches };
+    for (let row = 0; this.sketches.length > 0 && row < this.size; row++) {
+      const { values, overflow } = this.seriesOf(row);
+      yield { values, overflow, sketches: this.sketches.map((each) => each.read(row)) };
     }
   }
 
@@ -132,18 +141,12 @@ export class Window {
     return this.rows.totals();
   }
 
-  #sketchRun({ doubles, integers, width }: Run, from: number, to: number, index: number): void {
-    const column = RUN_VALUES + this.#shape.measures + index;
-    const { kind } = this.#shape.sketches[index]!;
-    for (let event = from; event < to; event += width) {
-      const value = doubles[event + column]!;
-      if (Number.isNaN(value)) continue;
-      const sketch = this.sketch(integers[2 * event + RUN_SERIES]!, index);
-      // A call for each kind, so that each is inlined and its value never boxed.
-      if (kind === 'distinct') (sketch as Distinct).add(value | 0);
-      else if (kind === 'percentiles') (sketch as Percentiles).add(value);
-      else (sketch as Moments).add(value + 0);
-    }
+  /** Hands its memory on to later windows, and is empty afterwards. */
+  release(): void {
+    this.rows.release();
+    for (const each of this.sketches) each.release();
+    giveBack(this.#table);
+    this.#table = new Int32Array(8);
   }
 
   #values(row: number): readonly DimensionValue[] {
@@ -162,4 +165,8 @@ export class Window {
     }
     return pair;
   }
+}
+
+export function* summariesOf(windows: Iterable<Window>): Generator<Summary> {
+  for (const window of windows) for (let row = 0; row < window.size; row++) yield window.summary(row);
 }

@@ -2,19 +2,19 @@ import type { OpenPartition } from '@windrow/shared/ledger/open-windows';
 import type { Entry, PendingCut, Span } from '@windrow/shared/ledger/records';
 import { LogError, type PartitionReader } from '@windrow/shared/log/log';
 import { columnsOf } from '@windrow/shared/store/table';
-import type { Summary } from '@windrow/shared/summaries/summary';
 import { type CutChoice, chooseCut, IDLE_MS } from '../cut/policy.ts';
 import { type CutWriter, mergeSpans } from '../cut/writer.ts';
-import { overflowOf } from '../engine/overflow.ts';
-import type { Window } from '../engine/window.ts';
+import { type Overflow, overflowOf } from '../engine/overflow.ts';
+import { summariesOf, type Window } from '../engine/window.ts';
 import type { Claim } from './claim.ts';
 import { DeadLetters } from './dead-letters.ts';
 import { Halt } from './faults.ts';
 import { Feed } from './feed.ts';
 import type { Surroundings } from './surroundings.ts';
 
-/** Looking at every open window is too dear to do after each batch. */
+/** Looking at every open window is too dear to do after each batch. It waits until this much time or memory is spent. */
 const CHOICE_GAP_MS = 200;
+const CHOICE_GAP_BYTES = 2 ** 20;
 
 /** For this long, a window's count of series does not give way to a smaller one. */
 const PEAK_MS = 3_600_000;
@@ -31,7 +31,7 @@ export class FinestTier {
   #endSeenAtMs = Number.NEGATIVE_INFINITY;
   #recordAtMs: number;
   #cutAtMs: number;
-  #chosenAtMs = Number.NEGATIVE_INFINITY;
+  #chosen = { atMs: Number.NEGATIVE_INFINITY, bytes: 0 };
   /** The fullest window that was stored lately. */
   #peak = { series: 0, atMs: 0 };
   /** For each open window, the clock and `bytesRead` when it was first seen. */
@@ -94,9 +94,12 @@ export class FinestTier {
     const feed = this.#feed;
     const nowMs = this.#around.nowMs();
     const hasRead = feed.next > this.#claim.entry.from;
-    const overMemory = hasRead && feed.windows.bytes > windowBytesMax();
-    if (!overMemory && Math.abs(nowMs - this.#chosenAtMs) < CHOICE_GAP_MS) return null;
-    this.#chosenAtMs = nowMs;
+    const { bytes } = feed.windows;
+    const overMemory = hasRead && bytes > windowBytesMax();
+    const isDue =
+      Math.abs(nowMs - this.#chosen.atMs) >= CHOICE_GAP_MS || bytes - this.#chosen.bytes >= CHOICE_GAP_BYTES;
+    if (!overMemory && !isDue) return null;
+    this.#chosen = { atMs: nowMs, bytes };
 
     const windows = [...feed.windows.windows()];
     let newest: Window | undefined;
@@ -111,6 +114,7 @@ export class FinestTier {
       graceMs: stream.graceMs,
       watermarkMs: this.#claim.entry.tiers[0]!.watermarkMs,
       windowsMs: windows.map((window) => window.startMs),
+      bytes,
       latestEventMs: newest?.totals().lastMs ?? Number.NEGATIVE_INFINITY,
       hasRefusals: Object.keys(feed.refused).length > 0,
       hasRead,
@@ -125,9 +129,9 @@ export class FinestTier {
   async finish(pending: PendingCut, writer: CutWriter): Promise<void> {
     const feed = this.#feed;
     const stored = [...feed.windows.windows()].filter((window) => pending.all || window.startMs < pending.watermarkMs);
-    for (const window of stored) {
-      await writer.write(window.summaries());
-      if (this.#claim.epoch.definition.sketches) await writer.writeSketches(window.startMs, window.sketchRows());
+    if (stored.length > 0) await writer.write(summariesOf(stored));
+    if (this.#claim.epoch.definition.sketches) {
+      for (const window of stored) await writer.writeSketches(window.startMs, window.sketchRows());
     }
     const position = await writer.finish();
 
@@ -137,24 +141,22 @@ export class FinestTier {
     const { offset, retries } = feed.originWithout(new Set(stored), this.isIdle ? this.#endSeenAtMs : null);
     const tiers = entry.tiers.with(0, position);
     const done = { from: offset, retries, tiers, refused, ...this.#unevenWith(stored), pending: null };
+    const notes = stored.map((window) => ({ series: window.size, overflow: overflowOf(window) }));
     await this.#claim.update(done, () => {
       feed.windows.remove(stored);
       feed.refused = {};
     });
     this.#cutAtMs = this.#around.nowMs();
-    for (const { size } of stored) {
-      const replaces = size >= this.#peak.series || this.#cutAtMs - this.#peak.atMs > PEAK_MS;
-      if (replaces) this.#peak = { series: size, atMs: this.#cutAtMs };
+    this.#chosen.bytes = feed.windows.bytes;
+    for (const { series, overflow } of notes) {
+      const replaces = series >= this.#peak.series || this.#cutAtMs - this.#peak.atMs > PEAK_MS;
+      if (replaces) this.#peak = { series, atMs: this.#cutAtMs };
+      if (overflow !== null) this.#reportOverflow(overflow);
     }
-    for (const window of stored) this.#reportOverflow(window);
   }
 
   windows(): Iterable<Window> {
     return this.#feed.windows.windows();
-  }
-
-  summaries(): Iterable<Summary> {
-    return this.#feed.windows.summaries();
   }
 
   /** `logEnd` is the partition's end as someone else last saw it, which still moves while a slow store holds this up. */
@@ -196,9 +198,7 @@ export class FinestTier {
     return this.next >= this.#endOffset ? this.#around.nowMs() - this.#recordAtMs : 0;
   }
 
-  #reportOverflow(window: Window): void {
-    const overflow = overflowOf(window);
-    if (overflow === null) return;
+  #reportOverflow(overflow: Overflow): void {
     const { key, epoch, entry } = this.#claim;
     const dimension = epoch.definition.dimensions[overflow.dimension]?.name ?? '';
     this.#around.observer.overflowed(key.rollup, dimension, overflow.events, entry.admission.seriesMax);

@@ -6,7 +6,6 @@ import type { Progress } from '@windrow/shared/log/log';
 import { ALL_TIME } from '@windrow/shared/store/scan';
 import type { Table } from '@windrow/shared/store/store';
 import { tablesOf } from '@windrow/shared/store/table';
-import type { Summary } from '@windrow/shared/summaries/summary';
 import { Cascade } from '../cut/cascade.ts';
 import { periodAt } from '../cut/periods.ts';
 import { CutWriter } from '../cut/writer.ts';
@@ -96,10 +95,6 @@ export class Partition {
 
   windows(): Iterable<Window> {
     return this.#finest.windows();
-  }
-
-  summaries(): Iterable<Summary> {
-    return this.#finest.summaries();
   }
 
   /**

@@ -1,18 +1,10 @@
-import {
-  type JsonPack,
-  type OpenWindowsReply,
-  type OpenWindowsRequest,
-  toJsonPack,
-} from '@windrow/shared/ledger/open-windows';
+import type { OpenWindowsReply, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
 import type { Progress } from '@windrow/shared/log/log';
 import { RequestError } from '@windrow/shared/service/service';
-import type { Grouping } from '@windrow/shared/store/scan';
 import { columnsOf } from '@windrow/shared/store/table';
-import { compileFilter, group, inAnyRange } from '@windrow/shared/summaries/groups';
-import { encodePacks } from '@windrow/shared/summaries/pack';
-import type { Summary } from '@windrow/shared/summaries/summary';
 import type { Partition } from '../partition/partition.ts';
 import { LogGrowth } from './log-growth.ts';
+import { openGroups } from './open-groups.ts';
 
 /** One rollup's work on one partition that the group has given to this worker. */
 export interface Job {
@@ -62,32 +54,14 @@ export class Assignment {
         ? [state]
         : [],
     );
-    function* summaries(): Generator<Summary> {
-      for (const state of states) yield* state.summaries();
-    }
+    const described = states.map((state) => state.describe(this.logEnds[state.claim.key.partition] ?? 0));
     const definition = states[0]?.claim.epoch.definition;
-    return {
-      partitions: states.map((state) => state.describe(this.logEnds[state.claim.key.partition] ?? 0)),
-      groups: definition && grouping ? group(summaries(), columnsOf(definition), grouping) : [],
-      ...(grouping &&
-        sketches.length > 0 && { packs: states.flatMap((state) => openPacks(state, grouping, sketches)) }),
-    };
+    if (definition === undefined || grouping === null) return { partitions: described, groups: [] };
+    const missing = sketches.find((index) => definition.sketches?.[index] === undefined);
+    if (missing !== undefined) {
+      throw new RequestError(400, 'bad_request', `Epoch ${epoch} of rollup "${rollup}" has no sketch ${missing}.`);
+    }
+    const windows = states.flatMap((state) => [...state.windows()]);
+    return { partitions: described, ...openGroups(windows, columnsOf(definition), grouping, sketches) };
   }
-}
-
-function openPacks(state: Partition, { times, filter }: Grouping, sketches: readonly number[]): JsonPack[] {
-  const { definition } = state.claim.epoch;
-  const missing = sketches.find((index) => definition.sketches?.[index] === undefined);
-  if (missing !== undefined) {
-    const { rollup, epoch } = state.claim.key;
-    throw new RequestError(400, 'bad_request', `Epoch ${epoch} of rollup "${rollup}" has no sketch ${missing}.`);
-  }
-  const names = columnsOf(definition).dimensions.map((dimension) => dimension.name);
-  const passes = filter === null ? () => true : compileFilter(filter, names);
-  return [...state.windows()]
-    .filter((window) => inAnyRange(window.startMs, times))
-    .flatMap((window) => {
-      const rows = [...window.sketchRows()].filter((row) => row.overflow || passes(row.values));
-      return encodePacks(window.startMs, rows, sketches).map(toJsonPack);
-    });
 }

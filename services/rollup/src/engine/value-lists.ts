@@ -1,0 +1,76 @@
+import { enlarged, giveBack, takeBuffer } from '@windrow/shared/memory/spare-buffers';
+
+/** A block starts with the end of the row's block before it, or 0, and goes on with values. */
+const BLOCK_CELLS = 16;
+const PAGE_BITS = 12;
+const PAGE_CELLS = 1 << PAGE_BITS;
+
+/** Takes the values from one place up to another. */
+export interface ValueSink {
+  addAll(values: Float64Array, from: number, to: number): void;
+}
+
+/** A list of numbers for each row, in pages that the garbage collector need not look into. */
+export class ValueLists {
+  /** The first one starts small, since most windows of late events are. */
+  readonly #pages = [new Float64Array(BLOCK_CELLS)];
+  #cells = 0;
+  /** By row, the place after its last value, or 0. */
+  #ends = new Int32Array(2);
+
+  get bytes(): number {
+    return this.#pages.reduce((bytes, page) => bytes + page.byteLength, this.#ends.byteLength);
+  }
+
+  /** Gives an empty list to the row after the last. */
+  admit(row: number): void {
+    if (row === this.#ends.length) this.#ends = new Int32Array(enlarged(this.#ends));
+    this.#ends[row] = 0;
+  }
+
+  /** Returns how many cells the lists have taken since they were last cleared. */
+  push(row: number, value: number): number {
+    let at = this.#ends[row]!;
+    if ((at & (BLOCK_CELLS - 1)) === 0) at = this.#openBlock(at);
+    this.#pages[at >> PAGE_BITS]![at & (PAGE_CELLS - 1)] = value;
+    this.#ends[row] = at + 1;
+    return this.#cells;
+  }
+
+  /** Hands over a row's values, in an order that depends on that row alone. */
+  pour(row: number, into: ValueSink): void {
+    for (let end = this.#ends[row]!; end > 0; ) {
+      const page = this.#pages[(end - 1) >> PAGE_BITS]!;
+      const last = (end - 1) & (PAGE_CELLS - 1);
+      const block = last & -BLOCK_CELLS;
+      into.addAll(page, block + 1, last + 1);
+      end = page[block]! | 0;
+    }
+  }
+
+  /** Its cells are not used again until all are cleared. */
+  empty(row: number): void {
+    this.#ends[row] = 0;
+  }
+
+  clear(): void {
+    this.#ends.fill(0);
+    this.#cells = 0;
+  }
+
+  release(): void {
+    for (const page of this.#pages.splice(0)) giveBack(page);
+    giveBack(this.#ends);
+    this.#ends = new Int32Array(0);
+  }
+
+  #openBlock(endBefore: number): number {
+    const pages = this.#pages;
+    const block = this.#cells;
+    if (block < PAGE_CELLS && block === pages[0]!.length) pages[0] = new Float64Array(enlarged(pages[0]!));
+    if (block >> PAGE_BITS === pages.length) pages.push(new Float64Array(takeBuffer(pages[0]!.byteLength)));
+    pages[block >> PAGE_BITS]![block & (PAGE_CELLS - 1)] = endBefore;
+    this.#cells += BLOCK_CELLS;
+    return block + 1;
+  }
+}

@@ -1,0 +1,91 @@
+import type { SketchDefinition } from '@windrow/shared/definition/definition';
+import { RUN_SERIES, type Run } from '@windrow/shared/events/run';
+import type { Distinct } from '@windrow/shared/summaries/distinct';
+import type { Moments } from '@windrow/shared/summaries/moments';
+import { newSketch } from '@windrow/shared/summaries/new-sketch';
+import { Percentiles } from '@windrow/shared/summaries/percentiles';
+import type { Sketch } from '@windrow/shared/summaries/sketch';
+import { ValueLists } from './value-lists.ts';
+
+/** Once the lists have more cells than this for each row, their values are moved into sketches. */
+const LISTED_PER_ROW = 400;
+
+/**
+ * One of a rollup's sketches, for each row of a window. Percentiles and distinct counts start as lists of their values,
+ * so those wait in `ValueLists`, and most rows have a sketch only for as long as it takes to read it.
+ */
+export class WindowSketches {
+  readonly #definition: SketchDefinition;
+  readonly #lists: ValueLists | null;
+  /** By row. */
+  readonly #kept: (Sketch | undefined)[] = [];
+  /** Forgotten whenever one is handed out. */
+  #keptBytes: number | undefined;
+
+  constructor(definition: SketchDefinition) {
+    this.#definition = definition;
+    this.#lists = definition.kind === 'percentiles' || definition.kind === 'distinct' ? new ValueLists() : null;
+  }
+
+  /** An estimate of the memory in use. */
+  get bytes(): number {
+    this.#keptBytes ??= this.#kept.reduce((bytes, sketch) => bytes + (sketch?.bytes ?? 0), 0);
+    return this.#keptBytes + 8 * this.#kept.length + (this.#lists?.bytes ?? 0);
+  }
+
+  admit(row: number): void {
+    this.#kept.push(undefined);
+    this.#lists?.admit(row);
+  }
+
+  /** Adds a number, or for a distinct count a hash. */
+  add(row: number, value: number): void {
+    if (this.#lists === null) (this.keep(row) as Moments).add(value + 0);
+    else if (this.#lists.push(row, value) > LISTED_PER_ROW * this.#kept.length) this.#compact(this.#lists);
+  }
+
+  /** Adds a column of a stretch of a run, in which rows have taken the place of series. */
+  addRun({ doubles, integers, width }: Run, from: number, to: number, column: number): void {
+    for (let event = from; event < to; event += width) {
+      const value = doubles[event + column]!;
+      if (!Number.isNaN(value)) this.add(integers[2 * event + RUN_SERIES]!, value);
+    }
+  }
+
+  /** The sketch that a row keeps, to add to. It may lack some of the row's values. */
+  keep(row: number): Sketch {
+    this.#keptBytes = undefined;
+    this.#kept[row] ??= newSketch(this.#definition);
+    return this.#kept[row];
+  }
+
+  /** Of all the row's values. Add nothing to it. */
+  read(row: number): Sketch {
+    const isKept = this.#kept[row] !== undefined;
+    const sketch = isKept ? this.keep(row) : newSketch(this.#definition);
+    this.#lists?.pour(row, sketch as Percentiles | Distinct);
+    if (isKept) this.#lists?.empty(row);
+    return sketch;
+  }
+
+  /** A new sketch of several rows, which answers as theirs will once they are stored and merged. */
+  readAll(rows: readonly number[]): Sketch {
+    const sketch = newSketch(this.#definition);
+    for (const row of rows) {
+      const kept = this.#kept[row];
+      if (kept !== undefined) sketch.merge(kept);
+      this.#lists?.pour(row, sketch as Percentiles | Distinct);
+      if (sketch instanceof Percentiles) sketch.endSeries();
+    }
+    return sketch;
+  }
+
+  release(): void {
+    this.#lists?.release();
+  }
+
+  #compact(lists: ValueLists): void {
+    for (let row = 0; row < this.#kept.length; row++) lists.pour(row, this.keep(row) as Percentiles | Distinct);
+    lists.clear();
+  }
+}
