@@ -37,6 +37,7 @@ test.skipIf(!hasPrlimit)('a full disk and a torn tail are told and counted, and 
   limitFiles(serve, 'unlimited');
   await send('requests', ...large);
   await eventually(async () => expect(await serve.whyNotReady()).toBeNull());
+  await send('requests', [], { wait: true });
   expect(await sum()).toBe(7);
 
   await serve.signal('SIGKILL');
