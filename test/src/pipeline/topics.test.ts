@@ -137,9 +137,7 @@ describe.skipIf(!hasServers)('on a topic that others use', () => {
   );
 
   test('offsets deleted before they were read halt their partition loudly, and no other, until accepted', async () => {
-    // Shorter than the rest of a halted partition, which must not hold up the stop.
-    const workerFlags = ['--stop-timeout', '6s'];
-    const pipeline = await startOnServers({ requests: { ...REQUESTS, partitions: 2 } }, { workerFlags });
+    const pipeline = await startOnServers({ requests: { ...REQUESTS, partitions: 2 } });
     const { topic, admin, produce } = await kafkaOf(pipeline);
     const lines = (...sizes) => sizes.map((bytes) => JSON.stringify(event(bytes)));
     await produce(lines(1));
