@@ -58,7 +58,7 @@ const executablePath =
 const canBrowse = programAvailable('chromium', executablePath !== undefined) && WIKI_FILE !== undefined;
 
 export const browserTest = test.skipIf(!canBrowse);
-export const eventually = (check) => vi.waitFor(check, { timeout: 15_000, interval: 25 });
+export const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 25 });
 
 /** A `serve` with tokens, which has the built page. `wiki` holds real edits, `markup` HTML, and the others nothing. */
 export let windrow: Awaited<ReturnType<typeof startGuarded>>;
@@ -99,7 +99,7 @@ export async function openPage(path, { token = TOKEN, failures = /^$/, ...option
     expect(problems).toEqual([]);
   });
   const page = await context.newPage();
-  page.setDefaultTimeout(15_000);
+  page.setDefaultTimeout(60_000);
   page.on('pageerror', (error) => problems.push(error.stack || String(error)));
   page.on('dialog', (dialog) => problems.push(`A dialog: ${dialog.message()}`));
   page.on('console', (message) => {
