@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { TestProject } from 'vitest/node';
+import { serverSource } from './available.ts';
 import { startElasticsearch, startOpenSearch } from './elasticsearch.ts';
 import { startKafka } from './kafka.ts';
 import type { Server } from './server.ts';
@@ -17,6 +18,8 @@ const STARTERS = new Map<string | undefined, () => Promise<Server>>([
  * for them over HTTP (see shared.ts), and a run that asks for none starts none.
  */
 export default async function setup(project: TestProject): Promise<() => Promise<void>> {
+  // Settled once, since looking for Docker would take each test file a second.
+  process.env.WINDROW_TEST_SERVERS ||= (await serverSource()) ?? '';
   const started = new Map<string | undefined, Promise<Server>>();
   const desk = createServer(({ url }, response) => {
     const server = started.get(url) ?? STARTERS.get(url)?.();
