@@ -1,11 +1,11 @@
 import { LETTERS_PATH } from '@windrow/shared/ledger/dead-letters';
-import { OPEN_WINDOWS_PATH, type OpenWindowsReply, type OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
+import type { OpenWindowsReply, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
 import type { Log } from '@windrow/shared/log/log';
 import type { ServiceContext } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
 import { serveChanges } from './changes/route.ts';
 import { type LettersDesk, lettersDesk } from './refused/desk.ts';
-import { parseOpenWindowsRequest } from './worker/open-windows-request.ts';
+import { serveOpenWindows } from './worker/open-windows-route.ts';
 import { LocalWorkers, type Workers } from './worker/workers.ts';
 
 export interface RollupService {
@@ -56,9 +56,8 @@ export function startRollup(context: ServiceContext, options: RollupOptions): Ro
     },
   };
   const { server } = context;
-  const internal = { config: { needs: 'service' } } as const;
-  server.post(OPEN_WINDOWS_PATH, internal, (request) => service.openWindows(parseOpenWindowsRequest(request.body)));
-  server.post(LETTERS_PATH, internal, (request) => service.letters(request.body));
+  serveOpenWindows(server, workers);
+  server.post(LETTERS_PATH, { config: { needs: 'service' } }, (request) => service.letters(request.body));
   if (changeKey !== undefined && workers instanceof LocalWorkers) serveChanges(context, changeKey, workers.streams);
   return service;
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Ledger } from '@windrow/shared/ledger/ledger';
 import { openElasticsearchStore } from '@windrow/shared/store/elasticsearch/elasticsearch-store';
 import { expect, onTestFinished } from 'vitest';
@@ -106,7 +107,10 @@ export function clientOf(place, ingestUrl, gatewayUrl) {
     async patientAnswer(stream, question = {}) {
       for (let attempt = 1; ; attempt++) {
         const answer = await query(stream, question);
-        if (attempt < 20 && /could not be reached: no answer in/.test(answer.plan.notes.join())) continue;
+        if (attempt < 20 && /could not be reached: no answer in/.test(answer.plan.notes.join())) {
+          await sleep(attempt * 500);
+          continue;
+        }
         expect(answer.plan.complete, answer.plan.notes.join(' ')).toBe(true);
         return answer;
       }
