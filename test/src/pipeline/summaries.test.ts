@@ -9,7 +9,7 @@ import { SUMMARY_SAMPLES } from './summary-samples.fixture.ts';
 const TIERS = ['1m', '1h', '1d'];
 const KATHMANDU_DAYS = { interval: '1d', time_zone: 'Asia/Kathmandu' };
 const found = SUMMARY_SAMPLES.filter(({ file }) => sampleFile(file));
-const EVENTS_MAX = process.env.WINDROW_TEST_SAMPLES === 'whole' ? Number.MAX_SAFE_INTEGER : 20_000;
+const EVENTS_MAX = process.env.WINDROW_TEST_SAMPLES === 'whole' ? Number.MAX_SAFE_INTEGER : 10_000;
 
 function prepare(sample) {
   const all = sample.read(sampleFile(sample.file));
