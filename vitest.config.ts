@@ -24,7 +24,7 @@ export default defineConfig({
           // Loading the gateway again for each file would take longer than most of them run.
           isolate: false,
           maxWorkers: '100%',
-          testTimeout: 180_000,
+          testTimeout: 60_000,
         },
       },
       {
