@@ -9,6 +9,7 @@ import type { OpenEpoch } from '../catalog/open-windows.ts';
 import type { EpochPlan } from '../plan/epoch-plan.ts';
 import type { Plan } from '../plan/planner.ts';
 import type { Read } from '../plan/reads.ts';
+import { type Share, shareOf } from '../query/query-memory.ts';
 import type { CachedRead } from './cache/cached-read.ts';
 import type { SketchGroup } from './cache/kept-read.ts';
 import { concurrently, type Task } from './concurrently.ts';
@@ -26,12 +27,22 @@ export interface Origins {
 /** Reads everything that a plan names into a table. */
 export async function evaluate(from: Origins, plan: Plan, table: EntryTable, signal: AbortSignal): Promise<Evaluator> {
   const evaluator = new Evaluator(table, leavesOf(plan.frame.where).length > 0);
-  const scans = plan.epochs.flatMap((epoch) => scansOf(from, epoch, plan.open.get(epoch.epoch.key.epoch)!, evaluator));
+  const share = shareOf(signal);
+  const scans = plan.epochs.flatMap((epoch) =>
+    scansOf(from, epoch, plan.open.get(epoch.epoch.key.epoch)!, evaluator, share),
+  );
   await concurrently(scans, SCANS_AT_ONCE_MAX, signal);
+  await share.queueIfLarge();
   return evaluator;
 }
 
-function scansOf(from: Origins, { epoch, binding, reads }: EpochPlan, open: OpenEpoch, evaluator: Evaluator): Task[] {
+function scansOf(
+  from: Origins,
+  { epoch, binding, reads }: EpochPlan,
+  open: OpenEpoch,
+  evaluator: Evaluator,
+  share: Share,
+): Task[] {
   const { store } = from;
   const { definition } = epoch;
   const sink = binding.sketches.length > 0 ? evaluator.packSink(binding, columnsOf(definition)) : undefined;
@@ -50,6 +61,7 @@ function scansOf(from: Origins, { epoch, binding, reads }: EpochPlan, open: Open
         for await (const page of maskedGroups(store, table, scan, masks, signal)) {
           signal.throwIfAborted();
           await forEachInTurns(page, add, signal);
+          await share.queueIfLarge();
         }
       }
     };

@@ -1,7 +1,10 @@
 import { RequestError } from '@windrow/shared/service/service';
+import type { Lane } from './lane.ts';
 
 /** What a value of a row or cell, or a result in a bucket, is taken to cost. */
 export const VALUE_BYTES = 160;
+/** About 15,000 rows of two metrics. */
+const LARGE_BYTES = 8 * 2 ** 20;
 const REMEDY = 'for a shorter range, a longer interval or fewer dimensions, or raise limits.query_memory.';
 
 /** One running query's part of the memory that all have in common. */
@@ -9,11 +12,13 @@ export interface Share {
   readonly bytes: number;
   /** Throws if this query is the one that has to give way. Negative bytes are given back. */
   add(bytes: number): void;
+  /** If this query has grown large, waits for the large ones ahead of it. */
+  queueIfLarge(): Promise<void>;
 }
 
 /** A query's signal already goes everywhere that its share is needed. */
 const shares = new WeakMap<AbortSignal, Share>();
-const UNBOUNDED: Share = { bytes: 0, add() {} };
+const UNBOUNDED: Share = { bytes: 0, add() {}, async queueIfLarge() {} };
 
 export function shareOf(signal: AbortSignal): Share {
   return shares.get(signal) ?? UNBOUNDED;
@@ -22,11 +27,13 @@ export function shareOf(signal: AbortSignal): Share {
 /** Bounds what running queries hold together. The largest gives way, so that it cannot keep small ones from running. */
 export class QueryMemory {
   readonly #bytesMax: number;
+  readonly #lane: Lane | undefined;
   readonly #held = new Map<AbortController, number>();
   #bytes = 0;
 
-  constructor(bytesMax: number) {
+  constructor(bytesMax: number, lane?: Lane) {
     this.#bytesMax = bytesMax;
+    this.#lane = lane;
   }
 
   get bytes(): number {
@@ -41,12 +48,17 @@ export class QueryMemory {
         return held.get(query) ?? 0;
       },
       add: (bytes) => this.#add(query, bytes),
+      queueIfLarge: async () => {
+        if ((held.get(query) ?? 0) > LARGE_BYTES) await this.#lane?.enter(query);
+        query.signal.throwIfAborted();
+      },
     });
   }
 
   close(query: AbortController): void {
     this.#bytes -= this.#held.get(query) ?? 0;
     this.#held.delete(query);
+    this.#lane?.leave(query);
   }
 
   #add(query: AbortController, bytes: number): void {

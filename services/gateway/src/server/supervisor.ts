@@ -7,12 +7,15 @@ import { noteArrival } from '@windrow/shared/turns/turns';
 import type { FastifyReply } from 'fastify';
 import { Gauge, Histogram, type Registry } from 'prom-client';
 import { QUERY_BUCKETS_SECONDS } from '../execute/read-timer.ts';
+import { Lane } from '../query/lane.ts';
 import { QueryMemory } from '../query/query-memory.ts';
 import { EqualQueries } from './equal-queries.ts';
 import { Places } from './places.ts';
 
 /** Of a query's time, the most that it waits for an equal one to end. */
 const WAIT_SHARE_MAX = 0.1;
+/** Of a query's time, the most that it waits for large ones, and the most that a large one keeps the next waiting. */
+const [QUEUE_SHARE_MAX, ALONE_SHARE_MAX] = [0.25, 0.1];
 
 type Work<Result> = (signal: AbortSignal) => Promise<Result>;
 
@@ -29,10 +32,12 @@ export class Supervisor {
   /** `onFailure` hears of each query that ends in an error. */
   constructor(registry: Registry, limits: Limits, onFailure: (error: unknown) => void = () => {}) {
     this.#onFailure = onFailure;
-    const memory = new QueryMemory(limits.queryBytesMax ?? getHeapStatistics().heap_size_limit / 2);
+    const { queryMsMax } = limits;
+    const lane = new Lane({ waitMsMax: QUEUE_SHARE_MAX * queryMsMax, aloneMsMax: ALONE_SHARE_MAX * queryMsMax });
+    const memory = new QueryMemory(limits.queryBytesMax ?? getHeapStatistics().heap_size_limit / 2, lane);
     this.#limits = limits;
     this.#memory = memory;
-    this.equalQueries = new EqualQueries(memory, WAIT_SHARE_MAX * limits.queryMsMax);
+    this.equalQueries = new EqualQueries(memory, WAIT_SHARE_MAX * queryMsMax);
     new Gauge({
       name: 'windrow_query_memory_bytes',
       help: 'An estimate of what the queries in progress hold.',
