@@ -193,6 +193,6 @@ function keptAs(type: ValueType | 'text'): ValueType {
 
 /** The expression's own type, where it is known and the use allows it. Text and dates can be measured as numbers. */
 function defaultType(own: ExpressionType, fallback: ValueType): ValueType {
-  if (own === 'null' || own === 'scalar') return fallback;
+  if (own === 'null' || own === 'scalar' || own === 'time') return fallback;
   return isNumeric(fallback) && (own === 'date' || own === 'keyword') ? fallback : own;
 }

@@ -14,6 +14,7 @@ export const NOUNS: Readonly<Record<ExpressionType, string>> = {
   double: 'a number',
   boolean: 'true or false',
   date: 'a date',
+  time: 'a time of day',
   ip: 'an IP address',
   scalar: 'a value of no stated type',
   null: 'null',
@@ -29,6 +30,7 @@ export const toDate = (timeMs: number): number | undefined =>
 /** `undefined` if no value of the one type is a value of the other. Text is read as a field of that type would read it. */
 export function converter(from: ExpressionType, to: ExpressionType): Converter | undefined {
   if (from === to || from === 'null' || to === 'null' || to === 'scalar') return same;
+  if (from === 'time' || to === 'time') return undefined;
   if (to === 'keyword') return from === 'date' ? (value) => new Date(value as number).toISOString() : String;
   if (from === 'scalar' && to === 'double') return (value) => (typeof value === 'number' ? value : toScalar(to, value));
   if (from === 'scalar' || from === 'keyword') return (value) => toScalar(to, value);
@@ -45,9 +47,10 @@ export function checkedConverter(operand: Operand, to: ExpressionType): Converte
   const convert = converter(type, to);
   const value = isConstant ? evaluate() : null;
   if (convert !== undefined && (value === null || convert(value) !== undefined)) return convert;
-  const found = isConstant
-    ? show(value)
-    : `${node.kind === 'name' ? show(node.name) : 'this'} is ${NOUNS[type]}, so it`;
+  const found =
+    isConstant && type !== 'time'
+      ? show(value)
+      : `${node.kind === 'name' ? show(node.name) : 'this'} is ${NOUNS[type]}, so it`;
   const remedy =
     node.kind === 'literal' && node.mayBeName
       ? `If it is a field, write \`${node.value}\`.`

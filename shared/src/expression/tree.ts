@@ -1,7 +1,10 @@
 import type { Scalar, ValueType } from '../values/value.ts';
 
-/** `null` is the type of the literal alone, and fits wherever any other does. */
-export type ExpressionType = ValueType | 'null';
+/**
+ * `null` is the type of the literal alone, and fits wherever any other does. `time` is SQL's time of day, in milliseconds
+ * since midnight; no field has it.
+ */
+export type ExpressionType = ValueType | 'time' | 'null';
 
 /** Plain data, so that any front end can build, inspect or rewrite it. `at` is an offset into the source text. */
 export type Expression = Literal | Name | Call;

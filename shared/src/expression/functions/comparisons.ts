@@ -18,7 +18,7 @@ import { likeMatcher } from './like.ts';
 type Relation<Result> = (left: Scalar, right: Scalar) => Result;
 
 /** Two operands are compared as the first of these types that either has. */
-const PRECEDENCE = ['date', 'double', 'integer', 'boolean', 'ip', 'keyword'] as const;
+const PRECEDENCE = ['time', 'date', 'double', 'integer', 'boolean', 'ip', 'keyword'] as const;
 
 function comparedAs(left: Operand, right: Operand): ExpressionType {
   return PRECEDENCE.find((type) => left.type === type || right.type === type) ?? 'scalar';

@@ -2,8 +2,8 @@ import type { ExpressionType } from '@windrow/shared/expression/tree';
 import type { ShardFailure } from '@windrow/shared/service/elasticsearch/shards';
 import type { Scalar } from '@windrow/shared/values/value';
 
-/** Elasticsearch SQL's names. A `datetime` is held as epoch milliseconds. */
-export type SqlType = 'long' | 'integer' | 'double' | 'keyword' | 'boolean' | 'datetime' | 'ip' | 'null';
+/** Elasticsearch SQL's names. A `datetime` is held as epoch milliseconds, and a `time` as those since midnight. */
+export type SqlType = 'long' | 'integer' | 'double' | 'keyword' | 'boolean' | 'datetime' | 'time' | 'ip' | 'null';
 
 export type SqlValue = Scalar | null;
 
@@ -42,6 +42,7 @@ const SQL_TYPES: Readonly<Record<ExpressionType, SqlType>> = {
   scalar: 'keyword',
   boolean: 'boolean',
   date: 'datetime',
+  time: 'time',
   ip: 'ip',
   null: 'null',
 };

@@ -43,7 +43,7 @@ const extreme = (kind: 'min' | 'max', end: 'first' | 'last'): Kind =>
     const type = site.vocabulary.typeOf(argument);
     // A name that no rollup keeps is taken for a number, for the likelier remedy.
     const isUnknown = argument.kind === 'name' && site.vocabulary.fieldOf(argument) === undefined;
-    const isNumber = isNumeric(type) || type === 'date' || isUnknown;
+    const isNumber = isNumeric(type) || type === 'date' || type === 'time' || isUnknown;
     return { type, of: isNumber ? statisticOf(argument, { kind }, site) : endOf(end, argument, undefined, site) };
   });
 

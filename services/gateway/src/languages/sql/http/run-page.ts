@@ -12,6 +12,7 @@ import type { Shared } from '../../../server/equal-queries.ts';
 import type { GatewayParts } from '../../../server/gateway-parts.ts';
 import { resolveIndices } from '../../common/indices.ts';
 import type { SqlContext } from '../context.ts';
+import { printTime } from '../functions/time-of-day.ts';
 import type { SqlColumn, SqlValue } from '../result.ts';
 import { runStatement, streamsOf } from '../run-statement.ts';
 import { parseStatement } from '../syntax/parse-statement.ts';
@@ -96,6 +97,7 @@ async function computePage(
   const print = (value: SqlValue, index: number): SqlValue | bigint => {
     const { type } = columns[index]!;
     if (type === 'long') return exactly('integer', value);
+    if (type === 'time' && typeof value === 'number') return printTime(value, zone);
     return type === 'datetime' && typeof value === 'number' ? zone.format(value) : value;
   };
   return {

@@ -26,7 +26,7 @@ export function finisherOf(select: Resolved, projection: Projection, keyTypes: r
   const compareKeys: SqlResult['compareKeys'] = (a, b) => {
     for (const [index, { type, isDescending, nulls }] of places.entries()) {
       const [left = null, right = null] = [a[index], b[index]];
-      const order = compareValues(type === 'null' ? 'scalar' : type, left, right);
+      const order = compareValues(type === 'null' || type === 'time' ? 'scalar' : type, left, right);
       const isPlaced = nulls !== null && (left === null || right === null);
       if (order !== 0) return (isPlaced ? nulls === 'last' : isDescending) ? -order : order;
     }

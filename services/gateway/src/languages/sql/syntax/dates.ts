@@ -12,6 +12,7 @@ const SIGNATURES = new Map<string, readonly ('unit' | 'part' | 'date' | 'other')
   ...[...DIALECTS.keys()].map((name) => [name, ['date', 'other']] as const),
   ['date_parse', ['other', 'other']],
   ['datetime_parse', ['other', 'other']],
+  ['time_parse', ['other', 'other']],
   ['date_part', ['part', 'date']],
   ['date_trunc', ['unit', 'date']],
   ['date_bin', ['unit', 'other', 'date']],
@@ -19,11 +20,13 @@ const SIGNATURES = new Map<string, readonly ('unit' | 'part' | 'date' | 'other')
   ['date_diff', ['unit', 'date', 'date']],
 ]);
 
-/** The functions that read the clock, and whether each gives the instant or the start of its day. */
-export const CLOCK_FUNCTIONS: ReadonlyMap<string, 'instant' | 'day'> = new Map(
+/** The functions that read the clock, and whether each gives the instant, its time of day, or the start of its day. */
+export const CLOCK_FUNCTIONS: ReadonlyMap<string, 'instant' | 'time' | 'day'> = new Map(
   Object.entries({
     now: 'instant',
     current_timestamp: 'instant',
+    current_time: 'time',
+    curtime: 'time',
     today: 'day',
     curdate: 'day',
     current_date: 'day',

@@ -1,6 +1,7 @@
 import { numberLiteral, textLiteral } from '@windrow/shared/expression/token-reader';
 import type { Expression } from '@windrow/shared/expression/tree';
 import { WHOLE_FUNCTIONS } from '../functions/sql-functions.ts';
+import { castToTime } from '../functions/time-of-day.ts';
 import { isText } from './dates.ts';
 import type { Make } from './intervals.ts';
 
@@ -66,6 +67,7 @@ export const EQUIVALENTS: ReadonlyMap<string, Equivalent> = new Map(
     },
     date_parse: (args, make, at) =>
       make('date_trunc', textLiteral('day', at), make('datetime_parse', ...args), ...args.slice(2)),
+    time_parse: (args, make, at) => castToTime(make('datetime_parse', ...args), at),
     date_part: counting('date_part'),
     date_trunc: (args, make, at) =>
       PER_MILLISECOND.has(unitIn(args))

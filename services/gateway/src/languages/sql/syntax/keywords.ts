@@ -27,8 +27,6 @@ const UNSUPPORTED = byWord({
 
 /** Functions of Elasticsearch's that Windrow lacks, each with the reason and the remedy. */
 export const LACKING = byWord({
-  'current_time curtime time_parse':
-    'there is no type TIME. Use MINUTE_OF_DAY, or print the time with DATETIME_FORMAT.',
   'match query score': 'rollups keep no text to search or score. Use LIKE or RLIKE, or put a query in "filter".',
   'st_astext st_aswkt st_distance st_geometrytype st_geomfromtext st_wkttosql st_x st_y st_z':
     'rollups keep no single points. Use the geo aggregations of _search.',

@@ -97,7 +97,7 @@ test.each([
   ["SELECT NOW() + INTERVAL ^'1:60' HOUR TO MINUTE", 'has 60 minutes. Write fewer than 60.'],
   ["SELECT NOW() + INTERVAL '1 2' MONTH TO ^DAY", 'cannot run from month to day'],
   ['SELECT NOW() + (INTERVAL 1 MONTH + ^INTERVAL 1 DAY)', 'months and days have no common length'],
-  ['SELECT ^CURRENT_TIME()', 'CURRENT_TIME is not supported, as there is no type TIME'],
+  ['SELECT ^USER()', 'USER is not supported, as callers share their answers'],
   ['SELECT a FROM s WHERE a IN (^SELECT 1)', 'subqueries'],
   ['SELECT 1 ^UNION SELECT 2', 'UNION'],
   ['SELECT sum(a) ^OVER () FROM s', 'window functions'],

@@ -4,6 +4,7 @@ import { textLiteral } from '@windrow/shared/expression/token-reader';
 import { type Expression, type Literal, nodesOf } from '@windrow/shared/expression/tree';
 import { Zone } from '@windrow/shared/filter/zone';
 import { parseBuckets } from '../../../query/time/buckets.ts';
+import { castToTime } from '../functions/time-of-day.ts';
 import { CLOCK_FUNCTIONS, dateArguments, dateLiteral, isText, readDate } from './dates.ts';
 import { EQUIVALENTS } from './equivalents.ts';
 import { INTERVAL, isInterval, type Make, readInterval, withInterval } from './intervals.ts';
@@ -74,11 +75,11 @@ export class SqlExpressionParser extends ExpressionParser {
     if (spelling === 'interval' && (isBeforeText || after.kind === 'number' || this.#isBeforeNegativeInterval())) {
       return this.#interval();
     }
-    if (['date', 'timestamp', 'datetime'].includes(spelling) && isBeforeText) {
+    if (['date', 'time', 'timestamp', 'datetime'].includes(spelling) && isBeforeText) {
       const type = this.word('a type');
       return this.call('cast', at, [this.#primary(), type]);
     }
-    if (/^current_(?:date|timestamp)$/.test(spelling) && !isBeforeCall) {
+    if (/^current_(?:date|time|timestamp)$/.test(spelling) && !isBeforeCall) {
       this.skip();
       return this.call(spelling, at, []);
     }
@@ -150,10 +151,11 @@ export class SqlExpressionParser extends ExpressionParser {
     return EQUIVALENTS.get(name)?.(plain, make, at, args.length) ?? make(name, ...plain);
   }
 
-  /** `CURRENT_TIMESTAMP` may be told how many decimals of a second to keep. */
+  /** `CURRENT_TIMESTAMP` and `CURRENT_TIME` may be told how many decimals of a second to keep. */
   #clock(name: string, at: number, args: Expression[]): Expression {
     const { nowMs, zone } = this.#context;
-    const isInstant = CLOCK_FUNCTIONS.get(name) === 'instant';
+    const kind = CLOCK_FUNCTIONS.get(name);
+    const isInstant = kind !== 'day';
     const [first] = args;
     const hasDecimals = isInstant && args.length === 1 && first?.kind === 'literal' && /^\d$/.test(String(first.value));
     if (first !== undefined && !hasDecimals) {
@@ -161,7 +163,11 @@ export class SqlExpressionParser extends ExpressionParser {
       throw new ExpressionError(first.at, `${name}() takes ${wanted}. Remove the rest.`);
     }
     const stepMs = hasDecimals ? 10 ** Math.max(3 - Number(first.value), 0) : 1;
-    return dateLiteral(isInstant ? nowMs - (nowMs % stepMs) : parseBuckets('1d', Zone.named(zone)).startMs(nowMs), at);
+    const date = dateLiteral(
+      isInstant ? nowMs - (nowMs % stepMs) : parseBuckets('1d', Zone.named(zone)).startMs(nowMs),
+      at,
+    );
+    return kind === 'time' ? castToTime(date, at) : date;
   }
 
   /** SQL's DATE has no time of day. */

@@ -13,7 +13,8 @@ export interface Truth {
   readonly whenFalse: Condition;
 }
 
-const MIRRORS = new Map(Object.entries({ '=': '=', '<': '>', '<=': '>=', '>': '<', '>=': '<=' }));
+/** What each comparison becomes if its sides change places. */
+export const MIRRORS = new Map(Object.entries({ '=': '=', '<': '>', '<=': '>=', '>': '<', '>=': '<=' }));
 
 /** `undefined` unless the predicate only joins comparisons of fields with constants that the planner reads as SQL does. */
 export function truthOf(node: Expression, vocabulary: Vocabulary): Truth | undefined {

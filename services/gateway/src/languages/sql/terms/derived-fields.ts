@@ -5,6 +5,7 @@ import { parseExpression } from '@windrow/shared/expression/parse';
 import { textLiteral } from '@windrow/shared/expression/token-reader';
 import { type Expression, nodesOf } from '@windrow/shared/expression/tree';
 import { SQL_FUNCTIONS } from '../functions/sql-functions.ts';
+import { isTimeCast } from '../functions/time-of-day.ts';
 import { printExpression } from './print-expression.ts';
 import { namesIn, rewrite } from './rewrite.ts';
 import type { Use, Vocabulary } from './vocabulary.ts';
@@ -47,6 +48,12 @@ export function needsDerivedField(
   const problem = unknown
     ? `no rollup keeps ${JSON.stringify(unknown.name)}.${nearest ? ` Did you mean ${JSON.stringify(nearest)}?` : quoting}`
     : 'this needs the values of each event, and the summaries do not determine it.';
+  const time = unknown ? undefined : nodesOf(node).find(isTimeCast);
+  if (time !== undefined) {
+    const remedy =
+      "Compare the time of day with >= and < alone, as in t::TIME >= '09:00', or use HOUR or MINUTE_OF_DAY.";
+    return new ExpressionError(time.at, `${problem} ${remedy}`);
+  }
   const own = nodesOf(node).find((each) => each.kind === 'call' && Object.hasOwn(SQL_FUNCTIONS, each.name));
   if (own?.kind === 'call') {
     const remedy = `No derived field can call ${own.name.toUpperCase()}, so give it only dimensions, or the time itself.`;

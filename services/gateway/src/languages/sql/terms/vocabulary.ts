@@ -11,6 +11,7 @@ import type { KindName } from '@windrow/shared/summaries/kinds/list';
 import type { ValueType } from '@windrow/shared/values/value';
 import { fieldsOf, type StreamField } from '../../../catalog/stream-fields.ts';
 import { SQL_FUNCTIONS, WHOLE_FUNCTIONS } from '../functions/sql-functions.ts';
+import { castToTime, timeFunctions } from '../functions/time-of-day.ts';
 import type { SqlValue } from '../result.ts';
 import { isText, readDate } from '../syntax/dates.ts';
 
@@ -42,6 +43,7 @@ export class Vocabulary {
     this.#functions = {
       ...SQL_FUNCTIONS,
       ...WHOLE_FUNCTIONS,
+      ...timeFunctions(zone, (name) => SQL_FUNCTIONS[name] ?? BUILTINS.get(name)!),
       ...lookupIn(lookupsOf),
       ...Object.fromEntries(comparisons),
     };
@@ -72,22 +74,26 @@ export class Vocabulary {
     return this.compileBlank(node).type;
   }
 
-  /** The value of an expression without names. Text that is compared with a date is one. */
+  /** The value of an expression without names. Text that is compared with a date, or a time of day, is one. */
   constantOf(node: Expression, comparedWith?: string): SqlValue {
+    if (comparedWith === 'time' && isText(node)) return this.constantOf(castToTime(node));
     return this.compileBlank(comparedWith === 'date' ? readDate(node, this.zone.name) : node).evaluate();
   }
 
   /** A comparison that reads a date in text in the statement's zone, where a derived field would read it in UTC. */
   #inZone(name: string): Builtin {
     const { arity, compile } = COMPARISONS[name]!;
-    const asDate = (operand: Operand): Operand => {
+    const as = (type: ExpressionType, operand: Operand): Operand => {
       if (!isText(operand.node)) return operand;
-      const timeMs = this.constantOf(operand.node, 'date');
-      return { ...operand, type: 'date', evaluate: () => timeMs, evaluateAll: () => timeMs };
+      const timeMs = this.constantOf(operand.node, type);
+      return { ...operand, type, evaluate: () => timeMs, evaluateAll: () => timeMs };
     };
     return {
       arity,
-      compile: (args, call) => compile(args.some(({ type }) => type === 'date') ? args.map(asDate) : args, call),
+      compile(args, call) {
+        const type = args.find((arg) => arg.type === 'date' || arg.type === 'time')?.type;
+        return compile(type === undefined ? args : args.map((arg) => as(type, arg)), call);
+      },
     };
   }
 }

@@ -39,7 +39,7 @@ export function dimensionScript(script: unknown, own: FoundField | undefined, ne
     },
   });
   return {
-    type: type === 'null' ? 'double' : type,
+    type: type === 'null' || type === 'time' ? 'double' : type,
     read: (cell) => (values?.read(cell) ?? [null]).flatMap((value) => run({ cell, value }) ?? []),
   };
 }
