@@ -1,5 +1,6 @@
 import { FieldSightings } from '@windrow/shared/events/field-sightings';
 import { DOC_COUNT } from '@windrow/shared/events/pre-aggregated';
+import { fitHeapGrowth } from '@windrow/shared/memory/heap-growth';
 import { counted } from '@windrow/shared/tabular/counted';
 import { Client, type ServerFlags } from '../client/client.ts';
 import { fetchInputRules, fetchPosition, sendEvents, waitUntilQueryable } from '../client/events.ts';
@@ -23,6 +24,7 @@ export interface LoadFlags extends ServerFlags, ConsentFlags {
 
 export async function load(stream: string, paths: readonly string[], flags: LoadFlags): Promise<void> {
   const startMs = performance.now();
+  fitHeapGrowth('requests');
   const inputs = await Promise.all(paths.map(findInput));
   const onRetry = (reason: string): void => report.say(`Retrying: ${reason}`);
   const client = new Client(flags, { forMs: flags.retryFor, onRetry });
