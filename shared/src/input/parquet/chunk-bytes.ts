@@ -1,6 +1,4 @@
-import type { DuckDBDataChunk } from '@duckdb/node-api';
-// It must be the copy that @duckdb/node-api uses, so package.json pins both to one version.
-import duckdb from '@duckdb/node-bindings';
+import duckdb, { type DataChunk } from '@duckdb/node-bindings';
 
 // DuckDB's C interface gives a text as 16 bytes: its length, and then the text if that is short, or else its address.
 const TEXT_BYTES = 16;
@@ -14,13 +12,17 @@ const PIECE_BYTES_ENOUGH = 2 ** 20;
  * The texts in a chunk's first column, which has no nulls, in pieces of whole texts. Texts that lie one behind another in
  * DuckDB's memory, as most do, are copied together. One call for each would cost more than all the rest of reading.
  */
-export function* chunkBytes({ chunk, rowCount }: DuckDBDataChunk): Generator<Buffer> {
+export function* chunkBytes(chunk: DataChunk): Generator<Buffer> {
+  const rowCount = duckdb.data_chunk_get_size(chunk);
   const data = duckdb.vector_get_data(duckdb.data_chunk_get_vector(chunk, 0), rowCount * TEXT_BYTES);
   const view = new DataView(data.buffer, data.byteOffset, data.byteLength);
   const lengthAt = (at: number): number => view.getUint32(at, true);
-  const follows = (at: number): boolean =>
-    lengthAt(at) > INLINE_BYTES_MAX && addressAt(at) === addressAt(at - TEXT_BYTES) + BigInt(lengthAt(at - TEXT_BYTES));
-  const addressAt = (at: number): bigint => view.getBigUint64(at + ADDRESS_AT, true);
+  // An address is compared in two halves, since a BigInt is slow.
+  const half = (at: number, which: 0 | 4): number => view.getUint32(at + ADDRESS_AT + which, true);
+  const follows = (at: number, before = at - TEXT_BYTES): boolean =>
+    lengthAt(at) > INLINE_BYTES_MAX &&
+    half(at, 0) === half(before, 0) + lengthAt(before) &&
+    half(at, 4) === half(before, 4);
 
   for (let at = 0; at < data.length; ) {
     const first = at;

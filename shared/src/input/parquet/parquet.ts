@@ -1,4 +1,7 @@
-import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { Readable } from 'node:stream';
+// These are the bindings beneath @duckdb/node-api, which takes longer to load and gives no access to a chunk's memory.
+// One process must not load two builds of DuckDB, so package.json pins both packages to one version.
+import duckdb, { type Connection, type Result, type Type } from '@duckdb/node-bindings';
 import { type Chunks, InputError } from '../input.ts';
 import { chunkBytes } from './chunk-bytes.ts';
 
@@ -7,17 +10,26 @@ const OPTIONS = {
   autoload_known_extensions: 'false',
   memory_limit: '1GB',
   temp_directory: '',
-  threads: '2',
+  threads: '1',
 };
+const FILE = 'read_parquet($1, hive_partitioning = false)';
+/** So that the next batch is mostly ready by the time that the server has taken one. */
+const PIECES_AHEAD = 64;
 /** DuckDB prints these as JavaScript does, and JSON has no such numbers. */
 const NOT_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"|(NaN)|(-?Infinity)/g;
 
 const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
 /** A Parquet file's rows as NDJSON, in order. `onProgress` hears what share of them has been read. */
-export async function* parquetLines(path: string, onProgress: (share: number) => void): Chunks {
-  const instance = await DuckDBInstance.create(':memory:', OPTIONS);
-  const connection = await instance.connect();
+export function parquetLines(path: string, onProgress: (share: number) => void): Chunks {
+  return Readable.from(readFile(path, onProgress), { highWaterMark: PIECES_AHEAD });
+}
+
+async function* readFile(path: string, onProgress: (share: number) => void): Chunks {
+  const config = duckdb.create_config();
+  for (const [name, value] of Object.entries(OPTIONS)) duckdb.set_config(config, name, value);
+  const database = await duckdb.open(':memory:', config);
+  const connection = await duckdb.connect(database);
   try {
     yield* linesOf(connection, path, onProgress);
   } catch (error) {
@@ -27,38 +39,43 @@ export async function* parquetLines(path: string, onProgress: (share: number) =>
       .replaceAll(path, 'it');
     throw new InputError(`The Parquet file cannot be read (${reason}). Check that it is whole, or write it again.`);
   } finally {
-    connection.closeSync();
-    instance.closeSync();
+    duckdb.disconnect_sync(connection);
+    duckdb.close_sync(database);
   }
 }
 
-async function* linesOf(connection: DuckDBConnection, path: string, onProgress: (share: number) => void): Chunks {
-  const rowsOf = async (sql: string) => (await connection.runAndReadAll(sql, [path])).getRows();
-  const file = 'read_parquet($1, hive_partitioning = false)';
-  await connection.run("SET TimeZone = 'UTC'");
-  const columns = (await rowsOf(`DESCRIBE FROM ${file}`)).map(([name, type]) => {
-    const column = quoted(String(name));
-    return `${column} := ${spelled(column, String(type))}`;
+async function* linesOf(connection: Connection, path: string, onProgress: (share: number) => void): Chunks {
+  const select = async (list: string, rest = ''): Promise<Result> => {
+    const statement = await duckdb.prepare(connection, `SELECT ${list} FROM ${FILE} ${rest}`);
+    duckdb.bind_varchar(statement, 1, path);
+    return duckdb.execute_prepared_streaming(statement);
+  };
+  await duckdb.query(connection, "SET TimeZone = 'UTC'");
+  const empty = await select('*', 'LIMIT 0');
+  const columns = Array.from({ length: duckdb.column_count(empty) }, (_, index) => {
+    const column = quoted(duckdb.column_name(empty, index));
+    return `${column} := ${spelled(column, duckdb.column_type(empty, index))}`;
   });
-  const rows = Number((await rowsOf(`SELECT count(*) FROM ${file}`))[0]![0]);
-  const line = `to_json(struct_pack(${columns.join()}))::VARCHAR || chr(10)`;
-  const result = await connection.stream(`SELECT ${line} FROM ${file}`, [path]);
+  const [count] = chunkBytes((await duckdb.fetch_chunk(await select('count(*)::VARCHAR')))!);
+  const rows = Number(count!.toString());
+  const result = await select(`to_json(struct_pack(${columns.join()}))::VARCHAR || chr(10)`);
 
-  let read = 0;
-  for await (const chunk of result) {
+  for (let read = 0; read < rows; ) {
+    const chunk = await duckdb.fetch_chunk(result);
+    // A stream that fails on the way may only end early.
+    if (chunk === null || duckdb.data_chunk_get_size(chunk) === 0)
+      throw new Error(`only ${read} of its ${rows} rows could be read`);
     for (const lines of chunkBytes(chunk)) yield asJson(lines);
-    read += chunk.rowCount;
+    read += duckdb.data_chunk_get_size(chunk);
     onProgress(read / rows);
   }
-  // A stream that fails on the way may only end early.
-  if (read !== rows) throw new Error(`only ${read} of its ${rows} rows could be read`);
 }
 
 /** Times are spelled as the scanner reads them fastest, and a 32-bit float by its shortest digits, as in an export. */
-function spelled(column: string, type: string): string {
-  if (type === 'FLOAT') return `${column}::VARCHAR::DOUBLE`;
-  if (type === 'TIMESTAMP') return `strftime(${column}, '%Y-%m-%dT%H:%M:%S.%f')`;
-  if (type === 'TIMESTAMP WITH TIME ZONE')
+function spelled(column: string, type: Type): string {
+  if (type === duckdb.Type.FLOAT) return `${column}::VARCHAR::DOUBLE`;
+  if (type === duckdb.Type.TIMESTAMP) return `strftime(${column}, '%Y-%m-%dT%H:%M:%S.%f')`;
+  if (type === duckdb.Type.TIMESTAMP_TZ)
     return `strftime(make_timestamp(epoch_us(${column})), '%Y-%m-%dT%H:%M:%S.%fZ')`;
   return column;
 }
