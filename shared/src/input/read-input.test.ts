@@ -213,8 +213,6 @@ describe('JSON', () => {
     const line = compact(wrap([{ time: T }, { time: T }]));
     for (let length = 1; length < line.length; length++) {
       const cut = line.slice(0, length);
-      // After these, the next line could be a value of this one.
-      if (/(?:":|[[,])$/.test(cut)) continue;
       const got = await read([line, cut, line, line].join('\n'), { ...STREAM, events }, { sizes: [7] });
       expect(
         got.lines.filter((at) => at !== 2),
@@ -223,6 +221,12 @@ describe('JSON', () => {
       const isReported = got.unread.length > 0 || got.events.some((event) => typeof event === 'string');
       expect(isReported, cut).toBe(true);
     }
+  });
+
+  test('reads a wrapper whose items have a line each, below one that has a single line', async () => {
+    const item = compact({ time: T });
+    const got = await read(`{"rows":[${item}]}\n{"rows":[\n${item},\n${item}\n]}\n`, { ...STREAM, events: 'rows' });
+    expect([got.lines, got.unread]).toEqual([[1, 3, 4], []]);
   });
 
   test('loses only a broken first line', async () => {
@@ -271,4 +275,9 @@ test.each([
   [gzipSync('{"a":1}\n'.repeat(100)).subarray(0, 30), /gzip data is damaged or cut short/],
 ])('what cannot be settled stops the reading: %#', async (content, message) => {
   expect(await read(content).catch((error) => error.in('file'))).toMatch(message);
+});
+
+test('a sep= line is no row, also if the names come from the settings', async () => {
+  const got = await read(`sep=;\n${T};Oslo;2\n`, { ...STREAM, header: ['time', 'city', 'price'] });
+  expect([got.events, got.lines, got.unread]).toEqual([[{ time: T, city: 'Oslo', price: 2 }], [2], []]);
 });

@@ -6,7 +6,7 @@ import { eventBatches, lineBatches, type Parts, withoutMixedEncodings, withPause
 import { peek } from './chunks.ts';
 import { type Chunks, type Findings, InputError, type InputRules, noFindings, SAMPLE_BYTES } from './input.ts';
 import { listedWrappersEvents, splitEvents, wrappedEvents } from './json/json-events.ts';
-import { findWrapper, listsWrappers } from './json/wrapper.ts';
+import { findWrapper, hasWrapperPerLine, listsWrappers } from './json/wrapper.ts';
 import { logEvents } from './log-events.ts';
 import { type Content, type UnpackOptions, unpack } from './packing/unpack.ts';
 import { tableEvents } from './table/table.ts';
@@ -101,7 +101,8 @@ async function* textParts(text: Chunks, rules: InputRules, { batchBytes, found, 
   const wrapper = findWrapper(sample, rules);
   if (wrapper !== undefined) {
     found.events = wrapper;
-    return yield* eventBatches(wrappedEvents(chunks, wrapper), batchBytes);
+    const cuts = hasWrapperPerLine(sample, wrapper) ? 'all' : 'certain';
+    return yield* eventBatches(wrappedEvents(chunks, wrapper, cuts), batchBytes);
   }
   yield* isLineDelimited(sample) && !sharesFirstLine(sample) ? lines() : eventBatches(splitEvents(chunks), batchBytes);
 }

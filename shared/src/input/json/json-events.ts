@@ -3,7 +3,7 @@ import { foldName } from '../../json/field-names.ts';
 import type { Events } from '../batches.ts';
 import { inPieces } from '../chunks.ts';
 import { type Chunks, InputError, type Unread } from '../input.ts';
-import { OPEN_LIST, Walker } from './walker.ts';
+import { type Cuts, OPEN_LIST, Walker } from './walker.ts';
 import { pathBelow } from './wrapper.ts';
 
 type Found = SplitEvent | Unread;
@@ -16,8 +16,8 @@ export async function* splitEvents(chunks: Chunks): AsyncIterable<SplitEvent[]> 
 }
 
 /** The items of the list at `path`, in each top-level object. The path may pass through lists. */
-export async function* wrappedEvents(chunks: Chunks, path: string): Events {
-  const unwrapper = new Unwrapper(path);
+export async function* wrappedEvents(chunks: Chunks, path: string, cuts: Cuts): Events {
+  const unwrapper = new Unwrapper(path, cuts);
   for await (const chunk of inPieces(chunks)) yield [...unwrapper.push(chunk)];
   yield [...unwrapper.end()];
 }
@@ -29,7 +29,7 @@ export async function* listedWrappersEvents(chunks: Chunks, path: string): Event
 
 /** A wrapper within a list has a known end, so a fault in it costs no other. Its events all get its first line. */
 function eventsIn({ bytes, line }: SplitEvent, path: string): Found[] {
-  const unwrapper = new Unwrapper(path);
+  const unwrapper = new Unwrapper(path, 'certain');
   try {
     return [...unwrapper.push(bytes), ...unwrapper.end()].map((found) => ({ ...found, line }));
   } catch (error) {
@@ -40,12 +40,13 @@ function eventsIn({ bytes, line }: SplitEvent, path: string): Found[] {
 
 class Unwrapper {
   readonly #path: string;
-  readonly #walker = new Walker({ findsCuts: true });
+  readonly #walker: Walker;
   /** The open list. `below` is what is left of the path within its items. */
   #list: { readonly splitter: JsonSplitter; readonly line: number; readonly below: string } | undefined;
   #hasList = false;
 
-  constructor(path: string) {
+  constructor(path: string, cuts: Cuts) {
+    this.#walker = new Walker(cuts);
     this.#path = path;
   }
 

@@ -20,6 +20,12 @@ export type Step =
    */
   | { readonly kind: 'list_end' | 'end' | 'cut' | 'broken'; readonly at: number; readonly line: number };
 
+/**
+ * Which unfinished objects of one line are given up when the next line opens another: none, those after whose end JSON
+ * can have no value, or all, for a text that is known to have an object on each line.
+ */
+export type Cuts = 'none' | 'certain' | 'all';
+
 /** Follows the keys of JSON objects through a stream of chunks, and steps over lists. */
 export class Walker {
   line = 1;
@@ -30,14 +36,14 @@ export class Walker {
   #escaped = false;
   #afterColon = false;
   #text: number[] = [];
-  readonly #findsCuts: boolean;
+  readonly #cuts: Cuts;
   /** The line on which the outermost object starts, until something of it is seen on a later line. */
   #onlyLine = 0;
   /** The last byte outside strings that was no space. */
   #last = 0;
 
-  constructor({ findsCuts = false } = {}) {
-    this.#findsCuts = findsCuts;
+  constructor(cuts: Cuts = 'none') {
+    this.#cuts = cuts;
   }
 
   get isInObject(): boolean {
@@ -53,7 +59,7 @@ export class Walker {
         [this.#keys.length, this.#listDepth, this.#afterColon] = [0, 0, false];
       }
       this.#see(byte);
-      if (this.#findsCuts && !this.isInObject) this.#onlyLine = line;
+      if (this.#cuts !== 'none' && !this.isInObject) this.#onlyLine = line;
       if (this.#listDepth > 0) {
         this.#listDepth = 0;
         yield { kind: byte === CLOSE_LIST ? 'list_end' : 'broken', at, line };
@@ -107,10 +113,10 @@ export class Walker {
     if (this.line !== this.#onlyLine) this.#onlyLine = 0;
   }
 
-  /** Whether this opens an object below an unfinished one of a single line, where JSON can have no value. */
+  /** Whether this opens an object below an unfinished one that is to be given up. */
   #followsCut(byte: number): boolean {
     if (byte !== OPEN_OBJECT || this.#onlyLine === 0 || this.#onlyLine === this.line || !this.isInObject) return false;
-    return this.#last !== COMMA && this.#last !== COLON && this.#last !== OPEN_LIST;
+    return this.#cuts === 'all' || (this.#last !== COMMA && this.#last !== COLON && this.#last !== OPEN_LIST);
   }
 }
 

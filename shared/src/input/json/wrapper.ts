@@ -3,6 +3,7 @@ import { InputError, type InputRules } from '../input.ts';
 import { OPEN_LIST, Walker } from './walker.ts';
 
 const LISTS_MAX = 100;
+const LINES_COMPARED = 100;
 const TIME_NAME = /^(?:@?timestamp|time|ts|date|datetime)$/;
 
 interface Outline {
@@ -38,6 +39,19 @@ export function listsWrappers(sample: Buffer, path: string): boolean {
   const open = /^\s*\[/.exec(sample.toString('latin1'));
   const first = open === null ? undefined : outlineOf(sample.subarray(open[0].length));
   return first !== undefined && leadsTo(first, foldName(path));
+}
+
+/** Whether most of the text's first lines are each a whole wrapper around the list at `path`. */
+export function hasWrapperPerLine(sample: Buffer, path: string): boolean {
+  const lines = sample
+    .toString('latin1')
+    .split(/\n\s*/, LINES_COMPARED)
+    .filter((line) => line !== '');
+  const wrappers = lines.filter((line) => {
+    const outline = outlineOf(Buffer.from(line, 'latin1'));
+    return outline?.rest !== undefined && leadsTo(outline, foldName(path));
+  });
+  return wrappers.length > lines.length / 2;
 }
 
 /** What is left of `path` within the items of the list at `list`, or `undefined` if it does not go there. Both are folded. */

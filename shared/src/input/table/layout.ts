@@ -13,7 +13,7 @@ export interface Layout {
   /** Empty for a sheet. */
   readonly delimiter: string;
   readonly names: readonly string[];
-  /** The line on which the header starts, or 0 if the names come from the settings. */
+  /** The line on which the header starts, below which the rows are. If the names come from the settings, it is that of `sep=`, or 0. */
   readonly headerLine: number;
   /** How many rows with text in them lie above the header. */
   readonly titleRows: number;
@@ -39,7 +39,8 @@ export function findLayout(sample: string, rules: InputRules): Layout {
     const rows = new RowSplitter(delimiter).push(head, true).slice(declared ? 1 : 0, ROWS_COMPARED);
     return candidateOf(delimiter, rows, rules) ?? [];
   });
-  return bestOf(candidates, rules, false);
+  const best = bestOf(candidates, rules, false);
+  return declared && best.headerLine === 0 ? { ...best, headerLine: 1 } : best;
 }
 
 /** The same for a sheet of a workbook, whose cells are already apart. */
