@@ -41,6 +41,9 @@ export function converter(from: ExpressionType, to: ExpressionType): Converter |
   return from === 'integer' ? Number : same;
 }
 
+/** No cast makes a number or a date of a time of day. */
+export const TIME_REMEDY = 'Take a number from it with HOUR or MINUTE_OF_DAY, or use the date that it came from.';
+
 /** The operand's converter. What cannot work for any event is refused now, with an `ExpressionError`. */
 export function checkedConverter(operand: Operand, to: ExpressionType): Converter {
   const { type, node, isConstant, evaluate } = operand;
@@ -56,7 +59,9 @@ export function checkedConverter(operand: Operand, to: ExpressionType): Converte
       ? `If it is a field, write \`${node.value}\`.`
       : to === 'boolean'
         ? 'Compare it with something, or join text with concat().'
-        : 'Correct it, or convert it with CAST.';
+        : type === 'time' && to !== 'keyword'
+          ? TIME_REMEDY
+          : 'Correct it, or convert it with CAST.';
   throw new ExpressionError(node.at, `${found} is not ${NOUNS[to]}. ${remedy}`);
 }
 

@@ -1,4 +1,4 @@
-import { isNumeric, NOUNS } from '@windrow/shared/expression/convert';
+import { isNumeric, NOUNS, TIME_REMEDY } from '@windrow/shared/expression/convert';
 import { ExpressionError, show } from '@windrow/shared/expression/errors';
 import { choice, type Operand } from '@windrow/shared/expression/operand';
 import { type Call, type Expression, type ExpressionType, nodesOf } from '@windrow/shared/expression/tree';
@@ -155,7 +155,8 @@ function numberType(argument: Expression, { vocabulary, name }: Site): 'integer'
   const isSketched = vocabulary.fieldOf(argument)?.role === 'sketch';
   if (isNumeric(type) || type === 'scalar' || type === 'null' || isSketched)
     return type === 'integer' ? type : 'double';
-  const remedy = 'Convert it with CAST, or give the field the type integer or double under fields.';
+  const remedy =
+    type === 'time' ? TIME_REMEDY : 'Convert it with CAST, or give the field the type integer or double under fields.';
   throw new ExpressionError(argument.at, `${name} needs numbers, and this is ${NOUNS[type]}. ${remedy}`);
 }
 

@@ -59,6 +59,17 @@ test.each([
     'Asia/Tokyo',
     [true, true, true],
   ],
+  ["EXTRACT(HOUR FROM TIME '10:11'), DATE_PART('Minutes', TIME '10:11')", 'Asia/Kathmandu', [10, 11]],
+  [
+    "CASE TIME '10:30' WHEN '09:00' THEN 'a' WHEN '10:30' THEN 'b' ELSE 'c' END, NULLIF(TIME '10:30', '10:30')",
+    'UTC',
+    ['b', null],
+  ],
+  [
+    "CASE DATE '2026-01-01' WHEN '2026-01-01' THEN 'a' ELSE 'b' END, NULLIF(DATE '2026-01-01', '2026-01-01')",
+    'America/New_York',
+    ['a', null],
+  ],
   [
     'MIN(opened::TIME), MAX(opened::TIME), COUNT(DISTINCT opened::TIME), MAX(t)::TIME FROM $S',
     'UTC',
@@ -87,6 +98,7 @@ test.each([
   ["t::TIME > '22:44:59.999' OR t::TIME <= '03:29:59.999'", (clock) => clock >= '22:45' || clock < '03:30'],
   ["t::TIME NOT BETWEEN '01:05' AND '04:09:59.999'", (clock) => clock < '01:05' || clock >= '04:10'],
   ['HOUR(t::TIME) = 3', (clock) => clock.startsWith('03')],
+  ['EXTRACT(HOUR FROM t::TIME) = 3', (clock) => clock.startsWith('03')],
   ["DATETIME_FORMAT(t::TIME, 'mm') = '07'", (clock) => clock.endsWith('07')],
 ])('WHERE %s counts what a wall clock would', async (where, holds) => {
   for (const zone of ['UTC', 'Europe/Berlin', 'Asia/Kathmandu']) {
@@ -99,7 +111,11 @@ test.each([
 test.each([
   ["TIME '25:00'", '"25:00" is not a time of day'],
   ["YEAR(TIME '10:00')", 'this is a time of day, so it is not a date'],
-  ["TIME '10:00' + 1", 'this is a time of day, so it is not a'],
+  ["EXTRACT(YEAR FROM TIME '10:00')", 'so it is not a date. Take a number from it with HOUR or MINUTE_OF_DAY, or use'],
+  ["TIME '10:00' + 1", 'so it is not a number. Take a number from it with HOUR'],
+  ['AVG(opened::TIME) FROM $S', 'this is a time of day. Take a number from it with HOUR'],
+  ["COUNT(*) FROM $S WHERE closed::TIME < '09:00'", 'No derived field can hold a time of day, so ask with HOUR'],
+  ["COUNT(*) FROM $S WHERE t::TIME < '09:00:00.5'", 'and with the edge of a window'],
   ["TIME '10:00' < NOW()", 'is not a time of day'],
   ["CAST(TIME '10:00' AS INTEGER)", 'For a number, use MINUTE_OF_DAY'],
   ["DATETIME_FORMAT(TIME '10:00', 'yyyy HH')", 'has no date or zone to print'],

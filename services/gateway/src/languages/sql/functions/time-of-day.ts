@@ -76,6 +76,10 @@ export function timeFunctions(zone: Zone, usual: (name: string) => Builtin): Bui
     cast: casting(zone, usual('cast')),
     ...Object.fromEntries([
       ...CLOCK_PARTS.map((name) => extended(name, 0, (args, call) => onDate(args, call, 1))),
+      extended('date_part', 1, (args, call) => {
+        const isOfClock = CLOCK_PARTS.includes(constantText(args[0]!, 'part of a date').toLowerCase());
+        return isOfClock ? onDate(args, call, 2) : usual(call.name).compile(args, call);
+      }),
       ...[...DIALECTS].map(printing),
       extended('date_add', 2, (args, call) => ({
         type: 'time',

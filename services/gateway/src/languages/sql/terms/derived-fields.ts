@@ -48,11 +48,12 @@ export function needsDerivedField(
   const problem = unknown
     ? `no rollup keeps ${JSON.stringify(unknown.name)}.${nearest ? ` Did you mean ${JSON.stringify(nearest)}?` : quoting}`
     : 'this needs the values of each event, and the summaries do not determine it.';
-  const time = unknown ? undefined : nodesOf(node).find(isTimeCast);
+  const time = nodesOf(node).find(isTimeCast);
   if (time !== undefined) {
-    const remedy =
-      "Compare the time of day with >= and < alone, as in t::TIME >= '09:00', or use HOUR or MINUTE_OF_DAY.";
-    return new ExpressionError(time.at, `${problem} ${remedy}`);
+    const remedy = unknown
+      ? 'No derived field can hold a time of day, so ask with HOUR or MINUTE_OF_DAY in place of TIME.'
+      : "Compare the time of day with >= and < alone, and with the edge of a window, as in t::TIME >= '09:00', or use HOUR or MINUTE_OF_DAY.";
+    return new ExpressionError((unknown ?? time).at, `${problem} ${remedy}`);
   }
   const own = nodesOf(node).find((each) => each.kind === 'call' && Object.hasOwn(SQL_FUNCTIONS, each.name));
   if (own?.kind === 'call') {

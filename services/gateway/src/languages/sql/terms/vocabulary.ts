@@ -2,7 +2,6 @@ import type { FieldDefinition, StreamSettings } from '@windrow/shared/definition
 import { lookupOf } from '@windrow/shared/definition/lookup-table';
 import { type Binding, BUILTINS, compileExpression } from '@windrow/shared/expression/compile';
 import { ExpressionError } from '@windrow/shared/expression/errors';
-import { COMPARISONS } from '@windrow/shared/expression/functions/comparisons';
 import { lookupFunction } from '@windrow/shared/expression/functions/lookup';
 import type { Builtin, Builtins, Compiled, Operand } from '@windrow/shared/expression/operand';
 import type { Expression, ExpressionType, Name } from '@windrow/shared/expression/tree';
@@ -39,7 +38,10 @@ export class Vocabulary {
       ...sketches.map((sketch) => ('by' in sketch ? { ...sketch, by: sketch.by?.name ?? time.field } : sketch)),
     ]);
     this.zone = zone;
-    const comparisons = ['=', '<', '<=', '>', '>=', 'in', 'between'].map((name) => [name, this.#inZone(name)]);
+    const comparisons = ['=', '<', '<=', '>', '>=', 'in', 'between', 'case', 'nullif'].map((name) => [
+      name,
+      this.#inZone(name),
+    ]);
     this.#functions = {
       ...SQL_FUNCTIONS,
       ...WHOLE_FUNCTIONS,
@@ -82,7 +84,7 @@ export class Vocabulary {
 
   /** A comparison that reads a date in text in the statement's zone, where a derived field would read it in UTC. */
   #inZone(name: string): Builtin {
-    const { arity, compile } = COMPARISONS[name]!;
+    const { arity, compile } = BUILTINS.get(name)!;
     const as = (type: ExpressionType, operand: Operand): Operand => {
       if (!isText(operand.node)) return operand;
       const timeMs = this.constantOf(operand.node, type);
@@ -91,8 +93,13 @@ export class Vocabulary {
     return {
       arity,
       compile(args, call) {
-        const type = args.find((arg) => arg.type === 'date' || arg.type === 'time')?.type;
-        return compile(type === undefined ? args : args.map((arg) => as(type, arg)), call);
+        // CASE compares its subject with what follows each WHEN. The rest are its results.
+        const compared = args.filter((_, at) => name !== 'case' || at === 0 || (at % 2 === 1 && at < args.length - 1));
+        const type = compared.find((arg) => arg.type === 'date' || arg.type === 'time')?.type;
+        return compile(
+          args.map((arg) => (type !== undefined && compared.includes(arg) ? as(type, arg) : arg)),
+          call,
+        );
       },
     };
   }
