@@ -213,13 +213,20 @@ describe('JSON', () => {
     const line = compact(wrap([{ time: T }, { time: T }]));
     for (let length = 1; length < line.length; length++) {
       const cut = line.slice(0, length);
-      const got = await read([line, cut, line, line].join('\n'), { ...STREAM, events }, { sizes: [7] });
-      expect(
-        got.lines.filter((at) => at !== 2),
-        cut,
-      ).toEqual([1, 1, 3, 3, 4, 4]);
-      const isReported = got.unread.length > 0 || got.events.some((event) => typeof event === 'string');
-      expect(isReported, cut).toBe(true);
+      for (const lines of [
+        [line, cut, line, line],
+        [cut, line, line],
+        [cut, line],
+      ]) {
+        const got = await read(lines.join('\n'), { ...STREAM, events }, { sizes: [7] });
+        const whole = lines.flatMap((each, index) => (each === line ? [index + 1, index + 1] : []));
+        expect(
+          got.lines.filter((at) => lines[at - 1] !== cut),
+          cut,
+        ).toEqual(whole);
+        const isReported = got.unread.length > 0 || got.events.some((event) => typeof event === 'string');
+        expect(isReported, cut).toBe(true);
+      }
     }
   });
 

@@ -17,6 +17,8 @@ interface Outline {
 
 /** The path of the list that holds the events, if the text's first object is only a wrapper around one. */
 export function findWrapper(sample: Buffer, rules: InputRules): string | undefined {
+  // The first line may be the one that is cut short.
+  if (rules.events !== undefined && hasWrapperPerLine(sample, rules.events)) return rules.events;
   const outer = outlineOf(sample);
   if (outer === undefined) return undefined;
   if (rules.events !== undefined && leadsTo(outer, foldName(rules.events))) return rules.events;
@@ -41,7 +43,7 @@ export function listsWrappers(sample: Buffer, path: string): boolean {
   return first !== undefined && leadsTo(first, foldName(path));
 }
 
-/** Whether most of the text's first lines are each a whole wrapper around the list at `path`. */
+/** Whether at least half of the text's first lines are each a whole wrapper around the list at `path`. */
 export function hasWrapperPerLine(sample: Buffer, path: string): boolean {
   const lines = sample
     .toString('latin1')
@@ -51,7 +53,7 @@ export function hasWrapperPerLine(sample: Buffer, path: string): boolean {
     const outline = outlineOf(Buffer.from(line, 'latin1'));
     return outline?.rest !== undefined && leadsTo(outline, foldName(path));
   });
-  return wrappers.length > lines.length / 2;
+  return wrappers.length > 0 && wrappers.length >= lines.length / 2;
 }
 
 /** What is left of `path` within the items of the list at `list`, or `undefined` if it does not go there. Both are folded. */
