@@ -1,8 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
-import { workplace } from './windrow.fixture.ts';
+import { eventually, workplace } from './windrow.fixture.ts';
 
 const SETTINGS = `
 streams:
@@ -37,4 +38,16 @@ test('Parquet and zstd, with a date and a clock apart, count alike when loaded a
     body: JSON.stringify({ query }),
   });
   expect(await reply.json()).toMatchObject({ rows: [[4 * 60, (4 * 59 * 60) / 2]] });
+});
+
+test.each(['SIGINT', 'SIGTERM'])('%s ends a command, and leaves no temporary copy of its input', async (name) => {
+  const { folder, launch } = workplace(SETTINGS);
+  const temporary = join(folder, 'temporary');
+  mkdirSync(temporary);
+  const input = new PassThrough();
+  input.write('PAR1\x15'.padEnd(2 ** 17, '\0'));
+  const command = launch(['check', '-'], { env: { TMPDIR: temporary }, input });
+  await eventually(() => expect(readdirSync(temporary, { recursive: true })).toHaveLength(2));
+  expect(await command.signal(name)).toEqual({ code: null, stdout: '', stderr: '' });
+  expect(readdirSync(temporary)).toEqual([]);
 });

@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, vi } from 'vitest';
@@ -49,7 +50,9 @@ export function workplace(settings = SETTINGS) {
     const output = { stdout: '', stderr: '' };
     for (const name of Object.keys(output))
       child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
-    child.stdin.on('error', () => {}).end(input);
+    child.stdin.on('error', () => {});
+    if (input instanceof Readable) input.pipe(child.stdin);
+    else child.stdin.end(input);
     const exited = once(child, 'close').then(([code]) => ({ code, ...output }));
     const signal = (name) => {
       child.kill(name);

@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { mkdtemp, open, rm, symlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -5,6 +6,10 @@ import { atMost } from '../chunks.ts';
 import { type Chunks, InputError } from '../input.ts';
 
 const COPY_BYTES_MAX = 16 * 2 ** 30;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+/** Those in use. While there are any, the stop signals are listened for. */
+const folders = new Set<string>();
 
 /** A temporary file, for a format whose index lies at its end. */
 export interface Scratch {
@@ -16,7 +21,9 @@ export interface Scratch {
 /** Holds the chunks, or stands for `original` if they are that file's bytes. */
 export async function scratchOf(chunks: Chunks, original: string | undefined): Promise<Scratch> {
   const folder = await mkdtemp(join(tmpdir(), 'windrow-input-')).catch(noRoom);
-  const scratch = { path: join(folder, 'input'), remove: () => rm(folder, { recursive: true, force: true }) };
+  if (folders.size === 0) for (const signal of STOP_SIGNALS) process.on(signal, removeAllAndStop);
+  folders.add(folder);
+  const scratch = { path: join(folder, 'input'), remove: () => remove(folder) };
   try {
     // Windows lets only some users make links.
     const isLinked =
@@ -31,6 +38,20 @@ export async function scratchOf(chunks: Chunks, original: string | undefined): P
     await scratch.remove();
     throw error;
   }
+}
+
+async function remove(folder: string): Promise<void> {
+  await rm(folder, { recursive: true, force: true });
+  folders.delete(folder);
+  if (folders.size === 0) for (const signal of STOP_SIGNALS) process.off(signal, removeAllAndStop);
+}
+
+/** A signal ends a command at once, past every `finally`. A service listens for it too, and finishes its requests. */
+function removeAllAndStop(signal: NodeJS.Signals): void {
+  if (process.listenerCount(signal) > 1) return;
+  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
+  process.off(signal, removeAllAndStop);
+  process.kill(process.pid, signal);
 }
 
 async function copy(chunks: Chunks, path: string): Promise<void> {
