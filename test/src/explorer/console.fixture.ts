@@ -66,6 +66,19 @@ describe('the console', () => {
     await eventually(async () => expect(await typedIn(page)).toContain('ORDER BY'));
   });
 
+  browserTest('shows as code what a note or a refusal has between backticks', async () => {
+    const page = await openPage('/ui?view=console', { failures: /400/ });
+    const expectCode = (code) =>
+      eventually(async () => {
+        expect(await page.locator('main code').allTextContents()).toContain(code);
+        expect(await page.locator('main').textContent()).not.toContain('`');
+      });
+    await run(page, 'SELECT PERCENTILE_RANK(tip, 2) FROM taxis');
+    await expectCode('bands');
+    await run(page, 'SELECT SUM(tip * fare) FROM taxis');
+    await expectCode('measures: [tip_derived]');
+  });
+
   browserTest('shows HTML as text, and points at a mistake', async () => {
     const page = await openPage('/ui?view=console&stream=markup', { failures: /40[04]/ });
     await eventually(async () => expect((await rowsOf(page))[0].slice(0, 2)).toEqual([HTML, '2']));

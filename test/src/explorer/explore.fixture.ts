@@ -112,6 +112,10 @@ describe('exploring', () => {
     await page.keyboard.press('Enter');
     await press(page, 'Apply');
     expect(await page.locator('.chip').count()).toBe(0);
+    await page.getByLabel('Value').fill('Talk');
+    await page.keyboard.press('Enter');
+    await page.locator('.chip').waitFor();
+    expect(await page.locator(':focus').textContent()).toBe('Filter');
   });
 
   browserTest('the three copied forms give the same figures, of the chart and of the table', async () => {

@@ -1,4 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer, request } from 'node:http';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { render } from '../deploy/manifests.fixture.ts';
 import { startRouter } from '../deploy/router.fixture.ts';
 import { installed } from '../deploy/tools.fixture.ts';
@@ -39,6 +41,27 @@ const drop = (target, name, content) =>
     },
     [name, content],
   );
+
+const makeFilesUnreadable = (page) =>
+  page.evaluate(() => {
+    File.prototype.arrayBuffer = () => Promise.reject(new DOMException('', 'NotReadableError'));
+  });
+
+/** Passes requests on to the server, which plays every part, and notes their paths. */
+async function startRelay() {
+  const paths = [];
+  const relay = createServer((incoming, outgoing) => {
+    const { url, method, headers } = incoming;
+    paths.push(url.split('?')[0]);
+    const onward = request(windrow.url + url, { method, headers }, (reply) =>
+      reply.pipe(outgoing.writeHead(reply.statusCode, reply.headers)),
+    );
+    incoming.pipe(onward.on('error', () => outgoing.destroy()));
+  });
+  await once(relay.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void relay.close());
+  return { url: `http://127.0.0.1:${relay.address().port}`, paths };
+}
 
 /** The first attempt reaches the log, and the page never hears of it. */
 async function expectResumed(label, origin) {
@@ -154,9 +177,16 @@ describe('the pipeline view', () => {
     expectResumed('direct', windrow.url),
   );
 
-  browserTest.skipIf(!installed('kubectl', 'nginx'))('does so through the router too', async () =>
-    expectResumed('routed', await startRouter(render('production'), { ingest: windrow.url, gateway: windrow.url })),
-  );
+  browserTest.skipIf(!installed('kubectl', 'nginx'))('does so through the router too', async () => {
+    const ingest = await startRelay();
+    await expectResumed(
+      'routed',
+      await startRouter(render('production'), { ingest: ingest.url, gateway: windrow.url }),
+    );
+    expect(ingest.paths).toEqual(
+      expect.arrayContaining(['/v1/streams/uploads/position', '/v1/streams/uploads/events']),
+    );
+  });
 
   browserTest('warns of wrong column names, refreshes samples, and blames a file that cannot be read', async () => {
     const page = await openPage(PATH, { hasFakeClock: true });
@@ -169,11 +199,20 @@ describe('the pipeline view', () => {
     await panel.getByRole('region', { name: 'Load of more.csv' }).getByRole('status').waitFor();
     await passTimeUntil(page, '"@timestamp":"second"');
 
-    await page.evaluate(() => {
-      File.prototype.arrayBuffer = () => Promise.reject(new DOMException('', 'NotReadableError'));
-    });
+    await makeFilesUnreadable(page);
     await pick(page, 'gone.csv', csvOf('gone', 1));
     await panel.getByText('The browser cannot read this file').waitFor();
+  });
+
+  browserTest('blames a file that goes while it is sent, and not the network', async () => {
+    const page = await openPage(PATH, { failures: /ERR_FAILED/ });
+    await page.route(/\/events/, async (route) => {
+      await makeFilesUnreadable(page);
+      await route.abort();
+    });
+    await pick(page, 'moved.csv', csvOf('moved', 1));
+    await page.getByText(/The browser cannot read this file|The connection was lost/).waitFor();
+    expect(await page.locator('.load').textContent()).toContain('The browser cannot read this file');
   });
 
   browserTest('tells of events past max_series that no worker remembers', async () => {
