@@ -6,7 +6,7 @@ import type { CompactSelection } from '../selection.ts';
 import { type Document, StoreError, type Table, type Target } from '../store.ts';
 import { filterSql, Parameters, selectionSql } from './conditions.ts';
 import { forEachRow } from './rows.ts';
-import { onScanThread } from './scan-threads.ts';
+import { onScanThread, onScanThreadForMany } from './scan-threads.ts';
 import { decodeValue, dimensionColumns, encodeValue, tableId } from './schema.ts';
 
 /** Adds the documents whose identity the period does not hold yet. */
@@ -98,7 +98,8 @@ export async function* selectGroups(
      FROM documents_${tableId(table)}
      WHERE ${selectionSql(selection)} AND (overflow OR ${filter})
      GROUP BY ${positions} ORDER BY ${positions}`;
-  const result = await onScanThread(() => connection.stream(sql, parameters.values, parameters.types));
+  const start = () => connection.stream(sql, parameters.values, parameters.types);
+  const result = await (scan.by.length > 0 ? onScanThreadForMany(start) : onScanThread(start));
 
   // A stream that fails can look as if it had ended, so every row carries the number of rows.
   let expected = 0;

@@ -11,3 +11,10 @@ const SCANS_AT_ONCE_MAX = Math.max(1, (Number(process.env.UV_THREADPOOL_SIZE) ||
  * query or cut, whose limits bound the queue.
  */
 export const onScanThread = pLimit(SCANS_AT_ONCE_MAX);
+
+const ofMany = pLimit(Math.max(1, SCANS_AT_ONCE_MAX - 1));
+
+/** The same for a statement that may give many rows. Those leave a thread to the others, which then need not queue behind them. */
+export function onScanThreadForMany<Result>(run: () => Promise<Result>): Promise<Result> {
+  return ofMany(() => onScanThread(run));
+}
