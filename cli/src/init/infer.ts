@@ -74,7 +74,9 @@ async function drafted(input: Input, flags: InferFlags, ask: Ask): Promise<Draft
   }
   if (profile.events === 0) {
     throw new CommandError(
-      printable(`${input.name} has no events. Give JSON objects, or CSV with rows below a header.`),
+      printable(
+        `${input.name} has no events. Give a file that has some, such as JSON objects, or a table with rows below a header.`,
+      ),
     );
   }
   const time = await chooseTime(profile.fields, samples, flags, ask);

@@ -51,7 +51,7 @@ export function checkedConverter(operand: Operand, to: ExpressionType): Converte
   const value = isConstant ? evaluate() : null;
   if (convert !== undefined && (value === null || convert(value) !== undefined)) return convert;
   const found =
-    isConstant && type !== 'time'
+    isConstant && type !== 'time' && to !== 'time'
       ? show(value)
       : `${node.kind === 'name' ? show(node.name) : 'this'} is ${NOUNS[type]}, so it`;
   const remedy =

@@ -71,6 +71,12 @@ test.each([
     ['a', null],
   ],
   [
+    "COALESCE('2026-01-02', TODAY()), LEAST(TODAY(), '2026-01-02'), IIF(false, TODAY(), '2026-01-02'), CASE 'a' WHEN 'a' THEN '2026-01-02' ELSE TODAY() END",
+    'America/New_York',
+    Array(4).fill('2026-01-02T00:00:00.000-05:00'),
+  ],
+  ["COALESCE('09:00', TIME '10:00'), IIF(true, '09:00', TIME '10:00')", 'UTC', ['09:00:00.000Z', '09:00:00.000Z']],
+  [
     'MIN(opened::TIME), MAX(opened::TIME), COUNT(DISTINCT opened::TIME), MAX(t)::TIME FROM $S',
     'UTC',
     ['10:30:00.000Z', '11:30:00.000Z', 2, '23:59:27.000Z'],
@@ -116,7 +122,7 @@ test.each([
   ['AVG(opened::TIME) FROM $S', 'this is a time of day. Take a number from it with HOUR'],
   ["COUNT(*) FROM $S WHERE closed::TIME < '09:00'", 'No derived field can hold a time of day, so ask with HOUR'],
   ["COUNT(*) FROM $S WHERE t::TIME < '09:00:00.5'", 'and with the edge of a window'],
-  ["TIME '10:00' < NOW()", 'is not a time of day'],
+  ["TIME '10:00' < NOW()", 'this is a date, so it is not a time of day'],
   ["CAST(TIME '10:00' AS INTEGER)", 'For a number, use MINUTE_OF_DAY'],
   ["DATETIME_FORMAT(TIME '10:00', 'yyyy HH')", 'has no date or zone to print'],
   ["COUNT(*) FROM $S WHERE t::TIME > '09:00'", 'with >= and < alone'],

@@ -4,7 +4,7 @@ import { type Binding, BUILTINS, compileExpression } from '@windrow/shared/expre
 import { ExpressionError } from '@windrow/shared/expression/errors';
 import { lookupFunction } from '@windrow/shared/expression/functions/lookup';
 import type { Builtin, Builtins, Compiled, Operand } from '@windrow/shared/expression/operand';
-import type { Expression, ExpressionType, Name } from '@windrow/shared/expression/tree';
+import type { Call, Expression, ExpressionType, Name } from '@windrow/shared/expression/tree';
 import type { Zone } from '@windrow/shared/filter/zone';
 import type { KindName } from '@windrow/shared/summaries/kinds/list';
 import type { ValueType } from '@windrow/shared/values/value';
@@ -13,6 +13,9 @@ import { SQL_FUNCTIONS, WHOLE_FUNCTIONS } from '../functions/sql-functions.ts';
 import { castToTime, timeFunctions } from '../functions/time-of-day.ts';
 import type { SqlValue } from '../result.ts';
 import { isText, readDate } from '../syntax/dates.ts';
+
+/** The functions that compare their arguments, or choose among them, and so read text among dates as a date. */
+const MATCHING = '= < <= > >= in between nullif coalesce ifnull greatest least case if'.split(' ');
 
 /** One way in which a rollup keeps a field. */
 export interface Use {
@@ -38,10 +41,7 @@ export class Vocabulary {
       ...sketches.map((sketch) => ('by' in sketch ? { ...sketch, by: sketch.by?.name ?? time.field } : sketch)),
     ]);
     this.zone = zone;
-    const comparisons = ['=', '<', '<=', '>', '>=', 'in', 'between', 'case', 'nullif'].map((name) => [
-      name,
-      this.#inZone(name),
-    ]);
+    const comparisons = MATCHING.map((name) => [name, this.#inZone(name)]);
     this.#functions = {
       ...SQL_FUNCTIONS,
       ...WHOLE_FUNCTIONS,
@@ -82,7 +82,7 @@ export class Vocabulary {
     return this.compileBlank(comparedWith === 'date' ? readDate(node, this.zone.name) : node).evaluate();
   }
 
-  /** A comparison that reads a date in text in the statement's zone, where a derived field would read it in UTC. */
+  /** One of `MATCHING` that reads a date in text in the statement's zone, where a derived field would read it in UTC. */
   #inZone(name: string): Builtin {
     const { arity, compile } = BUILTINS.get(name)!;
     const as = (type: ExpressionType, operand: Operand): Operand => {
@@ -93,16 +93,24 @@ export class Vocabulary {
     return {
       arity,
       compile(args, call) {
-        // CASE compares its subject with what follows each WHEN. The rest are its results.
-        const compared = args.filter((_, at) => name !== 'case' || at === 0 || (at % 2 === 1 && at < args.length - 1));
-        const type = compared.find((arg) => arg.type === 'date' || arg.type === 'time')?.type;
-        return compile(
-          args.map((arg) => (type !== undefined && compared.includes(arg) ? as(type, arg) : arg)),
-          call,
-        );
+        const typeAmong = (results: boolean): ExpressionType | undefined =>
+          args.find(({ type }, at) => (type === 'date' || type === 'time') && isResult(call, at) === results)?.type;
+        const [ofResults, ofOthers] = [typeAmong(true), typeAmong(false)];
+        const read = args.map((arg, at) => {
+          const type = isResult(call, at) ? ofResults : ofOthers;
+          return type === undefined ? arg : as(type, arg);
+        });
+        return compile(read, call);
       },
     };
   }
+}
+
+/** Whether an argument follows the THEN or the ELSE of a CASE. `case` has a subject before its tests, and `if` has none. */
+function isResult({ name, args }: Call, at: number): boolean {
+  if (name !== 'case' && name !== 'if') return false;
+  const place = name === 'case' ? at - 1 : at;
+  return place % 2 === 1 || at === args.length - 1;
 }
 
 function lookupIn({ lookups, tokenFilter }: Pick<StreamSettings, 'lookups' | 'tokenFilter'> = {}): Builtins {
