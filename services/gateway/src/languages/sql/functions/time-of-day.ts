@@ -10,9 +10,10 @@ import {
 } from '@windrow/shared/expression/operand';
 import { textLiteral } from '@windrow/shared/expression/token-reader';
 import type { Call, Expression } from '@windrow/shared/expression/tree';
-import { DAY_MS, type Zone } from '@windrow/shared/filter/zone';
+import { DAY_MS, Zone } from '@windrow/shared/filter/zone';
+import { floorTo } from '@windrow/shared/store/ranges';
 import { offsetMs } from '@windrow/shared/time/civil';
-import { DateTime } from 'luxon';
+import { shownIn } from '../../common/formats/date-format.ts';
 import type { Dialect } from './date-pieces.ts';
 import { DIALECTS, printerOf } from './date-texts.ts';
 
@@ -22,7 +23,7 @@ import { DIALECTS, printerOf } from './date-texts.ts';
 const CLOCK_PARTS = ['hour', 'minute', 'second', 'millisecond', 'minute_of_day'];
 const WRITTEN = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?(Z|[+-]\d\d:\d\d)?$/;
 
-const withinDay = (ms: number): number => ms - Math.floor(ms / DAY_MS) * DAY_MS;
+const withinDay = (ms: number): number => ms - floorTo(ms, DAY_MS);
 
 export const castToTime = (value: Expression, at = value.at): Call => ({
   kind: 'call',
@@ -92,9 +93,8 @@ export function timeFunctions(zone: Zone, usual: (name: string) => Builtin): Bui
 /** Whether the pattern prints one time otherwise on another day, or in another zone. */
 function needsDate(dialect: Dialect, pattern: string): boolean {
   const { print } = printerOf(dialect, pattern, 0);
-  const local = (timeMs: number): DateTime => DateTime.fromMillis(timeMs, { zone: 'utc' });
-  const other = { local: local(Date.UTC(2001, 10, 13)), offsetMs: 19_800_000, zoneName: '+05:30' };
-  return print({ local: local(0), offsetMs: 0, zoneName: 'UTC' }) !== print(other);
+  const otherMidnight = shownIn(Zone.named('+05:30'), Date.parse('2001-11-13T00:00:00+05:30'));
+  return print(shownIn(Zone.named('UTC'), 0)) !== print(otherMidnight);
 }
 
 function casting(zone: Zone, usual: Builtin): Builtin {
