@@ -18,9 +18,9 @@ const settings = {
 };
 const pipeline = await new Pipeline(store, settings).feed('main', events);
 
-async function ask(query, zone = 'UTC') {
-  const payload = { query: query.replace('$S', pipeline.name), time_zone: zone };
-  return (await pipeline.server.inject({ method: 'POST', url: '/_sql', payload })).json();
+async function ask(query, zone = 'UTC', { name, server } = pipeline) {
+  const payload = { query: query.replace('$S', name), time_zone: zone };
+  return (await server.inject({ method: 'POST', url: '/_sql', payload })).json();
 }
 
 test.each([
@@ -132,4 +132,17 @@ test.each([
   ['MAX(t::TIME) FROM $S', 'use HOUR or MINUTE_OF_DAY'],
 ])('SELECT %s is refused', async (items, message) => {
   expect((await ask(`SELECT ${items}`)).error.reason).toContain(message);
+});
+
+test('a field or an alias named current_time is not taken for the clock', async () => {
+  const own = { rollups: { main: { measures: ['current_time'], tiers: ['1m'] } } };
+  const withField = await new Pipeline(store, own).feed('main', [{ t: events[0].t, current_time: 7 }]);
+  const rowsOf = async (query, of) => (await ask(query, 'UTC', of)).rows;
+  expect(await rowsOf('SELECT MAX(current_time), CURRENT_TIME = CURTIME() FROM $S', withField)).toEqual([[7, true]]);
+  expect(await rowsOf('SELECT COUNT(*) AS current_time FROM $S HAVING current_time > 1')).toEqual([[400]]);
+  expect(await rowsOf('SELECT current_time FROM (SELECT * FROM (SELECT COUNT(*) current_time FROM $S))')).toEqual([
+    [400],
+  ]);
+  expect((await ask('SELECT MAX("current_time") FROM $S')).error.reason).toContain('"current_time"');
+  expect((await ask('SELECT current_time AS current_time')).columns).toEqual([{ name: 'current_time', type: 'time' }]);
 });

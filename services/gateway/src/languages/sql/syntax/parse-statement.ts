@@ -2,9 +2,9 @@ import { ExpressionError } from '@windrow/shared/expression/errors';
 import { likeMatcher } from '@windrow/shared/expression/functions/like';
 import { isText } from './dates.ts';
 import { RESERVED, refuseUnsupported } from './keywords.ts';
+import { mapNames, unqualify } from './names.ts';
 import { type ExpressionContext, SqlExpressionParser } from './sql-expression-parser.ts';
 import type { AllColumns, Ordering, Pivot, Select, SelectItem, Statement, Table } from './statement.ts';
-import { unqualify } from './unqualify.ts';
 
 const LENGTH_MAX = 65_536;
 const ITEMS_MAX = 1000;
@@ -91,7 +91,13 @@ class StatementParser extends SqlExpressionParser {
     const clauses = { isDistinct, items, from, subquery, pivot, where, groupBy, having, orderBy, limit };
     const qualifiers = [alias, pivotAlias, from?.name].filter((name) => typeof name === 'string');
     const isField = (name: string): boolean => from !== null && this.#context.isField(from.name, name);
-    return unqualify({ kind: 'select', ...clauses }, qualifiers, isField);
+    const select = unqualify({ kind: 'select', ...clauses }, qualifiers, isField);
+    // CURRENT_TIME needs no brackets, but it is not reserved: a field or an alias of that name comes first.
+    return mapNames(select, (node) => {
+      const isBare = /^current_time$/i.test(node.name) && this.source.startsWith(node.name, node.at);
+      const isClock = isBare && !isField(node.name) && !hasAlias(select, node.name);
+      return isClock ? this.call('current_time', node.at, []) : node;
+    });
   }
 
   /** After its opening bracket. */
@@ -196,4 +202,12 @@ class StatementParser extends SqlExpressionParser {
     if (isText(text)) return text.value;
     throw new ExpressionError(text.at, `the ${what} must be fixed text. Write it in 'quotes'.`);
   }
+}
+
+/** Whether the statement or a subquery gives the name to anything but itself. */
+function hasAlias({ items, subquery }: Select, name: string): boolean {
+  const isOwn = items.some(
+    (item) => item.kind === 'item' && item.alias === name && item.text.toLowerCase() !== name.toLowerCase(),
+  );
+  return isOwn || (subquery !== null && hasAlias(subquery, name));
 }

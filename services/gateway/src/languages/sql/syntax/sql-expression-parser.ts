@@ -79,7 +79,7 @@ export class SqlExpressionParser extends ExpressionParser {
       const type = this.word('a type');
       return this.call('cast', at, [this.#primary(), type]);
     }
-    if (/^current_(?:date|time|timestamp)$/.test(spelling) && !isBeforeCall) {
+    if (/^current_(?:date|timestamp)$/.test(spelling) && !isBeforeCall) {
       this.skip();
       return this.call(spelling, at, []);
     }
