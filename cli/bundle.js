@@ -61,7 +61,8 @@ const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')
 await writeFile(BUNDLE, outputFiles[0].text.replace(/[\x80-\uffff]/g, escaped));
 await writeFile(`${OUT}/THIRD-PARTY-NOTICES.txt`, await noticesOf(metafile));
 // WebAssembly is looked for at ../../dist, from whichever file holds its loader.
-for (const name of ['scanner.wasm', 'unpacker.wasm']) await copyFile(`../shared/dist/${name}`, `dist/${name}`);
+for (const name of ['row-writer.wasm', 'scanner.wasm', 'unpacker.wasm'])
+  await copyFile(`../shared/dist/${name}`, `dist/${name}`);
 await rm('dist/ui', { recursive: true, force: true });
 await cp('../web/dist', 'dist/ui', { recursive: true });
 

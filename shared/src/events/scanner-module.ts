@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { builtModule, exportsOf, type WasmMemory } from '../memory/wasm.ts';
 
 type Address =
   | 'TIME'
@@ -22,7 +22,7 @@ type Address =
 /** What assembly/index.ts exports. The contracts are written there. */
 export interface ScannerExports
   extends Record<Address | 'INPUT_BYTES' | 'RUN_BYTES' | 'RUN_RECORDS_MAX' | 'SLOTS_MAX', { readonly value: number }> {
-  readonly memory: { readonly buffer: ArrayBuffer };
+  readonly memory: WasmMemory;
   setUp(slots: number): void;
   setUpRuns(width: number, columns: number, sets: number): void;
   scan(start: number, end: number): number;
@@ -40,17 +40,7 @@ export interface ScannerHost {
   parseNumber(start: number, end: number): number;
 }
 
-/** Node has this global, but its types come only with those of the browser. */
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object, imports: { host: ScannerHost }) => { exports: ScannerExports };
-};
-
-let compiled: object | undefined;
-
 /** A scanner with a memory of its own. */
 export function instantiate(host: ScannerHost): ScannerExports {
-  // The path leads to the built file from the source and from the build alike.
-  compiled ??= new WebAssembly.Module(readFileSync(new URL('../../dist/scanner.wasm', import.meta.url)));
-  return new WebAssembly.Instance(compiled, { host }).exports;
+  return exportsOf(builtModule('scanner'), { host });
 }

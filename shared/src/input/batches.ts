@@ -22,7 +22,6 @@ export async function* lineBatches(chunks: Chunks, batchBytes: number): Parts {
   let linesBefore = 0;
   let isSkipping = false;
   const heldText = (): Buffer => (held.length === 1 ? held[0]! : Buffer.concat(held));
-  const batchOf = (body: Buffer, offset: number): Batch => ({ body, fileLine: (line) => offset + line });
 
   for await (const chunk of chunks) {
     if (chunk.length > 0) held.push(chunk);
@@ -75,11 +74,16 @@ export async function* eventBatches(groups: Events, batchBytes: number): Parts {
   if (heldBytes > 0) yield close();
 }
 
+/** Of lines that follow one another in the input. */
+export function batchOf(body: Buffer, linesBefore: number): Batch {
+  return { body, fileLine: (line) => linesBefore + line };
+}
+
 function joined(pieces: readonly Buffer[], lines: readonly number[]): Batch {
   return { body: Buffer.concat(pieces), lines, fileLine: (line) => lines[line - 1]! };
 }
 
-function oversized(line: number, bytesMax: number): Unread {
+export function oversized(line: number, bytesMax: number): Unread {
   const remedy = 'Shorten it, or if it holds a list of events, name that in input.events.';
   const message = `The event is longer than ${bytesMax / 1e6} MB. ${remedy}`;
   return { line, code: 'too_large', message, bytes: Buffer.alloc(0) };

@@ -44,8 +44,8 @@ async function* contentParts(content: Content, rules: InputRules, reading: Readi
   const { batchBytes, found, onProgress } = reading;
   switch (content.kind) {
     case 'parquet': {
-      const { parquetLines } = await import('./parquet/parquet.ts');
-      return yield* lineBatches(content.limited(parquetLines(content.path, onProgress)), batchBytes);
+      const { parquetParts } = await import('./parquet/parquet.ts');
+      return yield* parquetParts(content.path, { batchBytes, checkSize: content.checkSize, onProgress });
     }
     case 'xlsx': {
       const { xlsxEvents } = await import('./xlsx/xlsx-events.ts');

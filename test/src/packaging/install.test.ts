@@ -79,6 +79,7 @@ test('the tarball is small, and holds only what runs', () => {
     'cli/bin/rollup-thread.js',
     'cli/bin/windrow.js',
     'cli/dist/bundle/THIRD-PARTY-NOTICES.txt',
+    'cli/dist/row-writer.wasm',
     'cli/dist/scanner.wasm',
     'cli/dist/unpacker.wasm',
     'package.json',

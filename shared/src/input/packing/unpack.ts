@@ -12,11 +12,8 @@ const WORKBOOK = 'xl/workbook.xml';
 /** What lies within all packing. It can be read until the reader that it was given to has ended. */
 export type Content =
   | { readonly kind: 'text'; readonly bytes: Chunks }
-  | { readonly kind: 'parquet'; readonly path: string; readonly limited: Limited }
+  | { readonly kind: 'parquet'; readonly path: string; readonly checkSize: (unpackedBytes: number) => void }
   | { readonly kind: 'xlsx'; readonly archive: Archive };
-
-/** Throws once the chunks are more than may be unpacked. */
-export type Limited = (chunks: Chunks) => Chunks;
 
 export interface Archive {
   has(name: string): boolean;
@@ -43,7 +40,10 @@ export async function* unpack<Item>(
   if (layers === LAYERS_MAX)
     throw new InputError(`This is packed more than ${LAYERS_MAX} times over. Unpack it first.`);
   const tooLarge = `This unpacks to more than ${unpackedBytesMax / 2 ** 20} MiB. Send it in parts, or use windrow load.`;
-  const limited: Limited = (unpacked) => atMost(unpacked, unpackedBytesMax, tooLarge);
+  const checkSize = (unpackedBytes: number): void => {
+    if (unpackedBytes > unpackedBytesMax) throw new InputError(tooLarge);
+  };
+  const limited = (unpacked: Chunks): Chunks => atMost(unpacked, unpackedBytesMax, tooLarge);
   const within = (unpacked: Chunks) => unpack(limited(unpacked), { unpackedBytesMax }, read, layers + 1);
   if (packing === 'gzip') return yield* within(gunzipped(chunks));
   if (packing === 'zstd') return yield* within(unzstd(chunks));
@@ -53,7 +53,7 @@ export async function* unpack<Item>(
   try {
     // A file that is read in place would otherwise stay open.
     await source.return?.();
-    if (packing === 'parquet') return yield* read({ kind: 'parquet', path: scratch.path, limited });
+    if (packing === 'parquet') return yield* read({ kind: 'parquet', path: scratch.path, checkSize });
     const opened = await Zip.open(scratch.path);
     zip = opened;
     if (!opened.has(WORKBOOK)) return yield* within(opened.read(opened.onlyName()));

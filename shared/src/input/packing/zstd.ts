@@ -1,3 +1,4 @@
+import { exportsOf, type WasmMemory } from '../../memory/wasm.ts';
 import { inPieces, PIECE_BYTES } from '../chunks.ts';
 import { type Chunks, InputError } from '../input.ts';
 
@@ -7,15 +8,12 @@ const CURSOR_BYTES = 12;
 const WINDOW_TOO_LARGE = -16;
 
 interface Libzstd {
-  readonly memory: { readonly buffer: ArrayBuffer };
+  readonly memory: WasmMemory;
   malloc(bytes: number): number;
   ZSTD_createDCtx(): number;
   /** Negative for an error, and 0 at the end of a frame. */
   ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
-
-/** Node has this global, but its types come only with those of the browser. */
-declare const WebAssembly: { Instance: new (module: object, imports: object) => { exports: Libzstd } };
 
 let compiled: Promise<object> | undefined;
 
@@ -32,8 +30,7 @@ async function newLibzstd(): Promise<Libzstd> {
         decoder.init().catch(reject);
       }),
   );
-  const instance = new WebAssembly.Instance(await compiled, { env: { emscripten_notify_memory_growth() {} } });
-  return instance.exports;
+  return exportsOf(await compiled, { env: { emscripten_notify_memory_growth() {} } });
 }
 
 export async function* unzstd(chunks: Chunks): Chunks {

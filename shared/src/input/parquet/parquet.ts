@@ -1,9 +1,11 @@
 import { Readable } from 'node:stream';
 // These are the bindings beneath @duckdb/node-api, which takes longer to load and gives no access to a chunk's memory.
 // One process must not load two builds of DuckDB, so package.json pins both packages to one version.
-import duckdb, { type Connection, type Result, type Type } from '@duckdb/node-bindings';
-import { type Chunks, InputError } from '../input.ts';
-import { chunkBytes } from './chunk-bytes.ts';
+import duckdb, { type Connection, type Result } from '@duckdb/node-bindings';
+import type { Parts } from '../batches.ts';
+import { InputError } from '../input.ts';
+import { type Kind, type Limits, RowWriter } from './row-writer.ts';
+import { vectorOf } from './vector.ts';
 
 const OPTIONS = {
   autoinstall_known_extensions: 'false',
@@ -13,26 +15,38 @@ const OPTIONS = {
   threads: '1',
 };
 const FILE = 'read_parquet($1, hive_partitioning = false)';
-/** So that the next batch is mostly ready by the time that the server has taken one. */
-const PIECES_AHEAD = 64;
-/** DuckDB prints these as JavaScript does, and JSON has no such numbers. */
-const NOT_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"|(NaN)|(-?Infinity)/g;
+/** DuckDB's types that are written as they are. */
+const KINDS: Readonly<Record<string, Kind>> = {
+  BOOLEAN: 'BOOLEAN',
+  BIGINT: 'INTEGER',
+  DOUBLE: 'DOUBLE',
+  TIMESTAMP: 'LOCAL_MICROS',
+  TIMESTAMP_NS: 'LOCAL_NANOS',
+  TIMESTAMP_TZ: 'UTC_MICROS',
+  VARCHAR: 'TEXT',
+};
 
 const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
-/** A Parquet file's rows as NDJSON, in order. `onProgress` hears what share of them has been read. */
-export function parquetLines(path: string, onProgress: (share: number) => void): Chunks {
-  return Readable.from(readFile(path, onProgress), { highWaterMark: PIECES_AHEAD });
+interface Reading extends Limits {
+  /** Hears what share of the rows has been read. */
+  readonly onProgress: (share: number) => void;
 }
 
-async function* readFile(path: string, onProgress: (share: number) => void): Chunks {
+/** A Parquet file's rows, in order. The next batch is prepared while the caller sends one. */
+export function parquetParts(path: string, reading: Reading): Parts {
+  return Readable.from(readFile(path, reading), { highWaterMark: 1 });
+}
+
+async function* readFile(path: string, reading: Reading): Parts {
   const config = duckdb.create_config();
   for (const [name, value] of Object.entries(OPTIONS)) duckdb.set_config(config, name, value);
   const database = await duckdb.open(':memory:', config);
   const connection = await duckdb.connect(database);
   try {
-    yield* linesOf(connection, path, onProgress);
+    yield* partsOf(connection, path, reading);
   } catch (error) {
+    if (error instanceof InputError) throw error;
     const reason = (error as Error).message
       .split('\n', 1)[0]!
       .replaceAll(`file '${path}'`, 'the file')
@@ -44,7 +58,7 @@ async function* readFile(path: string, onProgress: (share: number) => void): Chu
   }
 }
 
-async function* linesOf(connection: Connection, path: string, onProgress: (share: number) => void): Chunks {
+async function* partsOf(connection: Connection, path: string, reading: Reading): Parts {
   const select = async (list: string, rest = ''): Promise<Result> => {
     const statement = await duckdb.prepare(connection, `SELECT ${list} FROM ${FILE} ${rest}`);
     duckdb.bind_varchar(statement, 1, path);
@@ -52,40 +66,34 @@ async function* linesOf(connection: Connection, path: string, onProgress: (share
   };
   await duckdb.query(connection, "SET TimeZone = 'UTC'");
   const empty = await select('*', 'LIMIT 0');
-  const columns = Array.from({ length: duckdb.column_count(empty) }, (_, index) => {
-    const column = quoted(duckdb.column_name(empty, index));
-    return `${column} := ${spelled(column, duckdb.column_type(empty, index))}`;
-  });
-  const [count] = chunkBytes((await duckdb.fetch_chunk(await select('count(*)::VARCHAR')))!);
-  const rows = Number(count!.toString());
-  const result = await select(`to_json(struct_pack(${columns.join()}))::VARCHAR || chr(10)`);
+  const columns = Array.from({ length: duckdb.column_count(empty) }, (_, index) => columnOf(empty, index));
+  const count = (await duckdb.fetch_chunk(await select('count(*)')))!;
+  const rows = Number(Buffer.from(vectorOf(count, 0, 8).values).readBigInt64LE());
+  const result = await select(columns.map(({ selected }) => selected).join());
+  const writer = new RowWriter(columns, reading);
 
   for (let read = 0; read < rows; ) {
     const chunk = await duckdb.fetch_chunk(result);
     // A stream that fails on the way may only end early.
     if (chunk === null || duckdb.data_chunk_get_size(chunk) === 0)
       throw new Error(`only ${read} of its ${rows} rows could be read`);
-    for (const lines of chunkBytes(chunk)) yield asJson(lines);
+    yield* writer.add(chunk);
     read += duckdb.data_chunk_get_size(chunk);
-    onProgress(read / rows);
+    reading.onProgress(read / rows);
   }
+  yield* writer.flush();
 }
 
-/** Times are spelled as the scanner reads them fastest, and a 32-bit float by its shortest digits, as in an export. */
-function spelled(column: string, type: Type): string {
-  if (type === duckdb.Type.FLOAT) return `${column}::VARCHAR::DOUBLE`;
-  if (type === duckdb.Type.TIMESTAMP) return `strftime(${column}, '%Y-%m-%dT%H:%M:%S.%f')`;
-  if (type === duckdb.Type.TIMESTAMP_TZ)
-    return `strftime(make_timestamp(epoch_us(${column})), '%Y-%m-%dT%H:%M:%S.%fZ')`;
-  return column;
-}
-
-/** NaN stands for no value. An infinity becomes text, which is refused only where a number is needed. */
-function asJson(lines: Buffer): Buffer {
-  if (!lines.includes('NaN') && !lines.includes('Infinity')) return lines;
-  const text = lines.toString('latin1');
-  return Buffer.from(
-    text.replace(NOT_FINITE, (all, nan, infinity) => (nan ? 'null' : infinity ? `"${all}"` : all)),
-    'latin1',
-  );
+/** What to select for a column, and the kind of value that this gives. */
+function columnOf(result: Result, index: number): { name: string; kind: Kind; selected: string } {
+  const name = duckdb.column_name(result, index);
+  const column = quoted(name);
+  // A column of JSON is text under another name.
+  const alias = duckdb.logical_type_get_alias(duckdb.column_logical_type(result, index));
+  const type = alias ?? duckdb.Type[duckdb.column_type(result, index)];
+  if (Object.hasOwn(KINDS, type)) return { name, kind: KINDS[type]!, selected: column };
+  if (/^U?(?:TINYINT|SMALLINT|INTEGER)$/.test(type)) return { name, kind: 'INTEGER', selected: `${column}::BIGINT` };
+  // By its shortest digits, as in an export.
+  if (type === 'FLOAT') return { name, kind: 'DOUBLE', selected: `${column}::VARCHAR::DOUBLE` };
+  return { name, kind: 'JSON_TEXT', selected: `to_json(${column})::VARCHAR` };
 }
