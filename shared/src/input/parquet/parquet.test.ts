@@ -139,3 +139,35 @@ test('a file that is cut short, or damaged far in, is refused', async () => {
     );
   }
 });
+
+test('a decimal without whole digits is a number of JSON, within a list too', async () => {
+  const bytes = await parquet('SELECT 0.05::DECIMAL(20, 20) AS a, [-0.5, 0]::DECIMAL(38, 38)[] AS b');
+  expect((await read(bytes)).events).toEqual([{ a: 0.05, b: [-0.5, 0] }]);
+});
+
+test('a column of JSON may spell NaN and the infinities in any way that DuckDB takes', async () => {
+  const bytes = await parquet(`SELECT '[Inf,1234,nan,-NaN,NAN,-inf,INFINITY,null,true,false,-1.5,"inf"]'::JSON AS v`);
+  expect((await read(bytes)).events).toEqual([
+    { v: ['Infinity', 1234, null, null, null, '-Infinity', 'Infinity', null, true, false, -1.5, 'inf'] },
+  ]);
+});
+
+test.each([
+  ['differ in case keep their names', 'TOTAL', { total: 1, s: { a: [2], b: 3 }, TOTAL: 4 }],
+  ['have one name are numbered', 'total', { total: 1, s: { a: [2], b: 3 }, total_1: 4 }],
+])('columns that %s', async (_, name, event) => {
+  // DuckDB writes no such file.
+  const bytes = await parquet('SELECT 1 AS total, {a: [2], b: 3} AS s, 4 AS other');
+  const renamed = Buffer.from(bytes.toString('latin1').replaceAll('other', name), 'latin1');
+  expect((await read(renamed)).events).toEqual([event]);
+});
+
+test('a decimal of more than 38 digits is read rightly, or refused', async () => {
+  // A price of 1.5, as pyarrow writes it with 50 digits and with 76.
+  const [of50, of76] = [
+    'UEFSMRUGFS4VLlwVAhUAFQIVABUEFQASHAAAAAIBAAAAAAAAAAAAAAAAAAAAAAN+EdYAFQQZLDUAGAZzY2hlbWEVAgAVDhUqFQIYBXByaWNlJQoVFBVkLFwVFBVkAAAAFgIZHBkcJgAcFQ4ZJQYAGRgFcHJpY2UVABYCFl4WXiYISRwVABUAFQIAPCkGGSYAAgAAABZeFgImCBZeACggcGFycXVldC1jcHAtYXJyb3cgdmVyc2lvbiAyNy4wLjAZHBwAAACSAAAAUEFSMQ==',
+    'UEFSMRUGFUQVRFwVAhUAFQIVABUEFQASHAAAAAIBAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA34R1gAVBBksNQAYBnNjaGVtYRUCABUOFUAVAhgFcHJpY2UlChUUFZgBLFwVFBWYAQAAABYCGRwZHCYAHBUOGSUGABkYBXByaWNlFQAWAhZ0FnQmCEkcFQAVABUCADwpBhkmAAIAAAAWdBYCJggWdAAoIHBhcnF1ZXQtY3BwLWFycm93IHZlcnNpb24gMjcuMC4wGRwcAAAAlAAAAFBBUjE=',
+  ].map((text) => Buffer.from(text, 'base64'));
+  await expect(read(of50)).rejects.toThrow('The column "price" has decimals of 50 digits');
+  expect((await read(of76)).events).toEqual([{ price: 1.5 }]);
+});

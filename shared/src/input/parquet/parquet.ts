@@ -5,6 +5,7 @@ import duckdb, { type Connection, type Result } from '@duckdb/node-bindings';
 import type { Parts } from '../batches.ts';
 import { InputError } from '../input.ts';
 import { type Kind, type Limits, RowWriter } from './row-writer.ts';
+import { checkedNames } from './schema.ts';
 import { vectorOf } from './vector.ts';
 
 const OPTIONS = {
@@ -66,7 +67,11 @@ async function* partsOf(connection: Connection, path: string, reading: Reading):
   };
   await duckdb.query(connection, "SET TimeZone = 'UTC'");
   const empty = await select('*', 'LIMIT 0');
-  const columns = Array.from({ length: duckdb.column_count(empty) }, (_, index) => columnOf(empty, index));
+  const names = await checkedNames(connection, path);
+  const found = Array.from({ length: duckdb.column_count(empty) }, (_, index) => columnOf(empty, index));
+  // DuckDB numbers the names that repeat, but also those that differ only in case, which are different fields.
+  const areDistinct = names.length === found.length && new Set(names).size === names.length;
+  const columns = areDistinct ? found.map((column, index) => ({ ...column, name: names[index]! })) : found;
   const count = (await duckdb.fetch_chunk(await select('count(*)')))!;
   const rows = Number(Buffer.from(vectorOf(count, 0, 8).values).readBigInt64LE());
   const result = await select(columns.map(({ selected }) => selected).join());
