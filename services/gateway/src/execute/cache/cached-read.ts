@@ -70,8 +70,7 @@ export class CachedRead {
 
   noteGroup(group: Summary): void {
     if (!this.#hasRoom) return;
-    this.#draftAt(group.timeMs).groups.push(group);
-    this.#reserve(bytesOf([group]));
+    this.#reserve(this.#draftAt(group.timeMs).add(group));
   }
 
   /** Merges a pack into `takenSketches` as it is iterated, and yields wherever it can be interrupted. */
@@ -106,7 +105,10 @@ export class CachedRead {
   }
 
   *#finishDrafts(buckets: Map<number, KeptBucket>): Generator<void> {
-    for (const [startMs, draft] of this.#drafts) buckets.set(startMs, yield* draft.finish(buckets.get(startMs)));
+    for (const [startMs, draft] of this.#drafts) {
+      buckets.set(startMs, yield* draft.finish(buckets.get(startMs)));
+      yield;
+    }
   }
 
   #settle(buckets: KeptRead['buckets']): Outcome {
