@@ -84,11 +84,14 @@ function timeAtom(call: Call, vocabulary: Vocabulary): Atom | undefined {
   if (buckets === undefined) return undefined;
   return (needs) => {
     needs.buckets(buckets);
-    let timeMs = 0;
+    let timeMs = Number.NaN;
+    let values: Scalar[] = [];
     const { evaluate } = vocabulary.compile(call, () => ({ type: 'date', read: () => timeMs }));
     const read = ({ firstMs }: Cell): Scalar[] => {
+      if (firstMs === timeMs) return values;
       timeMs = firstMs;
-      return [evaluate() ?? []].flat();
+      values = [evaluate() ?? []].flat();
+      return values;
     };
     return { read, usesSeries: false };
   };
