@@ -50,12 +50,16 @@ const LARGE: Readonly<Record<string, (absent: string) => Question>> = {
   },
 };
 let smallQueries = 0;
-const small = (where: string): Question => ['/v1/streams/hosts/query', { where, select: ['count'] }];
-/** One is in the cache, as a dashboard's is. The last is new each time, and so shares the store with the large ones. */
+const small = (where: string, keys = {}): Question => [
+  '/v1/streams/hosts/query',
+  { where, select: ['count'], ...keys },
+];
+const CHART = { by: ['host'], interval: '10m' };
+/** One is in the cache, as a dashboard's is. The last is new each time, a total or a chart, and so shares the store. */
 const PROBES: readonly (() => readonly [path: string, body?: object])[] = [
   () => ['/healthz'],
   () => small('host:h7'),
-  () => small(`host:(h7 OR absent${smallQueries++})`),
+  () => small(`host:(h7 OR absent${smallQueries++})`, smallQueries % 2 === 0 ? CHART : {}),
 ];
 
 /** A Markdown table of what equal large queries cost together, and of how long large queries make others wait. */

@@ -1,5 +1,6 @@
 import { RequestError } from '@windrow/shared/service/service';
-import type { Lane } from './lane.ts';
+import type { Lane } from '@windrow/shared/turns/lane';
+import { nextTurnOfLongWork } from '@windrow/shared/turns/turns';
 
 /** What a value of a row or cell, or a result in a bucket, is taken to cost. */
 export const VALUE_BYTES = 160;
@@ -12,7 +13,7 @@ export interface Share {
   readonly bytes: number;
   /** Throws if this query is the one that has to give way. Negative bytes are given back. */
   add(bytes: number): void;
-  /** If this query has grown large, waits for the large ones ahead of it. */
+  /** If this query has grown large, waits for the large ones ahead of it, and for small ones that are overdue. */
   queueIfLarge(): Promise<void>;
 }
 
@@ -31,6 +32,7 @@ export class QueryMemory {
   readonly #held = new Map<AbortController, number>();
   #bytes = 0;
 
+  /** Large queries go through the `lane`, since their rows together would keep the garbage collector busy. */
   constructor(bytesMax: number, lane?: Lane) {
     this.#bytesMax = bytesMax;
     this.#lane = lane;
@@ -49,7 +51,10 @@ export class QueryMemory {
       },
       add: (bytes) => this.#add(query, bytes),
       queueIfLarge: async () => {
-        if ((held.get(query) ?? 0) > LARGE_BYTES) await this.#lane?.enter(query);
+        if ((held.get(query) ?? 0) > LARGE_BYTES) {
+          await this.#lane?.enter(query);
+          await nextTurnOfLongWork();
+        }
         query.signal.throwIfAborted();
       },
     });

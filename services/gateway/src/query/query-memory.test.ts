@@ -1,5 +1,6 @@
+import { Lane } from '@windrow/shared/turns/lane';
+import { nextTurn } from '@windrow/shared/turns/turns';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { Lane } from './lane.ts';
 import { QueryMemory, shareOf } from './query-memory.ts';
 
 const LARGE = 9 * 2 ** 20;
@@ -8,7 +9,7 @@ let going = [];
 
 beforeEach(() => {
   vi.useFakeTimers();
-  memory = new QueryMemory(5 * LARGE, new Lane({ aloneMsMax: 1000, waitMsMax: 2500 }));
+  memory = new QueryMemory(5 * LARGE, new Lane({ insideMsMax: 1000, waitMsMax: 2500 }));
   going = [];
 });
 afterEach(() => vi.useRealTimers());
@@ -27,6 +28,8 @@ function start(name, bytes = LARGE) {
 
 async function goingAfter(ms) {
   await vi.advanceTimersByTimeAsync(ms);
+  // Those that have been let in take a turn first.
+  await nextTurn();
   return going.join();
 }
 
