@@ -140,6 +140,14 @@ export async function runInTurns<Result>(steps: Iterator<unknown, Result>, signa
   return last!.value as Result;
 }
 
+/** Runs such work without a break. */
+export function runAtOnce<Result>(steps: Iterator<unknown, Result>): Result {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
 /** Gathers what a generator yields, with a chance to be interrupted after each. */
 export async function listInTurns<Item>(items: Iterator<Item>): Promise<Item[]> {
   const listed: Item[] = [];

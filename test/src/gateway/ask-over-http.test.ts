@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { createServer as createTcpServer } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { workersOverHttp } from '@windrow/gateway/server/workers/ask-over-http';
-import { OPEN_WINDOWS_PATH } from '@windrow/shared/ledger/open-windows';
+import { finishDraft, OPEN_WINDOWS_PATH } from '@windrow/shared/ledger/open-windows';
 import { expect, onTestFinished, test } from 'vitest';
 
 const REQUEST = { stream: 'requests', rollup: 'main', epoch: 1, tasks: [0], partitions: [0], grouping: null };
@@ -15,17 +15,28 @@ async function askWorkerThatAnswers(status, body, received = []) {
   }).listen(0, '127.0.0.1');
   onTestFinished(() => server.close());
   await once(server, 'listening');
-  return workersOverHttp().askWorker(
-    `http://127.0.0.1:${server.address().port}`,
-    REQUEST,
-    new AbortController().signal,
-  );
+  return workersOverHttp()
+    .askWorker(`http://127.0.0.1:${server.address().port}`, REQUEST, new AbortController().signal)
+    .then(finishDraft);
 }
 
 test('posts the request below the address of the owner', async () => {
   const [reply, received] = [{ tasks: [], groups: [] }, []];
   expect(await askWorkerThatAnswers(200, reply, received)).toEqual(reply);
   expect(received).toEqual(['POST', OPEN_WINDOWS_PATH, REQUEST]);
+});
+
+test('a long reply is read whole, whatever its values look like and whatever follows its groups', async () => {
+  const texts = [']},{"timeMs":', '"groups":[', 'é😀'];
+  const groups = Array.from({ length: 5000 }, (_, timeMs) => ({
+    timeMs,
+    values: [texts[timeMs % 3], texts],
+    count: 1,
+    measures: timeMs % 2 === 0 ? [] : [null, { min: 1, max: 2, sum: 3, count: 2 }],
+  }));
+  const packs = Array.from({ length: 50 }, (_, timeMs) => ({ timeMs, chunk: 0, columns: { s0: 'A'.repeat(4000) } }));
+  const reply = { tasks: [], halt: texts.join(), groups, packs };
+  expect(await askWorkerThatAnswers(200, reply)).toEqual(reply);
 });
 
 test.each([

@@ -1,4 +1,9 @@
-import type { AskWorker, JsonPack, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
+import {
+  type AskWorker,
+  finishDraft,
+  type JsonPack,
+  type OpenWindowsRequest,
+} from '@windrow/shared/ledger/open-windows';
 import { leadOf } from '@windrow/shared/ledger/tasks';
 import type { Summary } from '@windrow/shared/summaries/summary';
 import type { EpochState, RollupState, TaskState } from './rollup-state.ts';
@@ -38,9 +43,9 @@ export async function readOpenWindows(
         grouping,
         ...(sketches?.length ? { sketches } : {}),
       };
-      const reply = await withinTimeout(signal, (limited) => askWorker(owner, request, limited)).catch(
-        (error: Error) => ({ tasks: [], groups: [], packs: [], failure: error.message.replace(/\.$/, '') }),
-      );
+      const reply = await withinTimeout(signal, (limited) => askWorker(owner, request, limited))
+        .then((draft) => finishDraft(draft, signal))
+        .catch((error: Error) => ({ tasks: [], groups: [], packs: [], failure: error.message.replace(/\.$/, '') }));
       const halt = 'halt' in reply ? reply.halt : undefined;
       const what =
         'failure' in reply
@@ -63,7 +68,7 @@ export async function readOpenWindows(
   signal.throwIfAborted();
   return {
     epoch: { ...epoch, tasks: epoch.tasks.map((task) => answered.get(task) ?? task) },
-    groups: replies.flatMap(({ groups }) => groups),
+    groups: ([] as Summary[]).concat(...replies.map(({ groups }) => groups)),
     packs: replies.flatMap(({ packs }) => packs ?? []),
   };
 }

@@ -1,11 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
-import { OPEN_WINDOWS_PATH } from '@windrow/shared/ledger/open-windows';
+import { finishDraft, OPEN_WINDOWS_PATH } from '@windrow/shared/ledger/open-windows';
+import { printJson } from '@windrow/shared/turns/print-json';
 import type { FastifyInstance } from 'fastify';
 import { parseOpenWindowsRequest } from './open-windows-request.ts';
 import type { Workers } from './workers.ts';
 
 /**
- * An answer holds the thread. So requests take turns with the worker's own work, and one that its gateway has given up
+ * An answer costs CPU, and its sketches hold the thread. So requests take turns with the worker's own work, and one that its gateway has given up
  * is dropped: otherwise slow answers would pile up, and hold off the very cut that makes them quick again.
  */
 export function serveOpenWindows(server: FastifyInstance, workers: Pick<Workers, 'openWindows'>): void {
@@ -14,7 +15,16 @@ export function serveOpenWindows(server: FastifyInstance, workers: Pick<Workers,
     const request = parseOpenWindowsRequest(body);
     turn = turn.then(pollSockets);
     await turn;
-    return socket.readableEnded || socket.destroyed ? reply.hijack() : workers.openWindows(request);
+    if (socket.readableEnded || socket.destroyed) return reply.hijack();
+    const wanted = new AbortController();
+    reply.raw.once('close', () => wanted.abort());
+    try {
+      const answer = await finishDraft(await workers.openWindows(request), wanted.signal);
+      return reply.type('application/json; charset=utf-8').send(await printJson(answer));
+    } catch (error) {
+      if (wanted.signal.aborted) return reply.hijack();
+      throw error;
+    }
   });
 }
 
