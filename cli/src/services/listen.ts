@@ -1,10 +1,12 @@
-import { type AddressInfo, isIPv6 } from 'node:net';
+import { type AddressInfo, isIPv6, type Socket } from 'node:net';
 import { hostname, networkInterfaces } from 'node:os';
 import { Server as TlsServer } from 'node:tls';
 import type { FastifyInstance } from 'fastify';
 import { CommandError } from '../command-error.ts';
 
 const IDLE_SWEEP_MS = 50;
+
+const socketsOf = new WeakMap<FastifyInstance, Set<Socket>>();
 
 export interface Addresses {
   /** For a client on this machine. */
@@ -28,6 +30,7 @@ export async function listen(server: FastifyInstance, host: string, ports: reado
         : `Cannot listen on port ${port} of ${host} (${message}). Check --host and --port.`,
     );
   }
+  trackSockets(server);
   const bound = server.server.address() as AddressInfo;
   const scheme = server.server instanceof TlsServer ? 'https' : 'http';
   const urlOf = (name: string): string => `${scheme}://${isIPv6(name) ? `[${name}]` : name}:${bound.port}`;
@@ -40,9 +43,20 @@ export async function listen(server: FastifyInstance, host: string, ports: reado
 
 /** Takes no new requests, and resolves once those in flight are answered. */
 export async function drain(server: FastifyInstance): Promise<void> {
-  // A kept-alive connection that is busy now would otherwise stay open, idle, until its time-out.
-  const sweep = setInterval(() => server.server.closeIdleConnections(), IDLE_SWEEP_MS);
+  const sweep = setInterval(() => {
+    // A kept-alive connection that is busy now would otherwise stay open, idle, until its time-out.
+    server.server.closeIdleConnections();
+    // Browsers and pools open connections ahead of need, and Node does not count those as idle.
+    for (const socket of socketsOf.get(server) ?? []) if (socket.bytesRead === 0) socket.destroy();
+  }, IDLE_SWEEP_MS);
   await server.close().finally(() => clearInterval(sweep));
+}
+
+function trackSockets(server: FastifyInstance): void {
+  const sockets = new Set<Socket>();
+  socketsOf.set(server, sockets);
+  const track = (socket: Socket): void => void sockets.add(socket.once('close', () => sockets.delete(socket)));
+  server.server.on('connection', track).on('secureConnection', track);
 }
 
 function machineAddress(): string {
