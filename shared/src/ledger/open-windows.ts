@@ -32,7 +32,7 @@ export interface OpenWindowsReply {
 
 /**
  * A reply whose groups may be still to be worked out or parsed. They are those of the same instant. There may be a hundred
- * thousand, so that is done in turns, and does not count against the time that a worker has to answer.
+ * thousand, so that is done in turns.
  */
 export interface OpenWindowsDraft extends Omit<OpenWindowsReply, 'groups'> {
   readonly groups: readonly Summary[] | Generator<void, readonly Summary[]>;
@@ -90,5 +90,10 @@ export interface OpenTask {
   readonly refusedInARow?: number;
 }
 
-/** Asks the worker at an address. Rejects if it cannot be reached. */
-export type AskWorker = (owner: string, request: OpenWindowsRequest, signal: AbortSignal) => Promise<OpenWindowsDraft>;
+/** Asks the worker at an address. Rejects if it cannot be reached. `onProgress` hears whenever a part of the answer has come. */
+export type AskWorker = (
+  owner: string,
+  request: OpenWindowsRequest,
+  signal: AbortSignal,
+  onProgress?: () => void,
+) => Promise<OpenWindowsDraft>;

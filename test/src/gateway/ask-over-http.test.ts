@@ -2,8 +2,13 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createServer as createTcpServer } from 'node:net';
 import { json } from 'node:stream/consumers';
+import { readOpenWindows } from '@windrow/gateway/catalog/open-windows';
 import { workersOverHttp } from '@windrow/gateway/server/workers/ask-over-http';
+import { rememberSilence } from '@windrow/gateway/server/workers/silent-workers';
+import { serveOpenWindows } from '@windrow/rollup/worker/open-windows-route';
 import { finishDraft, OPEN_WINDOWS_PATH } from '@windrow/shared/ledger/open-windows';
+import Fastify from 'fastify';
+import { Registry } from 'prom-client';
 import { expect, onTestFinished, test } from 'vitest';
 
 const REQUEST = { stream: 'requests', rollup: 'main', epoch: 1, tasks: [0], partitions: [0], grouping: null };
@@ -57,4 +62,23 @@ test.each([
   const owner = `http://127.0.0.1:${server.address().port}`;
   await expect(workersOverHttp().askWorker(owner, REQUEST, caller.signal)).rejects.toThrow(message);
   await once(server.close(), 'close');
+});
+
+test('a worker that takes longer than the limit over its groups is waited for, since it shows that it is at work', async () => {
+  const group = { timeMs: 0, values: [], measures: [] };
+  const server = Fastify({ forceCloseConnections: true });
+  function* groups() {
+    for (const endMs = performance.now() + 2500; performance.now() < endMs; ) yield;
+    return [group];
+  }
+  serveOpenWindows(server, { openWindows: async () => ({ tasks: [], groups: groups() }) });
+  const owner = await server.listen({ host: '127.0.0.1', port: 0 });
+  onTestFinished(() => server.close());
+
+  const askWorker = rememberSilence(workersOverHttp().askWorker, new Registry(), console);
+  const key = { stream: 'requests', rollup: 'main', epoch: 1 };
+  const epoch = { key, tasks: [{ ids: [0], partitions: [0], entry: { owner } }] };
+  const { signal } = new AbortController();
+  const open = await readOpenWindows(askWorker, { partitions: 1 }, epoch, { grouping: null }, signal);
+  expect(open.groups).toEqual([group]);
 });

@@ -43,7 +43,7 @@ export async function readOpenWindows(
         grouping,
         ...(sketches?.length ? { sketches } : {}),
       };
-      const reply = await withinTimeout(signal, (limited) => askWorker(owner, request, limited))
+      const reply = await withinTimeout(signal, (limited, extend) => askWorker(owner, request, limited, extend))
         .then((draft) => finishDraft(draft, signal))
         .catch((error: Error) => ({ tasks: [], groups: [], packs: [], failure: error.message.replace(/\.$/, '') }));
       const halt = 'halt' in reply ? reply.halt : undefined;
@@ -73,10 +73,10 @@ export async function readOpenWindows(
   };
 }
 
-/** Gives up in time even on a worker that pays no heed to the signal. */
+/** Gives up in time even on a worker that pays no heed to the signal. The time starts anew with each call of `extend`. */
 async function withinTimeout<Result>(
   signal: AbortSignal,
-  run: (signal: AbortSignal) => Promise<Result>,
+  run: (signal: AbortSignal, extend: () => void) => Promise<Result>,
 ): Promise<Result> {
   signal.throwIfAborted();
   const limit = new AbortController();
@@ -87,7 +87,7 @@ async function withinTimeout<Result>(
     const aborted = new Promise<never>((_, reject) => {
       limit.signal.addEventListener('abort', () => reject(limit.signal.reason));
     });
-    return await Promise.race([aborted, run(limit.signal)]);
+    return await Promise.race([aborted, run(limit.signal, () => timer.refresh())]);
   } finally {
     clearTimeout(timer);
     signal.removeEventListener('abort', cancel);

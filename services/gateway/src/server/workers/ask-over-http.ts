@@ -44,19 +44,19 @@ export function workersOverHttp(trust: WorkerTrust = {}): { askWorker: AskWorker
     throw new Error('It refused this gateway. Give both the same auth.service_token.');
   }
   return {
-    askWorker: async (owner, request, signal) =>
-      openWindowsOf(await ask(new URL(OPEN_WINDOWS_PATH, owner), request, signal)),
+    askWorker: async (owner, request, signal, onProgress) =>
+      openWindowsOf(await ask(new URL(OPEN_WINDOWS_PATH, owner), request, signal), onProgress),
     askForLetters: async (owner, request, signal) =>
       lettersOf(await ask(new URL(LETTERS_PATH, owner), request, signal)),
   };
 }
 
-async function openWindowsOf(response: IncomingMessage): Promise<OpenWindowsDraft> {
+async function openWindowsOf(response: IncomingMessage, onProgress?: () => void): Promise<OpenWindowsDraft> {
   if (response.statusCode !== 200) {
     response.destroy();
     throw new Error(`It answered with status ${response.statusCode}.`);
   }
-  const { rest, restore } = splitJson(await bodyOf(response), '"groups":[', BETWEEN_GROUPS);
+  const { rest, restore } = splitJson(await bodyOf(response, onProgress), '"groups":[', BETWEEN_GROUPS);
   if (isObject(rest) && Array.isArray(rest.groups)) {
     const groups = restore(rest.groups);
     if (Array.isArray(rest.tasks)) return { ...(rest as unknown as OpenWindowsReply), groups };
@@ -85,13 +85,14 @@ function post(url: URL, body: string, options: RequestOptions): Promise<Incoming
   });
 }
 
-async function bodyOf(response: AsyncIterable<Buffer>): Promise<Buffer> {
+async function bodyOf(response: AsyncIterable<Buffer>, onProgress?: () => void): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of response) {
     bytes += chunk.length;
     if (bytes > REPLY_BYTES_MAX) throw new Error(`Its answer is larger than ${REPLY_BYTES_MAX / 2 ** 20} MiB.`);
     chunks.push(chunk);
+    onProgress?.();
   }
   return Buffer.concat(chunks);
 }

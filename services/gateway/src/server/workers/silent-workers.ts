@@ -23,7 +23,7 @@ type Reason = (typeof REASONS)[number];
  */
 export function rememberSilence(askWorker: AskWorker, metrics: Registry, logger: Logger): AskWorker {
   const workers = new WatchedWorkers(askWorker, metrics, logger);
-  return (owner, request, signal) => workers.ask(owner, request, signal);
+  return (...question) => workers.ask(...question);
 }
 
 class WatchedWorkers {
@@ -47,7 +47,7 @@ class WatchedWorkers {
     for (const reason of REASONS) this.#unanswered.inc({ reason }, 0);
   }
 
-  async ask(owner: string, request: OpenWindowsRequest, signal: AbortSignal): ReturnType<AskWorker> {
+  async ask(...[owner, request, signal, onProgress]: Parameters<AskWorker>): ReturnType<AskWorker> {
     if (this.#troubles.get(owner) === 'silent') {
       // The long probe finds a worker that is back, but too far away or too busy for the short one.
       this.#probeInFull(owner, request);
@@ -66,7 +66,7 @@ class WatchedWorkers {
     };
     signal.addEventListener('abort', onAbort);
     try {
-      return await this.#send(owner, request, signal);
+      return await this.#send(owner, request, signal, onProgress);
     } catch (error) {
       if (!signal.aborted) this.#count('unreachable');
       throw error;
@@ -103,9 +103,9 @@ class WatchedWorkers {
     });
   }
 
-  async #send(owner: string, request: OpenWindowsRequest, signal: AbortSignal): ReturnType<AskWorker> {
+  async #send(...[owner, request, signal, onProgress]: Parameters<AskWorker>): ReturnType<AskWorker> {
     try {
-      const reply = await this.#askWorker(owner, request, signal);
+      const reply = await this.#askWorker(owner, request, signal, onProgress);
       this.#probes.delete(owner);
       if (this.#troubles.delete(owner)) this.#logger.info({ worker: owner }, `The worker at ${owner} answers again.`);
       return reply;
