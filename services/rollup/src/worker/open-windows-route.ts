@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { finishDraft, OPEN_WINDOWS_PATH, type OpenWindowsDraft } from '@windrow/shared/ledger/open-windows';
 import { printJson } from '@windrow/shared/turns/print-json';
+import { asNewcomer } from '@windrow/shared/turns/turns';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { parseOpenWindowsRequest } from './open-windows-request.ts';
 import type { Workers } from './workers.ts';
@@ -19,7 +20,7 @@ export function serveOpenWindows(server: FastifyInstance, workers: Pick<Workers,
     turn = turn.then(pollSockets);
     await turn;
     if (socket.readableEnded || socket.destroyed) reply.hijack();
-    else await send(await workers.openWindows(request), reply);
+    else await asNewcomer(async () => send(await workers.openWindows(request), reply));
     return reply;
   });
 }
