@@ -54,9 +54,9 @@ export function nextTurn(): Promise<void> {
   return queue(running?.sinceMs ?? performance.now());
 }
 
-/** The same for work that is known to be long, and so stands aside for any newcomer. */
-export function nextTurnOfLongWork(): Promise<void> {
-  return queue(Number.NEGATIVE_INFINITY);
+/** The same for work that is known to be long, and so stands aside for any request that came after it began. */
+export function nextTurnOfLongWork(beganMs: number): Promise<void> {
+  return queue(beganMs);
 }
 
 function queue(sinceMs: number): Promise<void> {

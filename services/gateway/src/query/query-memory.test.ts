@@ -1,5 +1,5 @@
 import { Lane } from '@windrow/shared/turns/lane';
-import { nextTurn } from '@windrow/shared/turns/turns';
+import { asNewcomer, nextTurn } from '@windrow/shared/turns/turns';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { QueryMemory, shareOf } from './query-memory.ts';
 
@@ -63,4 +63,18 @@ test('a query that is stopped while it waits fails at once, and lets no other pa
   expect(await goingAfter(0)).toBe('a');
   start('small', 1000);
   expect((await goingAfter(0)).split(',').sort()).toEqual(['a', 'b: memory_in_use', 'small']);
+});
+
+test('a query that grows large while it is young does not stand aside for itself', async () => {
+  // The clock has been set back for this test, which has used up the time for standing aside.
+  await goingAfter(60_000);
+  await asNewcomer(async () => {
+    const query = start('small', 1000);
+    await goingAfter(20);
+    shareOf(query.signal).add(LARGE);
+    shareOf(query.signal)
+      .queueIfLarge()
+      .then(() => going.push('large'));
+    expect(await goingAfter(0)).toBe('small,large');
+  });
 });

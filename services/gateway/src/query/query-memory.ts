@@ -45,6 +45,7 @@ export class QueryMemory {
   /** Until `close`, the controller's signal has a share, and is aborted if that has to give way. */
   open(query: AbortController): void {
     const held = this.#held.set(query, 0);
+    const beganMs = performance.now();
     shares.set(query.signal, {
       get bytes() {
         return held.get(query) ?? 0;
@@ -53,7 +54,7 @@ export class QueryMemory {
       queueIfLarge: async () => {
         if ((held.get(query) ?? 0) > LARGE_BYTES) {
           await this.#lane?.enter(query);
-          await nextTurnOfLongWork();
+          await nextTurnOfLongWork(beganMs);
         }
         query.signal.throwIfAborted();
       },
