@@ -13,14 +13,11 @@ const HOSTS = 1500;
 const MINUTES = 60;
 const START_MS = Date.UTC(2025, 0, 1);
 const PROBE_PAUSE_MS = 10;
-/** Where the rows are. Open windows stay so for as long as events go on coming. */
-type Place = 'stored' | 'open';
-const KEEP_OPEN_MS = 1000;
-const settingsOf = (place: Place): string => `
-prefix: crowding_${place}
+const SETTINGS = `
+prefix: crowding
 limits: { query_time: 5m }
 streams:
-  hosts: { time: t, grace: ${place === 'open' ? '2h' : '5s'}, rollups: { main: { dimensions: [host], measures: [ms], tiers: [1m] } } }
+  hosts: { time: t, rollups: { main: { dimensions: [host], measures: [ms], tiers: [1m] } } }
 `;
 const HEADER = [
   'Store',
@@ -53,37 +50,27 @@ const LARGE: Readonly<Record<string, (absent: string) => Question>> = {
   },
 };
 let smallQueries = 0;
-const small = (where: string, keys = {}): Question => [
-  '/v1/streams/hosts/query',
-  { where, select: ['count'], ...keys },
-];
-const CHART = { by: ['host'], interval: '10m' };
-/** One is in the cache, as a dashboard's is. The last is new each time, a total or a chart, and so shares the store. */
+const small = (where: string): Question => ['/v1/streams/hosts/query', { where, select: ['count'] }];
+/** One is in the cache, as a dashboard's is. The last is new each time, and so shares the store with the large ones. */
 const PROBES: readonly (() => readonly [path: string, body?: object])[] = [
   () => ['/healthz'],
   () => small('host:h7'),
-  () => small(`host:(h7 OR absent${smallQueries++})`, smallQueries % 2 === 0 ? CHART : {}),
+  () => small(`host:(h7 OR absent${smallQueries++})`),
 ];
 
 /** A Markdown table of what equal large queries cost together, and of how long large queries make others wait. */
 export async function measureCrowding(rig: Rig, runs: number): Promise<string> {
-  const rows: string[][] = [];
-  for (const store of ['DuckDB', 'Elasticsearch']) {
-    const flags =
-      store === 'DuckDB'
-        ? []
-        : ['--kafka', (await rig.brokers()).join(), '--elasticsearch', await rig.elasticsearchUrl()];
-    for (const place of ['stored', 'open'] as const) rows.push(...(await measureStore(store, flags, place, runs)));
-  }
-  return markdown([HEADER, ...rows]);
+  const embedded = await measureStore('DuckDB', [], runs);
+  const servers = ['--kafka', (await rig.brokers()).join(), '--elasticsearch', await rig.elasticsearchUrl()];
+  return markdown([HEADER, ...embedded, ...(await measureStore('Elasticsearch', servers, runs))]);
 }
 
-async function measureStore(store: string, flags: readonly string[], place: Place, runs: number): Promise<string[][]> {
-  console.error(`crowding: ${store}, ${place}`);
+async function measureStore(store: string, flags: readonly string[], runs: number): Promise<string[][]> {
+  console.error(`crowding: ${store}`);
   const folder = await mkdtemp(join(tmpdir(), 'windrow-bench-'));
   try {
     const [config, port] = [join(folder, 'windrow.yaml'), String(await freePort())];
-    await writeFile(config, settingsOf(place));
+    await writeFile(config, SETTINGS);
     const args = [
       THIS_BUILD.command,
       'serve',
@@ -96,18 +83,13 @@ async function measureStore(store: string, flags: readonly string[], place: Plac
     await using server = new MeasuredProcess('windrow serve', process.execPath, args);
     const url = `http://127.0.0.1:${port}`;
     await server.until('become ready', async () => (await fetch(`${url}/readyz`).catch(() => null))?.ok === true);
-    await timedPost(`${url}/v1/streams/hosts/events?wait=true`, events(HOSTS * MINUTES));
-    using _ = place === 'open' ? keepOpen(url) : undefined;
-    const isInPlace = async (): Promise<boolean> =>
-      (await metricOf(url, 'windrow_rollup_open_series')) === (place === 'open' ? HOSTS * MINUTES : 0);
-    await server.until(`have its windows ${place}`, isInPlace);
-    // The compilers warm up.
+    await timedPost(`${url}/v1/streams/hosts/events?wait=true`, events());
+    // The worker stores the windows, and the compilers warm up.
     for (const large of Object.values(LARGE)) await ask(url, ...large('warm'));
 
     const rows: string[][] = [];
     let names = 0;
     for (const [language, large] of Object.entries(LARGE)) {
-      if (place === 'open' && language !== 'plain') continue;
       const fresh = (): Question => large(`absent${names++}`);
       const figures: number[][] = [];
       while (figures.length < runs) {
@@ -117,37 +99,21 @@ async function measureStore(store: string, flags: readonly string[], place: Plac
         const behindFour = await longestWaitsMs(url, Array.from({ length: 4 }, fresh));
         figures.push([one, four / one, ...behindOne.flatMap((ms, probe) => [ms, behindFour[probe]!])]);
       }
-      const column = (decimals: number, at: number): string =>
+      const column = (decimals: number, place: number): string =>
         medianAndSpread(
-          figures.map((run) => run[at]!),
+          figures.map((run) => run[place]!),
           decimals,
         );
-      rows.push([
-        store,
-        place === 'open' ? `${language}, open` : language,
-        ...[2, 2, ...PROBES.flatMap(() => [0, 0])].map(column),
-      ]);
+      rows.push([store, language, ...[2, 2, ...PROBES.flatMap(() => [0, 0])].map(column)]);
     }
-    if (!(await isInPlace())) throw new Error(`The windows did not stay ${place}.`);
     return rows;
   } finally {
     await rm(folder, { recursive: true });
   }
 }
 
-function keepOpen(url: string): Disposable {
-  const timer = setInterval(() => timedPost(`${url}/v1/streams/hosts/events`, events(1)).catch(() => {}), KEEP_OPEN_MS);
-  return { [Symbol.dispose]: () => clearInterval(timer) };
-}
-
-/** The sum over its labels. */
-async function metricOf(url: string, name: string): Promise<number> {
-  const lines = (await (await fetch(`${url}/metrics`)).text()).split('\n');
-  return lines.filter((line) => line.startsWith(name)).reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
-}
-
-function events(length: number): Buffer {
-  const lines = Array.from({ length }, (_, index) => {
+function events(): Buffer {
+  const lines = Array.from({ length: HOSTS * MINUTES }, (_, index) => {
     const t = new Date(START_MS + Math.floor(index / HOSTS) * 60_000);
     return JSON.stringify({ t, host: `h${index % HOSTS}`, ms: index % 997 });
   });
@@ -155,7 +121,8 @@ function events(length: number): Buffer {
 }
 
 async function cpuSecondsOf(url: string, questions: readonly Question[]): Promise<number> {
-  const read = (): Promise<number> => metricOf(url, 'process_cpu_seconds_total');
+  const read = async (): Promise<number> =>
+    Number(/^process_cpu_seconds_total (.+)$/m.exec(await (await fetch(`${url}/metrics`)).text())![1]);
   const before = await read();
   await Promise.all(questions.map((question) => ask(url, ...question)));
   return (await read()) - before;

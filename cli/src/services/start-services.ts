@@ -92,8 +92,8 @@ export async function startServices(name: ServiceName, options: StartOptions): P
     const clients = new WeakMap<object, ReturnType<typeof workersOverHttp>>();
     const workers = ({ trust } = secrets): ReturnType<typeof workersOverHttp> =>
       clients.get(trust) ?? clients.set(trust, workersOverHttp(trust)).get(trust)!;
-    const askWorker: AskWorker = (owner, request, ...rest) =>
-      rollup && owner === ownAddress ? rollup.openWindows(request) : workers().askWorker(owner, request, ...rest);
+    const askWorker: AskWorker = (owner, request, signal) =>
+      rollup && owner === ownAddress ? rollup.openWindows(request) : workers().askWorker(owner, request, signal);
     const askForLetters: AskForLetters = (owner, request, signal) =>
       rollup ? rollup.deadLetters(request) : workers().askForLetters(owner, request, signal);
     await startGateway(context, { store, askWorker, askForLetters });

@@ -1,6 +1,6 @@
 import type { SchemaRegistry } from '@windrow/shared/formats/registry/schema-registry';
 import { LETTERS_PATH } from '@windrow/shared/ledger/dead-letters';
-import type { OpenWindowsDraft, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
+import type { OpenWindowsReply, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
 import type { Log } from '@windrow/shared/log/log';
 import type { ServiceContext } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
@@ -14,7 +14,7 @@ export interface RollupService {
   run(address: string): void;
   /** Rejects with the reason while the worker cannot work, or has not yet read back what was open before it started. */
   ready(): Promise<void>;
-  openWindows(request: OpenWindowsRequest): Promise<OpenWindowsDraft>;
+  openWindows(request: OpenWindowsRequest): Promise<OpenWindowsReply>;
   readonly deadLetters: DeadLetterHandler;
   /** Stores what is open, and leaves the groups. */
   stop(): Promise<void>;

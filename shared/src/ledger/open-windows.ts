@@ -2,7 +2,6 @@ import type { Grouping, Span } from '../store/scan.ts';
 import type { Pack } from '../store/store.ts';
 import type { EpochKey } from '../store/table.ts';
 import type { Summary } from '../summaries/summary.ts';
-import { runInTurns } from '../turns/turns.ts';
 import type { Entry } from './records.ts';
 
 /** A worker answers a JSON `OpenWindowsRequest` that is posted here, below its `Entry.owner` address. */
@@ -28,19 +27,6 @@ export interface OpenWindowsReply {
   readonly packs?: readonly JsonPack[];
   /** Why the rollup has halted in any of the worker's tasks, with the way out. */
   readonly halt?: string;
-}
-
-/**
- * A reply whose groups may be still to be worked out or parsed. They are those of the same instant. There may be a hundred
- * thousand, so that is done in turns.
- */
-export interface OpenWindowsDraft extends Omit<OpenWindowsReply, 'groups'> {
-  readonly groups: readonly Summary[] | Generator<void, readonly Summary[]>;
-}
-
-export async function finishDraft(draft: OpenWindowsDraft, signal?: AbortSignal): Promise<OpenWindowsReply> {
-  const { groups } = draft;
-  return { ...draft, groups: 'next' in groups ? await runInTurns(groups, signal) : groups };
 }
 
 /** A pack with its columns in base64. */
@@ -90,10 +76,5 @@ export interface OpenTask {
   readonly refusedInARow?: number;
 }
 
-/** Asks the worker at an address. Rejects if it cannot be reached. `onProgress` hears whenever a part of the answer has come. */
-export type AskWorker = (
-  owner: string,
-  request: OpenWindowsRequest,
-  signal: AbortSignal,
-  onProgress?: () => void,
-) => Promise<OpenWindowsDraft>;
+/** Asks the worker at an address. Rejects if it cannot be reached. */
+export type AskWorker = (owner: string, request: OpenWindowsRequest, signal: AbortSignal) => Promise<OpenWindowsReply>;

@@ -82,25 +82,16 @@ export function roundingError(a: number, b: number, sum: number): number {
 export function group(summaries: Iterable<Summary>, columns: Columns, grouping: Grouping): Summary[] {
   const names = columns.dimensions.map((dimension) => dimension.name);
   const passes = grouping.filter === null ? () => true : compileFilter(grouping.filter, names);
-  const project = projectionOf(columns, grouping);
-  const groups = new Groups();
-  for (const summary of summaries) {
-    if (inAnyRange(summary.timeMs, grouping.times) && (summary.overflow || passes(summary.values)))
-      groups.add(project(summary));
-  }
-  return groups.summaries();
-}
-
-/** Gives a summary of all `columns` the time, values and measures that its group has. */
-export function projectionOf(columns: Columns, grouping: Grouping): (summary: Summary) => Summary {
-  const names = columns.dimensions.map((dimension) => dimension.name);
   const by = grouping.by.map((name) => columnIndex(names, name));
   const measures = grouping.measures.map((name) => columnIndex(columns.measures, name));
-  return (summary) => {
+  const groups = new Groups();
+  for (const summary of summaries) {
+    if (!inAnyRange(summary.timeMs, grouping.times) || !(summary.overflow || passes(summary.values))) continue;
     const values = by.map((index) => summary.values[index] ?? null);
     const stats = measures.map((index) => summary.measures[index] ?? null);
-    return recast(summary, bucketStart(summary.timeMs, grouping.grid), values, stats);
-  };
+    groups.add(recast(summary, bucketStart(summary.timeMs, grouping.grid), values, stats));
+  }
+  return groups.summaries();
 }
 
 export function inAnyRange(timeMs: number, ranges: readonly TimeRange[]): boolean {

@@ -66,9 +66,6 @@ export interface Selection {
 
 export interface Scan extends Grouping, Selection {}
 
-/** A scan that groups more documents than this by a dimension is heavy. Stores keep heavy ones from holding up the rest. */
-export const LIGHT_DOCUMENTS_MAX = 10_000;
-
 export function bucketStart(timeMs: number, grid: Grid | null): number {
   return grid === null ? 0 : Math.floor((timeMs - grid.offsetMs) / grid.lengthMs) * grid.lengthMs + grid.offsetMs;
 }

@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { printJson, printPrettyJson } from './print-json.ts';
 import { sortInTurns } from './sort.ts';
 import { meterTurns } from './turns.fixture.ts';
-import { asNewcomer, forEachInTurns, isTurnOver, mapInTurns, nextTurn } from './turns.ts';
+import { forEachInTurns, isTurnOver, mapInTurns, nextTurn, noteArrival } from './turns.ts';
 
 const SEEDED = { seed: 20_260_101, numRuns: 20 };
 const numbers = (length) => Array.from({ length }, (_, index) => index);
@@ -50,17 +50,17 @@ test('a turn that was waited for counts from then, so one slow step ends it', as
   expect(isTurnOver()).toBe(true);
 });
 
-test('long work stands aside for an overdue request, whose own work goes on', async () => {
-  const meter = await meterTurns(1);
-  let longSteps = 0;
-  const long = forEachInTurns(numbers(200), () => meter.work() ?? longSteps++);
-  await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
-  const seen = [];
-  await asNewcomer(() => forEachInTurns(numbers(40), () => meter.work() ?? seen.push(longSteps)));
-  expect(seen[5]).toBeGreaterThan(seen[0]);
-  expect(seen.at(-1)).toBe(seen[10]);
-  await long;
-  expect(longSteps).toBe(200);
+test('slow turns leave rounds free while a request is new, and none before or after', async () => {
+  const meter = await meterTurns(5);
+  const rounds = [];
+  await forEachInTurns(numbers(40), (step) => {
+    meter.work();
+    rounds.push(meter.rounds);
+    if (step === 10) setImmediate(() => setImmediate(noteArrival));
+  });
+  const gaps = rounds.slice(1).map((round, at) => round - rounds[at]);
+  expect(Math.max(...gaps.slice(0, 10), ...gaps.slice(-4))).toBe(1);
+  expect(Math.max(...gaps)).toBeGreaterThan(1);
 });
 
 test('sorting gives what toSorted gives, ties included, a part at a time', async () => {

@@ -1,5 +1,4 @@
-import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
-import { Newcomers } from './newcomers.ts';
+import { setImmediate, setTimeout } from 'node:timers';
 
 /**
  * Long work takes turns, so that other requests run meanwhile. A turn is short, and each round of the event loop
@@ -8,28 +7,26 @@ import { Newcomers } from './newcomers.ts';
 const TURN_MS = 0.2;
 /** Reading the clock costs as much as a cheap step, so a loop of such steps reads it only this often. */
 const STEPS_PER_LOOK_MAX = 64;
-/** How often work that stands aside looks whether it may go on. */
-const PAUSE_MS = 1;
-
-interface Waiter {
-  readonly resume: () => void;
-  /** Since when it has gone from turn to turn, and waited for nothing else. */
-  readonly sinceMs: number;
-}
+/** A turn this long was held up by the garbage collector. */
+const SLOW_TURN_MS = 2;
+const PAUSE_MS_MAX = 20;
+/** How long a request counts as a newcomer. */
+const NEWCOMER_MS = 100;
 
 /** Each is a piece of a request in progress, so the limits on requests bound this queue. */
-const waiting: Waiter[] = [];
-const newcomers = new Newcomers();
+const waiting: (() => void)[] = [];
 /** A turn begins when it is given out, or else with a look at the clock. It ends with the event loop's round at the latest. */
 let turnEndsMs: number | undefined;
-/** The one whose turn is running. */
-let running: Waiter | undefined;
-let isDue = false;
-let pause: NodeJS.Timeout | undefined;
+let newcomerUntilMs = 0;
+/** When the latest turn was given out. It is infinite during a pause, which no other may follow. */
+let resumedAtMs = 0;
 
-/** Runs a request, which may be small. If it is slow to end, work that began before it stands aside for a moment. */
-export function asNewcomer<Result>(work: () => Promise<Result>): Promise<Result> {
-  return newcomers.watch(work);
+/**
+ * Says that a request has arrived, which may be small. While the collector is busy, each turn takes many times its length,
+ * and the request would wait for one at each of its steps. So for a moment, a slow turn is followed by a pause as long.
+ */
+export function noteArrival(): void {
+  if (waiting.length > 0) newcomerUntilMs = performance.now() + NEWCOMER_MS;
 }
 
 /** Whether the caller should await `nextTurn` before it goes on. */
@@ -51,43 +48,24 @@ function endTurn(): void {
 
 /** Resolves once all who waited before have had a turn, and the event loop has gone round. */
 export function nextTurn(): Promise<void> {
-  return queue(running?.sinceMs ?? performance.now());
-}
-
-/** The same for work that is known to be long, and so stands aside for any request that came after it began. */
-export function nextTurnOfLongWork(beganMs: number): Promise<void> {
-  return queue(beganMs);
-}
-
-function queue(sinceMs: number): Promise<void> {
   endTurn();
-  resumeSoon();
-  return new Promise((resume) => waiting.push({ resume, sinceMs }));
-}
-
-function resumeSoon(): void {
-  if (isDue) return;
-  isDue = true;
-  clearTimeout(pause);
-  setImmediate(resumeNext);
-  // The promises that a turn sets off have all run by then.
-  setImmediate(() => {
-    running = undefined;
+  return new Promise((resolve) => {
+    if (waiting.push(resolve) === 1) setImmediate(resumeFirst);
   });
 }
 
-function resumeNext(): void {
-  isDue = false;
+function resumeFirst(): void {
   const nowMs = performance.now();
-  const place = newcomers.choose(waiting, nowMs);
-  if (place === undefined) {
-    pause = setTimeout(resumeSoon, PAUSE_MS);
+  const tookMs = nowMs - resumedAtMs;
+  if (nowMs < newcomerUntilMs && tookMs > SLOW_TURN_MS) {
+    resumedAtMs = Number.POSITIVE_INFINITY;
+    setTimeout(resumeFirst, Math.min(tookMs, PAUSE_MS_MAX));
     return;
   }
-  [running] = waiting.splice(place, 1);
+  resumedAtMs = nowMs;
   beginTurn(nowMs);
-  running!.resume();
-  if (waiting.length > 0) resumeSoon();
+  waiting.shift()!();
+  if (waiting.length > 0) setImmediate(resumeFirst);
 }
 
 /** Takes steps for as long as `step` returns true. After a wait, it rejects if the signal has been aborted. */
@@ -138,14 +116,6 @@ export async function runInTurns<Result>(steps: Iterator<unknown, Result>, signa
     return last.done !== true;
   }, signal);
   return last!.value as Result;
-}
-
-/** Runs such work without a break. */
-export function runAtOnce<Result>(steps: Iterator<unknown, Result>): Result {
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-  }
 }
 
 /** Gathers what a generator yields, with a chance to be interrupted after each. */

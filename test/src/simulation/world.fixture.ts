@@ -17,7 +17,6 @@ import { Assignment } from '@windrow/rollup/worker/assignment';
 import { parseSettings } from '@windrow/shared/definition/load';
 import { Ledger } from '@windrow/shared/ledger/ledger';
 import { LossFinder } from '@windrow/shared/ledger/losses';
-import { finishDraft } from '@windrow/shared/ledger/open-windows';
 import { JoinedLog } from '@windrow/shared/sources/joined-log';
 import { findSourceChanges, withSources } from '@windrow/shared/sources/registration';
 import { Registry } from 'prom-client';
@@ -261,7 +260,7 @@ export class World {
     const worker = this.workers.find((candidate) => candidate.owner === owner);
     if (worker === undefined) throw new Error('It has crashed.');
     await this.#look(worker);
-    return JSON.parse(JSON.stringify(await finishDraft(worker.assignment.openWindows(request, this.nowMs))));
+    return JSON.parse(JSON.stringify(worker.assignment.openWindows(request, this.nowMs)));
   }
 
   #topics(record) {

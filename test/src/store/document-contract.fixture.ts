@@ -25,20 +25,6 @@ import {
 export function documentContract(store) {
   const groupsOf = async (table, overrides) => sorted(await collect(store().groups(table, scanOf(table, overrides))));
 
-  it('answers heavy and light scans that come at once, each in full', async () => {
-    const table = newTable();
-    const services = Array.from({ length: 12_000 }, (_, index) => `s${index}`);
-    await put(
-      store(),
-      targetOf(table),
-      services.map((service) => documentOf([service])),
-    );
-    const filters = [null, null, null, null, { kind: 'in', dimension: 'service', values: ['s7'] }];
-    const answers = await Promise.all(filters.map((filter) => groupsOf(table, { filter })));
-    const all = services.toSorted().join();
-    expect(answers.map((groups) => groups.map(({ values }) => values[0]).join())).toEqual([all, all, all, all, 's7']);
-  });
-
   it('answers generated scans as a plain computation does', async () => {
     const table = newTable({ dimensions: DIMENSIONS, measures: MEASURES });
     const stored = new Map();

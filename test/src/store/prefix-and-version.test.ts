@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { inspectCluster } from '@windrow/shared/store/elasticsearch/inspect';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { serversAvailable } from '../servers/available.ts';
@@ -146,39 +145,5 @@ describe.skipIf(!available)('the versions of the nodes', () => {
     await expect.poll(() => eventsIn(store, table).catch((error) => error), { timeout: 30_000 }).toMatchObject(FAULT);
     cluster.versions = ['9.5.3'];
     expect(await eventsIn(store, table)).toBe(3);
-  });
-});
-
-describe.skipIf(!available)('the cores of the nodes', () => {
-  it('bound the heavy searches that are sent at once, and a light one passes those that wait', async () => {
-    const nodes = {
-      data: { version: '9.4.2', roles: ['data_hot'], os: { allocated_processors: 1 } },
-      master: { version: '9.4.2', roles: ['master'], os: { allocated_processors: 8 } },
-    };
-    let [heavySent, counted, release] = [0, 0, () => {}];
-    const held = new Promise((resolve) => {
-      release = resolve;
-    });
-    const address = await proxied(async (sent, forward) => {
-      if (sent.path.includes('allocated_processors')) return { status: 200, body: { nodes } };
-      if (sent.body.includes('"composite"') && !sent.body.includes('"s7"')) await (++heavySent && held);
-      const reply = await forward(sent);
-      if (sent.body.includes('"track_total_hits":10001')) counted++;
-      return reply;
-    });
-    const { store } = await open('cores', address);
-    const documents = Array.from({ length: 10_001 }, (_, index) => documentOf([`s${index}`]));
-    await put(store, targetOf(table), documents);
-
-    // No wait runs out meanwhile.
-    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
-    onTestFinished(() => void vi.useRealTimers());
-    const by = ['service'];
-    const heavy = [1, 2, 3].map(() => eventsIn(store, table, { by }));
-    while (heavySent + counted < 3) await sleep(10);
-    expect(await eventsIn(store, table, { by, filter: { kind: 'in', dimension: 'service', values: ['s7'] } })).toBe(1);
-    expect(heavySent).toBe(1);
-    release();
-    expect(await Promise.all(heavy)).toEqual([10_001, 10_001, 10_001]);
   });
 });

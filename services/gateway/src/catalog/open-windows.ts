@@ -1,9 +1,4 @@
-import {
-  type AskWorker,
-  finishDraft,
-  type JsonPack,
-  type OpenWindowsRequest,
-} from '@windrow/shared/ledger/open-windows';
+import type { AskWorker, JsonPack, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
 import { leadOf } from '@windrow/shared/ledger/tasks';
 import type { Summary } from '@windrow/shared/summaries/summary';
 import type { EpochState, RollupState, TaskState } from './rollup-state.ts';
@@ -43,9 +38,9 @@ export async function readOpenWindows(
         grouping,
         ...(sketches?.length ? { sketches } : {}),
       };
-      const reply = await withinTimeout(signal, (limited, extend) => askWorker(owner, request, limited, extend))
-        .then((draft) => finishDraft(draft, signal))
-        .catch((error: Error) => ({ tasks: [], groups: [], packs: [], failure: error.message.replace(/\.$/, '') }));
+      const reply = await withinTimeout(signal, (limited) => askWorker(owner, request, limited)).catch(
+        (error: Error) => ({ tasks: [], groups: [], packs: [], failure: error.message.replace(/\.$/, '') }),
+      );
       const halt = 'halt' in reply ? reply.halt : undefined;
       const what =
         'failure' in reply
@@ -68,15 +63,15 @@ export async function readOpenWindows(
   signal.throwIfAborted();
   return {
     epoch: { ...epoch, tasks: epoch.tasks.map((task) => answered.get(task) ?? task) },
-    groups: ([] as Summary[]).concat(...replies.map(({ groups }) => groups)),
+    groups: replies.flatMap(({ groups }) => groups),
     packs: replies.flatMap(({ packs }) => packs ?? []),
   };
 }
 
-/** Gives up in time even on a worker that pays no heed to the signal. The time starts anew with each call of `extend`. */
+/** Gives up in time even on a worker that pays no heed to the signal. */
 async function withinTimeout<Result>(
   signal: AbortSignal,
-  run: (signal: AbortSignal, extend: () => void) => Promise<Result>,
+  run: (signal: AbortSignal) => Promise<Result>,
 ): Promise<Result> {
   signal.throwIfAborted();
   const limit = new AbortController();
@@ -87,7 +82,7 @@ async function withinTimeout<Result>(
     const aborted = new Promise<never>((_, reject) => {
       limit.signal.addEventListener('abort', () => reject(limit.signal.reason));
     });
-    return await Promise.race([aborted, run(limit.signal, () => timer.refresh())]);
+    return await Promise.race([aborted, run(limit.signal)]);
   } finally {
     clearTimeout(timer);
     signal.removeEventListener('abort', cancel);

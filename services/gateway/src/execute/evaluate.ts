@@ -11,6 +11,7 @@ import type { Plan } from '../plan/planner.ts';
 import type { Read } from '../plan/reads.ts';
 import { type Share, shareOf } from '../query/query-memory.ts';
 import type { CachedRead } from './cache/cached-read.ts';
+import type { SketchGroup } from './cache/kept-read.ts';
 import { concurrently, type Task } from './concurrently.ts';
 import type { EntryTable } from './entry-table.ts';
 import { Evaluator } from './evaluator.ts';
@@ -81,17 +82,17 @@ function scansOf(
     return [packs, documents];
   });
   const atHand: Task = async (signal) => {
-    const known = reads.flatMap((read) => [...(from.cached.get(read)?.known.values() ?? [])]);
-    const addAll = function* (): Generator<void> {
-      for (const { groups } of [...known, open]) for (const group of groups) yield evaluator.add(group, binding);
-    };
-    await runInTurns(addAll(), signal);
+    const groups: Summary[] = [];
+    const sketchGroups: SketchGroup[] = [];
+    for (const read of reads) {
+      for (const bucket of from.cached.get(read)?.known.values() ?? []) {
+        for (const group of bucket.groups) groups.push(group);
+        for (const group of bucket.sketchGroups) sketchGroups.push(group);
+      }
+    }
+    await forEachInTurns(groups.concat(open.groups), (group) => evaluator.add(group, binding), signal);
     if (sink === undefined) return;
-    await forEachInTurns(
-      known.flatMap(({ sketchGroups }) => sketchGroups),
-      sink.addMerged,
-      signal,
-    );
+    await forEachInTurns(sketchGroups, sink.addMerged, signal);
     for (const pack of open.packs)
       await runInTurns(sink.add(fromJsonPack(pack), definition.tiers[0]!.lengthMs), signal);
   };

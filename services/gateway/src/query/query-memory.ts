@@ -1,6 +1,5 @@
 import { RequestError } from '@windrow/shared/service/service';
-import type { Lane } from '@windrow/shared/turns/lane';
-import { nextTurnOfLongWork } from '@windrow/shared/turns/turns';
+import type { Lane } from './lane.ts';
 
 /** What a value of a row or cell, or a result in a bucket, is taken to cost. */
 export const VALUE_BYTES = 160;
@@ -13,7 +12,7 @@ export interface Share {
   readonly bytes: number;
   /** Throws if this query is the one that has to give way. Negative bytes are given back. */
   add(bytes: number): void;
-  /** If this query has grown large, waits for the large ones ahead of it, and for small ones that are overdue. */
+  /** If this query has grown large, waits for the large ones ahead of it. */
   queueIfLarge(): Promise<void>;
 }
 
@@ -32,7 +31,6 @@ export class QueryMemory {
   readonly #held = new Map<AbortController, number>();
   #bytes = 0;
 
-  /** Large queries go through the `lane`, since their rows together would keep the garbage collector busy. */
   constructor(bytesMax: number, lane?: Lane) {
     this.#bytesMax = bytesMax;
     this.#lane = lane;
@@ -45,17 +43,13 @@ export class QueryMemory {
   /** Until `close`, the controller's signal has a share, and is aborted if that has to give way. */
   open(query: AbortController): void {
     const held = this.#held.set(query, 0);
-    const beganMs = performance.now();
     shares.set(query.signal, {
       get bytes() {
         return held.get(query) ?? 0;
       },
       add: (bytes) => this.#add(query, bytes),
       queueIfLarge: async () => {
-        if ((held.get(query) ?? 0) > LARGE_BYTES) {
-          await this.#lane?.enter(query);
-          await nextTurnOfLongWork(beganMs);
-        }
+        if ((held.get(query) ?? 0) > LARGE_BYTES) await this.#lane?.enter(query);
         query.signal.throwIfAborted();
       },
     });

@@ -3,11 +3,11 @@ import { getHeapStatistics } from 'node:v8';
 import type { Limits } from '@windrow/shared/definition/definition';
 import { asRequestError } from '@windrow/shared/service/failure';
 import { type Granted, RequestError } from '@windrow/shared/service/service';
-import { Lane } from '@windrow/shared/turns/lane';
-import { asNewcomer } from '@windrow/shared/turns/turns';
+import { noteArrival } from '@windrow/shared/turns/turns';
 import type { FastifyReply } from 'fastify';
 import { Gauge, Histogram, type Registry } from 'prom-client';
 import { QUERY_BUCKETS_SECONDS } from '../execute/read-timer.ts';
+import { Lane } from '../query/lane.ts';
 import { QueryMemory } from '../query/query-memory.ts';
 import { EqualQueries } from './equal-queries.ts';
 import { Places } from './places.ts';
@@ -33,7 +33,7 @@ export class Supervisor {
   constructor(registry: Registry, limits: Limits, onFailure: (error: unknown) => void = () => {}) {
     this.#onFailure = onFailure;
     const { queryMsMax } = limits;
-    const lane = new Lane({ waitMsMax: QUEUE_SHARE_MAX * queryMsMax, insideMsMax: ALONE_SHARE_MAX * queryMsMax });
+    const lane = new Lane({ waitMsMax: QUEUE_SHARE_MAX * queryMsMax, aloneMsMax: ALONE_SHARE_MAX * queryMsMax });
     const memory = new QueryMemory(limits.queryBytesMax ?? getHeapStatistics().heap_size_limit / 2, lane);
     this.#limits = limits;
     this.#memory = memory;
@@ -67,11 +67,10 @@ export class Supervisor {
   async run<Result>(stream: string, reply: FastifyReply, work: Work<Result>, timeoutMs?: number): Promise<Result> {
     const stopTimer = this.#seconds.startTimer({ stream });
     const { granted } = reply.request;
+    noteArrival();
     try {
       this.#expectPlace(granted);
-      const result = await this.#running.hold(granted.caller, () =>
-        asNewcomer(() => this.whileWanted(reply, work, timeoutMs)),
-      );
+      const result = await this.#running.hold(granted.caller, () => this.whileWanted(reply, work, timeoutMs));
       stopTimer({ outcome: 'answered' });
       return result;
     } catch (error) {

@@ -123,15 +123,6 @@ export class Rows {
     };
   }
 
-  /** It does not change when these do. */
-  copy(): Rows {
-    const copy = new Rows((this.#width - HEAD_WIDTH) / MEASURE_WIDTH);
-    copy.#cells = new Float64Array(takeBuffer(this.#cells.byteLength));
-    copy.#cells.set(this.#cells.subarray(0, this.size * this.#width));
-    copy.size = this.size;
-    return copy;
-  }
-
   /** One row that holds all the events of some. */
   merged(rows: readonly number[]): Rows {
     const width = this.#width;

@@ -98,18 +98,18 @@ export class Window<Origin = unknown> {
   }
 
   summary(row: number): Summary {
-    const series = this.rows.series(row);
-    return this.rows.summary(row, this.startMs, this.valuesOf(series), series === OVERFLOW_SERIES);
+    return this.rows.summary(row, this.startMs, this.#values(row), this.rows.series(row) === OVERFLOW_SERIES);
+  }
+
+  /** Of several rows together, with the values of the first. */
+  summaryOfAll(rows: readonly number[]): Summary {
+    if (rows.length === 1) return this.summary(rows[0]!);
+    const { values, overflow } = this.seriesOf(rows[0]!);
+    return this.rows.merged(rows).summary(0, this.startMs, values, overflow);
   }
 
   seriesOf(row: number): Series {
-    const series = this.rows.series(row);
-    return { values: this.valuesOf(series), overflow: series === OVERFLOW_SERIES };
-  }
-
-  /** They never change, not even once the window has been released. */
-  valuesOf(series: number): readonly DimensionValue[] {
-    return series === OVERFLOW_SERIES ? new Array(this.#shape.dimensions).fill(null) : this.series.values(series);
+    return { values: this.#values(row), overflow: this.rows.series(row) === OVERFLOW_SERIES };
   }
 
   /**
@@ -142,6 +142,11 @@ export class Window<Origin = unknown> {
     for (const each of this.sketches) each.release();
     giveBack(this.#table);
     this.#table = new Int32Array(8);
+  }
+
+  #values(row: number): readonly DimensionValue[] {
+    const series = this.rows.series(row);
+    return series === OVERFLOW_SERIES ? new Array(this.#shape.dimensions).fill(null) : this.series.values(series);
   }
 
   /** The pair that holds the series, or the free one where it belongs. */

@@ -1,5 +1,4 @@
 import type { Settings } from '@windrow/shared/definition/definition';
-import type { OpenWindowsReply, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
 import type { Progress } from '@windrow/shared/log/log';
 import type { Registry } from 'prom-client';
 import type { Workers } from '../worker/workers.ts';
@@ -16,8 +15,6 @@ export type MetricsJson = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
 
 /** What the main thread asks of the others. */
 export interface ThreadCalls extends Workers {
-  /** A draft cannot pass between threads. */
-  openWindows(request: OpenWindowsRequest): Promise<OpenWindowsReply>;
   /** The thread's whole new share of a group's partitions. */
   assign(group: string, partitions: readonly number[]): void;
   metrics(): Promise<MetricsJson>;

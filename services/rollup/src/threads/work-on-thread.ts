@@ -1,5 +1,4 @@
 import type { MessagePort } from 'node:worker_threads';
-import { finishDraft } from '@windrow/shared/ledger/open-windows';
 import { type Logger, pino } from 'pino';
 import { Registry } from 'prom-client';
 import { type LocalOptions, LocalWorkers } from '../worker/workers.ts';
@@ -43,7 +42,7 @@ export async function workOnThread(port: MessagePort, data: ThreadData, open: Op
   const main: Channel<MainCalls, ThreadCalls> = new Channel(port, {
     run: (owner) => workers.run(owner),
     notReady: () => workers.notReady(),
-    openWindows: async (request) => finishDraft(await workers.openWindows(request)),
+    openWindows: (request) => workers.openWindows(request),
     stop: () => workers.stop(),
     metrics: () => metrics.getMetricsAsJSON(),
     assign: (group, partitions) => listeners.get(group)?.(partitions),

@@ -1,4 +1,4 @@
-import type { OpenWindowsDraft, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
+import type { OpenWindowsReply, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
 import type { Progress, TopicState } from '@windrow/shared/log/log';
 import { RequestError } from '@windrow/shared/service/service';
 import { columnsOf } from '@windrow/shared/store/table';
@@ -31,7 +31,7 @@ export class Assignment {
   }
 
   /** Synchronous, so that no cut can finish between the entries and the groups. */
-  openWindows(request: OpenWindowsRequest, askedAtMs: number): OpenWindowsDraft {
+  openWindows(request: OpenWindowsRequest, askedAtMs: number): OpenWindowsReply {
     const { rollup, epoch, tasks, grouping, sketches = [] } = request;
     const states = this.states().filter(
       ({ claim: { key }, canAnswer }) =>

@@ -7,7 +7,6 @@ import { ALL_TIME } from '@windrow/shared/store/scan';
 import { columnsOf } from '@windrow/shared/store/table';
 import { newSketch } from '@windrow/shared/summaries/kinds/list';
 import { seeded } from '@windrow/shared/summaries/sketch.fixture';
-import { runAtOnce } from '@windrow/shared/turns/turns';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { scanOf } from '../engine/scan.fixture.ts';
@@ -53,42 +52,21 @@ function answersOf(packs, grouping) {
 }
 
 test('open windows answer just as they will once they are stored', () => {
-  const agree = (events, seed, by, filter, grid) => {
+  const agree = (events, seed, by, filter) => {
     const windows = windowsOf(events, seed);
-    const grouping = { times: [ALL_TIME], filter, by, grid, measures: ['m'] };
+    const grouping = { times: [ALL_TIME], filter, by, grid: { lengthMs: 60_000, offsetMs: 0 }, measures: ['m'] };
     const open = openGroups(windows, columns, grouping, SKETCHES);
 
-    const expected = group(summariesOf(windows), columns, grouping);
+    expect(open.groups).toEqual(group(summariesOf(windows), columns, grouping));
     const stored = windows.flatMap((window) => encodePacks(window.startMs, window.sketchRows()));
     expect(answersOf(open.packs.map(fromJsonPack), grouping)).toEqual(answersOf(stored, grouping));
-    // The groups are those of the instant of the question, even if a cut has stored the windows since.
-    for (const window of windows) window.release();
-    expect(runAtOnce(open.groups)).toEqual(expected);
   };
   const property = fc.property(
     fc.constantFrom(10, 500, 1200, 2500, 6000, 40_000),
     fc.integer({ min: 1, max: 1e6 }),
     fc.shuffledSubarray(['a', 'b']),
     fc.constantFrom(null, { kind: 'in', dimension: 'b', values: ['b1', 'b5'] }),
-    fc.constantFrom(null, { lengthMs: 60_000, offsetMs: 0 }),
     agree,
   );
   fc.assert(property, { seed: 3, numRuns: 40 });
-});
-
-test('events that come while the groups are being worked out are not in them, and no step is long', () => {
-  const { windows, scan } = scanOf({ definition, admission: { ...admission, seriesMax: 10_000 } });
-  const feed = (hosts) => {
-    const lines = Array.from({ length: hosts }, (_, host) => JSON.stringify({ t: START_MS, a: `h${host}`, m: 1 }));
-    const record = Buffer.from(lines.join('\n'));
-    scan.open(record);
-    scan.addRecord(0, record.length, 0, START_MS);
-  };
-  feed(3000);
-  const grouping = { times: [ALL_TIME], filter: null, by: ['a'], grid: null, measures: ['m'] };
-  const { groups } = openGroups([...windows.windows()], columns, grouping, []);
-  for (let step = 0; step < 10; step++) groups.next();
-  feed(6000);
-  for (let step = 0; step < 3000; step++) expect(groups.next().done).toBe(false);
-  expect(runAtOnce(groups).map(({ count, measures }) => count + measures[0].sum)).toEqual(Array(3000).fill(2));
 });

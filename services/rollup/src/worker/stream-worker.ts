@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { StreamSettings } from '@windrow/shared/definition/definition';
-import type { AskWorker, OpenWindowsDraft, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
+import type { AskWorker, OpenWindowsReply, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
 import type { Sighting } from '@windrow/shared/ledger/topics';
 import type { Log, Membership, Progress, TopicState } from '@windrow/shared/log/log';
 import { ignoredStarts } from '@windrow/shared/sources/ignored-starts';
@@ -154,7 +154,7 @@ export class StreamWorker {
   }
 
   /** If the polls have not shown the log's end lately, it first looks for itself, but does not wait long. */
-  async openWindows(request: OpenWindowsRequest): Promise<OpenWindowsDraft> {
+  async openWindows(request: OpenWindowsRequest): Promise<OpenWindowsReply> {
     const askedAtMs = this.#options.steadyMs();
     if (!this.assignment.log.isFreshAt(askedAtMs)) {
       this.#looking ??= Promise.race([

@@ -1,6 +1,6 @@
 import type { SchemaRegistry } from '@windrow/shared/formats/registry/schema-registry';
 import { LossFinder } from '@windrow/shared/ledger/losses';
-import type { OpenWindowsDraft, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
+import type { OpenWindowsReply, OpenWindowsRequest } from '@windrow/shared/ledger/open-windows';
 import type { Log } from '@windrow/shared/log/log';
 import type { ServiceContext } from '@windrow/shared/service/service';
 import type { Store } from '@windrow/shared/store/store';
@@ -22,7 +22,7 @@ export interface Workers {
   run(owner: string): Promise<void>;
   /** As `StreamWorker.notReady`. */
   notReady(): Promise<string | null>;
-  openWindows(request: OpenWindowsRequest): Promise<OpenWindowsDraft>;
+  openWindows(request: OpenWindowsRequest): Promise<OpenWindowsReply>;
   stop(): void;
 }
 
@@ -92,7 +92,7 @@ export class LocalWorkers implements Workers {
     return [...this.streams.values()].map((worker) => worker.notReady()).find((reason) => reason !== null) ?? null;
   }
 
-  async openWindows(request: OpenWindowsRequest): Promise<OpenWindowsDraft> {
+  async openWindows(request: OpenWindowsRequest): Promise<OpenWindowsReply> {
     return this.streams.get(request.stream)?.openWindows(request) ?? { tasks: [], groups: [] };
   }
 

@@ -18,7 +18,7 @@ const OPTIONS = {
 /** DuckDB's file lock is held by the process, so it would let this process open a file twice and corrupt it. */
 const openPaths = new Set<string>();
 
-/** One DuckDB file. Writes take turns, so they never conflict; a read waits for nobody. */
+/** One DuckDB file. Writes take turns, so they never conflict; each read sees one snapshot and waits for nobody. */
 export class Database {
   readonly path: string;
   readonly #instance: DuckDBInstance;
@@ -63,11 +63,9 @@ export class Database {
     return result;
   }
 
-  /** All of `work` sees one snapshot. */
   async read<Result>(work: (connection: DuckDBConnection) => Promise<Result>): Promise<Result> {
     let result: Result | undefined;
     for await (const value of this.pages(async function* (connection) {
-      await connection.run('BEGIN');
       yield await work(connection);
     })) {
       result = value;
@@ -75,7 +73,6 @@ export class Database {
     return result as Result;
   }
 
-  /** Each statement sees a snapshot of its own, unless `work` begins a transaction. */
   async *pages<Page>(
     work: (connection: DuckDBConnection) => AsyncIterable<Page>,
     signal?: AbortSignal,
@@ -87,6 +84,7 @@ export class Database {
       this.#checkOpen();
       connection = await this.#instance.connect();
       this.#readers.add(connection);
+      await connection.run('BEGIN');
       this.#checkOpen(signal);
       for await (const page of work(connection)) {
         this.#checkOpen(signal);

@@ -1,12 +1,12 @@
-import type { DuckDBAppender, DuckDBConnection, DuckDBResult, DuckDBValue } from '@duckdb/node-api';
+import type { DuckDBAppender, DuckDBConnection, DuckDBValue } from '@duckdb/node-api';
 import type { Stats, Summary } from '../../summaries/summary.ts';
 import { dimensionIndex, measureIndex } from '../columns.ts';
-import { type Grid, LIGHT_DOCUMENTS_MAX, type Scan } from '../scan.ts';
+import type { Grid, Scan } from '../scan.ts';
 import type { CompactSelection } from '../selection.ts';
 import { type Document, StoreError, type Table, type Target } from '../store.ts';
 import { filterSql, Parameters, selectionSql } from './conditions.ts';
 import { forEachRow } from './rows.ts';
-import { onScanThread, onScanThreadByWeight } from './scan-threads.ts';
+import { onScanThread, onScanThreadForMany } from './scan-threads.ts';
 import { decodeValue, dimensionColumns, encodeValue, tableId } from './schema.ts';
 
 /** Adds the documents whose identity the period does not hold yet. */
@@ -94,20 +94,12 @@ export async function* selectGroups(
     .map((m) => `min(${m}_min), max(${m}_max), kahan_sum(${m}_sum), sum(${m}_count)::DOUBLE`);
   const totals = ['sum(events)::DOUBLE', 'min(first_ms)::DOUBLE', 'max(last_ms)::DOUBLE'];
   const positions = keys.map((_, index) => index + 1).join(', ');
-  const source = `documents_${tableId(table)} WHERE ${selectionSql(selection)} AND (overflow OR ${filter})`;
-  const isHeavy = async (): Promise<boolean> => {
-    const beyond = `SELECT 1 FROM ${source} LIMIT 1 OFFSET ${LIGHT_DOCUMENTS_MAX}`;
-    return (await connection.run(beyond, parameters.values, parameters.types)).rowCount > 0;
-  };
-  const sql = `SELECT ${[...keys, ...totals, ...measures].join(', ')}, count(*) OVER ()::DOUBLE FROM ${source}
+  const sql = `SELECT ${[...keys, ...totals, ...measures].join(', ')}, count(*) OVER ()::DOUBLE
+     FROM documents_${tableId(table)}
+     WHERE ${selectionSql(selection)} AND (overflow OR ${filter})
      GROUP BY ${positions} ORDER BY ${positions}`;
-  // Given the text, `stream` would take one more round of the event loop, to split it into statements.
-  const start = async (): Promise<DuckDBResult> => {
-    const statement = await connection.prepare(sql);
-    statement.bind(parameters.values, parameters.types);
-    return statement.stream().finally(() => statement.destroySync());
-  };
-  const result = await (scan.by.length > 0 ? onScanThreadByWeight(start, isHeavy) : onScanThread(start));
+  const start = () => connection.stream(sql, parameters.values, parameters.types);
+  const result = await (scan.by.length > 0 ? onScanThreadForMany(start) : onScanThread(start));
 
   // A stream that fails can look as if it had ended, so every row carries the number of rows.
   let expected = 0;
@@ -118,9 +110,8 @@ export async function* selectGroups(
     const page: Summary[] = [];
     await forEachRow(chunk, (row) => page.push(summaryOf(row, scan)));
     yield page;
-    if (received === expected) return;
   }
-  if (expected > 0) {
+  if (received < expected) {
     throw new StoreError('unavailable', `The store stopped after ${received} of ${expected} groups. Try again.`);
   }
 }

@@ -8,7 +8,7 @@ import { Database } from './database.ts';
 import { insertDocuments, selectGroups } from './documents.ts';
 import { DuckDbLedger } from './duckdb-ledger.ts';
 import { insertPacks, selectPacks } from './packs.ts';
-import { addPeriod, dropPeriod, isMissing, periodsOf, prepareFile, tableId, tablesOfStream } from './schema.ts';
+import { addPeriod, dropPeriod, periodsOf, prepareFile, tableId, tablesOfStream } from './schema.ts';
 
 const DOCUMENTS_PER_WRITE = 4000;
 
@@ -144,12 +144,7 @@ class DuckDbStore implements Store {
   ): AsyncIterable<Page> {
     const compact = compactSelection(selection);
     return this.#database.pages(async function* (connection) {
-      try {
-        if (compact !== null) yield* select(connection, compact);
-      } catch (error) {
-        // To look first would take a small query as many rounds of the event loop as all the rest.
-        if (!isMissing(table, error)) throw error;
-      }
+      if (compact !== null && (await periodsOf(connection, table)).length > 0) yield* select(connection, compact);
     }, signal);
   }
 }

@@ -71,7 +71,6 @@ export async function* selectPacks(
   const source = `packs_${tableId(table)} WHERE ${selectionSql(selection)} AND list_contains(${names}, name)`;
   const run = (sql: string) => onScanThread(() => connection.run(sql, parameters.values, parameters.types));
 
-  await connection.run('BEGIN');
   const pages = await run(`
     SELECT min(serial), max(serial)
     FROM (

@@ -1,6 +1,6 @@
 import { setImmediate as round } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { onScanThread, onScanThreadByWeight } from './scan-threads.ts';
+import { onScanThread, onScanThreadForMany } from './scan-threads.ts';
 
 test('scans leave a thread of the pool free, and one that fails hands on its own', async () => {
   let [running, most] = [0, 0];
@@ -15,18 +15,14 @@ test('scans leave a thread of the pool free, and one that fails hands on its own
   expect(most).toBe((Number(process.env.UV_THREADPOOL_SIZE) || 4) - 1);
 });
 
-test('heavy scans leave a thread to the others, and are weighed only if they would have to wait', async () => {
+test('scans of many rows leave a thread to the others', async () => {
   let release = () => {};
   const held = new Promise((resolve) => {
     release = resolve;
   });
-  let weighed = 0;
-  const isHeavy = async () => ++weighed > 0;
-  const many = Array.from({ length: 10 }, () => onScanThreadByWeight(() => held, isHeavy));
+  const many = Array.from({ length: 10 }, () => onScanThreadForMany(() => held));
   await round();
-  const [run, isNot] = [async () => 'through', async () => false];
-  expect([await onScanThread(run), await onScanThreadByWeight(run, isNot)]).toEqual(['through', 'through']);
-  expect(weighed).toBe(10 - (onScanThread.concurrency - 1));
+  expect(await onScanThread(async () => 'through')).toBe('through');
   release();
   await Promise.all(many);
 });

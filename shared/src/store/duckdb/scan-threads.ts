@@ -12,16 +12,9 @@ const SCANS_AT_ONCE_MAX = Math.max(1, (Number(process.env.UV_THREADPOOL_SIZE) ||
  */
 export const onScanThread = pLimit(SCANS_AT_ONCE_MAX);
 
-const heavy = pLimit(Math.max(1, SCANS_AT_ONCE_MAX - 1));
+const ofMany = pLimit(Math.max(1, SCANS_AT_ONCE_MAX - 1));
 
-/**
- * The same for a statement that may be heavy. Those leave a thread to the others, which then need not queue behind them.
- * `isHeavy` runs a statement too, so it is asked only if this one would have to wait.
- */
-export async function onScanThreadByWeight<Result>(
-  run: () => Promise<Result>,
-  isHeavy: () => Promise<boolean>,
-): Promise<Result> {
-  if (heavy.activeCount >= heavy.concurrency && !(await onScanThread(isHeavy))) return onScanThread(run);
-  return heavy(() => onScanThread(run));
+/** The same for a statement that may give many rows. Those leave a thread to the others, which then need not queue behind them. */
+export function onScanThreadForMany<Result>(run: () => Promise<Result>): Promise<Result> {
+  return ofMany(() => onScanThread(run));
 }

@@ -41,12 +41,6 @@ export async function periodsOf(connection: DuckDBConnection, table: Table): Pro
   return (await result.getRows()).map(([periodMs]) => Number(periodMs));
 }
 
-/** Whether a statement failed because the table has no period, and so no relations. */
-export function isMissing(table: Table, error: unknown): boolean {
-  const [, id] = /^Catalog Error: Table with name \w+_(\w+) does not exist/.exec((error as Error).message) ?? [];
-  return id === tableId(table);
-}
-
 export async function tablesOfStream(connection: DuckDBConnection, stream: string): Promise<Table[]> {
   const rows = await (await connection.run('SELECT DISTINCT description FROM periods')).getRows();
   return rows.map(([text]): Table => JSON.parse(String(text))).filter((table) => table.stream === stream);

@@ -7,7 +7,6 @@ import { Cluster, type ClusterSecurity, ReplyError } from './cluster.ts';
 import { DocumentOperations } from './documents.ts';
 import { ElasticsearchLedger } from './elasticsearch-ledger.ts';
 import { GroupReader } from './groups.ts';
-import { HeavySearches } from './heavy-searches.ts';
 import { type Content, type IndexDefinition, Indices } from './indices.ts';
 import { describeLayout, learnLayout } from './layout.ts';
 import { documentIndex, type Layout } from './mapping.ts';
@@ -39,7 +38,6 @@ class ElasticsearchStore implements Store {
   readonly #indices: Indices;
   readonly #logger: Logger;
   readonly #versions: VersionGuard;
-  readonly #heavySearches = new HeavySearches();
   #learning: Promise<Layout> | undefined;
   #storesSource: Promise<boolean> | undefined;
 
@@ -47,7 +45,7 @@ class ElasticsearchStore implements Store {
     this.#cluster = new Cluster(url, { ca, credentials });
     this.#indices = new Indices(this.#cluster, { prefix, shards, replicas });
     this.#logger = logger;
-    this.#versions = new VersionGuard(this.#cluster, ({ cores }) => this.#heavySearches.fitTo(cores));
+    this.#versions = new VersionGuard(this.#cluster);
     this.ledger = new ElasticsearchLedger(this.#cluster, this.#indices);
   }
 
@@ -80,13 +78,7 @@ class ElasticsearchStore implements Store {
     if (parts.length === 0) return;
     await this.#versions.pass();
     const pattern = this.#indices.pattern(table, 'documents');
-    const source = {
-      cluster: this.#cluster,
-      heavySearches: this.#heavySearches,
-      pattern,
-      table,
-      layout: await this.#layout(),
-    };
+    const source = { cluster: this.#cluster, pattern, table, layout: await this.#layout() };
     yield* new GroupReader(source, scan, signal).pages(parts);
   }
 

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { expect, test, vi } from 'vitest';
 import { meterTurns } from '../../turns/turns.fixture.ts';
-import { readGroupPage, readNestedGroups } from './group-page.ts';
+import { readGroupPage } from './group-page.ts';
 
 /** Values that look like the places at which a reply is taken apart. */
 const VALUES = [',{"key":{', '"buckets":[', '},{', 'é😀', '\\', null];
@@ -20,16 +20,6 @@ test.each([0, 1, 3000])(
     for (const indent of [0, 1]) expect(await read(JSON.stringify(reply, null, indent))).toEqual(reply);
   },
 );
-
-test.each([0, 1, 2000])('so does a nested reply of %i values', async (length) => {
-  const t = { buckets: [0, 1, 2].map((key) => ({ key, doc_count: 1, s0: { value: key } })) };
-  const keys = [']}},{"key":', ...VALUES];
-  const buckets = Array.from({ length }, (_, at) => ({ key: keys[at % 7], doc_count: 3, t }));
-  const reply = { aggregations: { others: { doc_count: 0 }, single: { values: { sum_other_doc_count: 0, buckets } } } };
-  for (const indent of [0, 1]) {
-    expect(await readNestedGroups(Readable.from([Buffer.from(JSON.stringify(reply, null, indent))]))).toEqual(reply);
-  }
-});
 
 test('a reply without aggregations is read, and one that ends early is not', async () => {
   expect(await read('{"timed_out":true}')).toEqual({ timed_out: true });

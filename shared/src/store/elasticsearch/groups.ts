@@ -3,13 +3,12 @@ import { forEachInTurns, mapInTurns } from '../../turns/turns.ts';
 import type { DimensionValue, Scalar } from '../../values/value.ts';
 import { dimensionIndex } from '../columns.ts';
 import { Groups } from '../groups.ts';
-import { type Grouping, LIGHT_DOCUMENTS_MAX } from '../scan.ts';
+import type { Grouping } from '../scan.ts';
 import { ScanTooLarge, StoreError, type Table } from '../store.ts';
-import type { Cluster, ReadBody } from './cluster.ts';
+import type { Cluster } from './cluster.ts';
 import { HASH_MARK } from './documents.ts';
 import { GroupMetrics, type Metrics } from './group-metrics.ts';
-import { readGroupPage, readNestedGroups } from './group-page.ts';
-import type { HeavySearches } from './heavy-searches.ts';
+import { readGroupPage } from './group-page.ts';
 import { dimensionField, type Layout } from './mapping.ts';
 import { histogramOf, type NestedAggregations, nestedGroups } from './nested-groups.ts';
 import { allOf, anyOf, filterQuery, not, type Query } from './queries.ts';
@@ -28,7 +27,6 @@ interface Aggregations {
 
 export interface GroupSource {
   readonly cluster: Cluster;
-  readonly heavySearches: HeavySearches;
   readonly pattern: string;
   readonly table: Table;
   readonly layout: Layout;
@@ -68,16 +66,17 @@ export class GroupReader {
 
   /** Documents with a list among the grouped dimensions are grouped by their keys. They share no group with the rest. */
   async *#pagesOfPart(part: Query): AsyncGenerator<Summary[]> {
-    const { table } = this.#source;
+    const { cluster, pattern, table } = this.#source;
     const { filter } = this.#grouping;
     const overflow = { term: { 'windrow.overflow': true } };
     const conditions = filter === null ? [part] : [part, anyOf([overflow, filterQuery(filter, table)])];
     if (this.#by.length === 0) return yield* this.#composite(allOf(conditions), false);
     const nested = nestedGroups(table, this.#grouping, this.#metrics, PAGE_GROUPS);
     if (nested !== undefined) {
-      const aggregations = await this.#aggregate<NestedAggregations>(allOf(conditions), nested.aggs, readNestedGroups);
+      const body = { size: 0, query: allOf(conditions), aggs: nested.aggs };
+      const { aggregations } = await search<NestedAggregations>(cluster, pattern, body, this.#signal);
       if (aggregations === undefined) return;
-      const { groups, rest } = await nested.read(aggregations);
+      const { groups, rest } = nested.read(aggregations);
       if (groups.length > 0) yield groups;
       if (rest === null) return;
       conditions.push(rest);
@@ -88,29 +87,19 @@ export class GroupReader {
   }
 
   async *#composite(query: Query, byKeys: boolean): AsyncGenerator<Summary[]> {
+    const { cluster, pattern } = this.#source;
     const sources = this.#sources(byKeys);
     const { aggs } = this.#metrics;
     let after: Key | undefined;
     do {
-      const groups = { composite: { size: PAGE_GROUPS, sources, after }, aggs };
-      const aggregations = await this.#aggregate<Aggregations>(query, { groups }, readGroupPage);
+      const body = { size: 0, query, aggs: { groups: { composite: { size: PAGE_GROUPS, sources, after }, aggs } } };
+      const { aggregations } = await search<Aggregations>(cluster, pattern, body, this.#signal, readGroupPage);
       const buckets = aggregations?.groups.buckets ?? [];
       const page = await mapInTurns(buckets, (bucket) => this.#summaryOf(bucket));
       if (byKeys) await this.#decodeKeys(page);
       if (page.length > 0) yield page;
       after = buckets.length < PAGE_GROUPS ? undefined : aggregations?.groups.after_key;
     } while (after !== undefined);
-  }
-
-  async #aggregate<Reply>(query: Query, aggs: object, read: ReadBody): Promise<Reply | undefined> {
-    const { cluster, heavySearches, pattern } = this.#source;
-    const send = () => search<Reply>(cluster, pattern, { size: 0, query, aggs }, this.#signal, read);
-    const isHeavy = async (): Promise<boolean> => {
-      const body = { size: 0, query, track_total_hits: LIGHT_DOCUMENTS_MAX + 1 };
-      return ((await search(cluster, pattern, body, this.#signal)).hits.total?.value ?? 0) > LIGHT_DOCUMENTS_MAX;
-    };
-    // Totals alone are quick to work out.
-    return (await (this.#by.length === 0 ? send() : heavySearches.run(send, isHeavy, this.#signal))).aggregations;
   }
 
   #sources(byKeys: boolean): object[] {

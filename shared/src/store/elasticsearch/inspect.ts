@@ -5,7 +5,7 @@ import { ElasticsearchLedger } from './elasticsearch-ledger.ts';
 import type { ElasticsearchStoreOptions } from './elasticsearch-store.ts';
 import { Indices } from './indices.ts';
 import { describeLayout, FEATURES, recordedLayout } from './layout.ts';
-import { describeNodes, faultOf } from './versions.ts';
+import { faultOf, nodeVersions } from './versions.ts';
 
 const CLUSTER_PRIVILEGES = ['monitor'];
 const INDEX_PRIVILEGES = ['manage', 'read', 'write'];
@@ -68,7 +68,7 @@ async function finding(subject: Finding['subject'], checking: Promise<CheckResul
 }
 
 async function checkVersions(cluster: Cluster): Promise<CheckResult> {
-  const { versions } = await describeNodes(cluster);
+  const versions = await nodeVersions(cluster);
   const fault = faultOf(versions);
   return fault
     ? { verdict: 'FAILED', detail: fault }

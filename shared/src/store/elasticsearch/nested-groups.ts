@@ -1,5 +1,4 @@
 import type { Summary } from '../../summaries/summary.ts';
-import { forEachInTurns } from '../../turns/turns.ts';
 import { dimensionIndex } from '../columns.ts';
 import { bucketStart, type Grid, type Grouping } from '../scan.ts';
 import type { Table } from '../store.ts';
@@ -24,7 +23,7 @@ export interface NestedAggregations {
 export interface NestedGroups {
   readonly aggs: object;
   /** `rest` matches the documents that are in none of the groups; `null` if there are none. */
-  read(aggregations: NestedAggregations): Promise<{ groups: Summary[]; rest: Query | null }>;
+  read(aggregations: NestedAggregations): { groups: Summary[]; rest: Query | null };
 }
 
 export function histogramOf({ lengthMs, offsetMs }: Grid): object {
@@ -60,11 +59,10 @@ export function nestedGroups(
       single: { filter: not(hasList), aggs: { values } },
       others: { filter: anyOf([hasList, not({ exists: { field } })]) },
     },
-    async read({ single: { values }, others }) {
-      const groups: Summary[] = [];
-      await forEachInTurns(values.buckets, ({ key, t }) => {
-        for (const bucket of t.buckets) groups.push(metrics.summary(bucket.key, [key], false, bucket));
-      });
+    read({ single: { values }, others }) {
+      const groups = values.buckets.flatMap(({ key, t }) =>
+        t.buckets.map((bucket) => metrics.summary(bucket.key, [key], false, bucket)),
+      );
       if (values.sum_other_doc_count === 0 && others.doc_count === 0) return { groups, rest: null };
       return { groups, rest: not(allOf([{ terms: { [field]: values.buckets.map(({ key }) => key) } }, not(hasList)])) };
     },

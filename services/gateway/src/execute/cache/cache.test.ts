@@ -73,10 +73,10 @@ test('a range that slides into time of which nothing is stored does not ask the 
 });
 
 test('the read that has gone unused longest gives way', async () => {
-  const { pipeline, outcomes, metricValue } = await serve({ query_cache: '150KB' });
+  const { pipeline, outcomes, metricValue } = await serve({ query_cache: '200KB' });
   for (const interval of ['1m', '2m', '1m', '3m', '1m']) await pipeline.ask({ ...PANEL, interval });
   expect([await outcomes(), await metricValue('evictions_total')]).toEqual([{ miss: 3, hit: 2 }, 1]);
-  expect(await metricValue('bytes')).toBeLessThanOrEqual(150_000);
+  expect(await metricValue('bytes')).toBeLessThanOrEqual(200_000);
 });
 
 test.each([

@@ -70,7 +70,8 @@ export class CachedRead {
 
   noteGroup(group: Summary): void {
     if (!this.#hasRoom) return;
-    this.#reserve(this.#draftAt(group.timeMs).add(group));
+    this.#draftAt(group.timeMs).groups.push(group);
+    this.#reserve(bytesOf([group]));
   }
 
   /** Merges a pack into `takenSketches` as it is iterated, and yields wherever it can be interrupted. */
@@ -105,10 +106,7 @@ export class CachedRead {
   }
 
   *#finishDrafts(buckets: Map<number, KeptBucket>): Generator<void> {
-    for (const [startMs, draft] of this.#drafts) {
-      buckets.set(startMs, yield* draft.finish(buckets.get(startMs)));
-      yield;
-    }
+    for (const [startMs, draft] of this.#drafts) buckets.set(startMs, yield* draft.finish(buckets.get(startMs)));
   }
 
   #settle(buckets: KeptRead['buckets']): Outcome {

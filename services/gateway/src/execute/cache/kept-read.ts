@@ -13,7 +13,7 @@ export interface SketchGroup extends Pick<Summary, 'values' | 'overflow' | 'firs
 
 /** What a read gave for one bucket of its grid. Queries share it, so nothing in it may ever change. */
 export interface KeptBucket {
-  readonly groups: Iterable<Summary>;
+  readonly groups: readonly Summary[];
   readonly sketchGroups: readonly SketchGroup[];
   readonly bytes: number;
 }

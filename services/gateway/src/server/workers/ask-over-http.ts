@@ -4,18 +4,10 @@ import { createSecureContext } from 'node:tls';
 import { isObject } from '@windrow/shared/json/plain-json';
 import { type AskForLetters, LETTERS_PATH } from '@windrow/shared/ledger/dead-letters';
 import { type OpenWindowsReply1, upgradeReply } from '@windrow/shared/ledger/format-1';
-import {
-  type AskWorker,
-  OPEN_WINDOWS_PATH,
-  type OpenWindowsDraft,
-  type OpenWindowsReply,
-} from '@windrow/shared/ledger/open-windows';
+import { type AskWorker, OPEN_WINDOWS_PATH, type OpenWindowsReply } from '@windrow/shared/ledger/open-windows';
 import { RequestError } from '@windrow/shared/service/service';
-import { splitJson } from '@windrow/shared/turns/parse-json';
 
 const REPLY_BYTES_MAX = 256 * 2 ** 20;
-/** A group ends with the list of its measures. A pack begins as a group does, but ends otherwise. */
-const BETWEEN_GROUPS = ']},{"timeMs":';
 
 export interface WorkerTrust {
   readonly serviceToken?: string | undefined;
@@ -44,30 +36,29 @@ export function workersOverHttp(trust: WorkerTrust = {}): { askWorker: AskWorker
     throw new Error('It refused this gateway. Give both the same auth.service_token.');
   }
   return {
-    askWorker: async (owner, request, signal, onProgress) =>
-      openWindowsOf(await ask(new URL(OPEN_WINDOWS_PATH, owner), request, signal), onProgress),
+    askWorker: async (owner, request, signal) =>
+      openWindowsOf(await ask(new URL(OPEN_WINDOWS_PATH, owner), request, signal)),
     askForLetters: async (owner, request, signal) =>
       lettersOf(await ask(new URL(LETTERS_PATH, owner), request, signal)),
   };
 }
 
-async function openWindowsOf(response: IncomingMessage, onProgress?: () => void): Promise<OpenWindowsDraft> {
+async function openWindowsOf(response: IncomingMessage): Promise<OpenWindowsReply> {
   if (response.statusCode !== 200) {
     response.destroy();
     throw new Error(`It answered with status ${response.statusCode}.`);
   }
-  const { rest, restore } = splitJson(await bodyOf(response, onProgress), '"groups":[', BETWEEN_GROUPS);
-  if (isObject(rest) && Array.isArray(rest.groups)) {
-    const groups = restore(rest.groups);
-    if (Array.isArray(rest.tasks)) return { ...(rest as unknown as OpenWindowsReply), groups };
-    if (Array.isArray(rest.partitions)) return { ...upgradeReply(rest as unknown as OpenWindowsReply1), groups };
+  const reply: unknown = JSON.parse(await bodyOf(response));
+  if (isObject(reply) && Array.isArray(reply.groups)) {
+    if (Array.isArray(reply.tasks)) return reply as unknown as OpenWindowsReply;
+    if (Array.isArray(reply.partitions)) return upgradeReply(reply as unknown as OpenWindowsReply1);
   }
   throw new Error('Its answer is not that of a Windrow worker.');
 }
 
 /** Passes on the worker's own refusal as a `RequestError`. */
 async function lettersOf(response: IncomingMessage): ReturnType<AskForLetters> {
-  const reply = JSON.parse(String(await bodyOf(response)));
+  const reply = JSON.parse(await bodyOf(response));
   if (response.statusCode === 200 && isObject(reply) && ('samples' in reply || 'recovered' in reply)) {
     return reply as Awaited<ReturnType<AskForLetters>>;
   }
@@ -85,14 +76,13 @@ function post(url: URL, body: string, options: RequestOptions): Promise<Incoming
   });
 }
 
-async function bodyOf(response: AsyncIterable<Buffer>, onProgress?: () => void): Promise<Buffer> {
+async function bodyOf(response: AsyncIterable<Buffer>): Promise<string> {
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of response) {
     bytes += chunk.length;
     if (bytes > REPLY_BYTES_MAX) throw new Error(`Its answer is larger than ${REPLY_BYTES_MAX / 2 ** 20} MiB.`);
     chunks.push(chunk);
-    onProgress?.();
   }
-  return Buffer.concat(chunks);
+  return Buffer.concat(chunks).toString();
 }

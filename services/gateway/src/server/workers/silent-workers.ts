@@ -23,7 +23,7 @@ type Reason = (typeof REASONS)[number];
  */
 export function rememberSilence(askWorker: AskWorker, metrics: Registry, logger: Logger): AskWorker {
   const workers = new WatchedWorkers(askWorker, metrics, logger);
-  return (...question) => workers.ask(...question);
+  return (owner, request, signal) => workers.ask(owner, request, signal);
 }
 
 class WatchedWorkers {
@@ -47,7 +47,7 @@ class WatchedWorkers {
     for (const reason of REASONS) this.#unanswered.inc({ reason }, 0);
   }
 
-  async ask(...[owner, request, signal, onProgress]: Parameters<AskWorker>): ReturnType<AskWorker> {
+  async ask(owner: string, request: OpenWindowsRequest, signal: AbortSignal): ReturnType<AskWorker> {
     if (this.#troubles.get(owner) === 'silent') {
       // The long probe finds a worker that is back, but too far away or too busy for the short one.
       this.#probeInFull(owner, request);
@@ -66,7 +66,7 @@ class WatchedWorkers {
     };
     signal.addEventListener('abort', onAbort);
     try {
-      return await this.#send(owner, request, signal, onProgress);
+      return await this.#send(owner, request, signal);
     } catch (error) {
       if (!signal.aborted) this.#count('unreachable');
       throw error;
@@ -103,9 +103,9 @@ class WatchedWorkers {
     });
   }
 
-  async #send(...[owner, request, signal, onProgress]: Parameters<AskWorker>): ReturnType<AskWorker> {
+  async #send(owner: string, request: OpenWindowsRequest, signal: AbortSignal): ReturnType<AskWorker> {
     try {
-      const reply = await this.#askWorker(owner, request, signal, onProgress);
+      const reply = await this.#askWorker(owner, request, signal);
       this.#probes.delete(owner);
       if (this.#troubles.delete(owner)) this.#logger.info({ worker: owner }, `The worker at ${owner} answers again.`);
       return reply;

@@ -1,6 +1,6 @@
 import { type Mask, maskOf, masksOf, precedes } from '@windrow/shared/ledger/erasures';
 import { erasesRow, maskedGroups, withMaskedDimensions } from '@windrow/shared/ledger/masked-reads';
-import { type AskWorker, finishDraft, type OpenTask, type OpenWindowsReply } from '@windrow/shared/ledger/open-windows';
+import type { AskWorker, OpenTask, OpenWindowsReply } from '@windrow/shared/ledger/open-windows';
 import type { Holder } from '@windrow/shared/ledger/periods';
 import { horizonOf } from '@windrow/shared/ledger/periods';
 import type { Erasure } from '@windrow/shared/ledger/records';
@@ -91,9 +91,7 @@ async function openWindowsOf(
   if (askWorker === undefined || entry.owner === null || precedes(task.id, epoch)) return undefined;
   const partitions = [leadOf(task.partitions, survey.record)];
   const request = { stream: survey.stream, rollup, epoch: epoch.number, tasks: [task.id], partitions, grouping };
-  const reply = await askWorker(entry.owner, request, AbortSignal.timeout(WORKER_TIMEOUT_MS))
-    .then(finishDraft)
-    .catch(() => undefined);
+  const reply = await askWorker(entry.owner, request, AbortSignal.timeout(WORKER_TIMEOUT_MS)).catch(() => undefined);
   const [open] = reply?.tasks ?? [];
   return open && { ...open, groups: reply!.groups };
 }

@@ -105,15 +105,10 @@ export async function groupCells(
   let placements = 0;
   const place = (cell: Cell): void => {
     if (!tests.every((test) => test.valuesOf(cell).includes(true))) return;
-    for (const key of combinations(keys.map((term) => distinct(term.valuesOf(cell))))) {
+    for (const key of combinations(keys.map((term) => [...new Set(term.valuesOf(cell))]))) {
       const name = JSON.stringify(key);
-      const group = groups.get(name);
-      if (group !== undefined) group.cells.push(cell);
-      else {
-        share.add((1 + key.length) * VALUE_BYTES);
-        // Most groups have one cell, and an empty list would make room for many.
-        groups.set(name, { key, cells: [cell] });
-      }
+      if (!groups.has(name)) share.add((1 + key.length) * VALUE_BYTES);
+      (groups.get(name) ?? groups.set(name, { key, cells: [] }).get(name)!).cells.push(cell);
       if (groups.size > GROUPS_MAX || ++placements > PLACEMENTS_MAX) {
         throw tooManyRows(`The statement has over ${GROUPS_MAX} groups, or ${PLACEMENTS_MAX} parts of groups. Ask`);
       }
@@ -121,8 +116,4 @@ export async function groupCells(
   };
   await forEachInTurns(cells, place, signal);
   return [...groups.values()];
-}
-
-function distinct(values: readonly SqlValue[]): readonly SqlValue[] {
-  return values.length > 1 ? [...new Set(values)] : values;
 }

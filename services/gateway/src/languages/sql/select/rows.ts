@@ -24,10 +24,8 @@ export function finisherOf(select: Resolved, projection: Projection, keyTypes: r
   const places = [...orders, ...keyTypes.map((type) => ({ type, isDescending: false, nulls: null }))];
 
   const compareKeys: SqlResult['compareKeys'] = (a, b) => {
-    for (let index = 0; index < places.length; index++) {
-      const { type, isDescending, nulls } = places[index]!;
-      const left = a[index] ?? null;
-      const right = b[index] ?? null;
+    for (const [index, { type, isDescending, nulls }] of places.entries()) {
+      const [left = null, right = null] = [a[index], b[index]];
       const order = compareValues(type === 'null' || type === 'time' ? 'scalar' : type, left, right);
       const isPlaced = nulls !== null && (left === null || right === null);
       if (order !== 0) return (isPlaced ? nulls === 'last' : isDescending) ? -order : order;

@@ -84,14 +84,11 @@ function timeAtom(call: Call, vocabulary: Vocabulary): Atom | undefined {
   if (buckets === undefined) return undefined;
   return (needs) => {
     needs.buckets(buckets);
-    let timeMs = Number.NaN;
-    let values: Scalar[] = [];
+    let timeMs = 0;
     const { evaluate } = vocabulary.compile(call, () => ({ type: 'date', read: () => timeMs }));
     const read = ({ firstMs }: Cell): Scalar[] => {
-      if (firstMs === timeMs) return values;
       timeMs = firstMs;
-      values = [evaluate() ?? []].flat();
-      return values;
+      return [evaluate() ?? []].flat();
     };
     return { read, usesSeries: false };
   };

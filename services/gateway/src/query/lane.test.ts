@@ -1,6 +1,5 @@
-import { Lane } from '@windrow/shared/turns/lane';
-import { asNewcomer, nextTurn } from '@windrow/shared/turns/turns';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { Lane } from './lane.ts';
 import { QueryMemory, shareOf } from './query-memory.ts';
 
 const LARGE = 9 * 2 ** 20;
@@ -9,7 +8,7 @@ let going = [];
 
 beforeEach(() => {
   vi.useFakeTimers();
-  memory = new QueryMemory(5 * LARGE, new Lane({ insideMsMax: 1000, waitMsMax: 2500 }));
+  memory = new QueryMemory(5 * LARGE, new Lane({ aloneMsMax: 1000, waitMsMax: 2500 }));
   going = [];
 });
 afterEach(() => vi.useRealTimers());
@@ -28,8 +27,6 @@ function start(name, bytes = LARGE) {
 
 async function goingAfter(ms) {
   await vi.advanceTimersByTimeAsync(ms);
-  // Those that have been let in take a turn first.
-  await nextTurn();
   return going.join();
 }
 
@@ -63,18 +60,4 @@ test('a query that is stopped while it waits fails at once, and lets no other pa
   expect(await goingAfter(0)).toBe('a');
   start('small', 1000);
   expect((await goingAfter(0)).split(',').sort()).toEqual(['a', 'b: memory_in_use', 'small']);
-});
-
-test('a query that grows large while it is young does not stand aside for itself', async () => {
-  // The clock has been set back for this test, which has used up the time for standing aside.
-  await goingAfter(60_000);
-  await asNewcomer(async () => {
-    const query = start('small', 1000);
-    await goingAfter(20);
-    shareOf(query.signal).add(LARGE);
-    shareOf(query.signal)
-      .queueIfLarge()
-      .then(() => going.push('large'));
-    expect(await goingAfter(0)).toBe('small,large');
-  });
 });
